@@ -38,7 +38,12 @@ def _shortfall(h: np.ndarray, k: np.ndarray, rho: np.ndarray) -> np.ndarray:
 
 def both_below(h: np.ndarray, k: np.ndarray, rho: np.ndarray) -> np.ndarray:
     """P(X < h, Y < k)."""
-    return ndtr(np.minimum(h, k)) - _shortfall(h, k, rho)
+    low, high = np.minimum(h, k), np.maximum(h, k)
+    result = ndtr(low)
+    # Given that one is below `low`, the other passes `high` with a chance under Φ(−8.3), which is lost in rounding.
+    near = np.flatnonzero(~(high - rho * low > 8.3 * np.sqrt(1 - rho * rho)))
+    result[near] -= _shortfall(h[near], k[near], rho[near])
+    return result
 
 
 def below_then_above(h: np.ndarray, k: np.ndarray, rho: np.ndarray) -> np.ndarray:

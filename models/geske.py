@@ -115,20 +115,28 @@ def _solve(
     riskless = np.log(equity + short + 1)
     # Each element's latest ln V, where it was found, and how it moves with ln σ: the next solve starts from these.
     log_assets, solved_at, tangent = riskless.copy(), np.zeros(equity.shape), np.zeros(equity.shape)
+    # Equity's delta at the last ln V tried, which is within the tolerance of the root.
+    tried, tried_delta = np.zeros(equity.shape), np.zeros(equity.shape)
+
+    def equity_residual(x: np.ndarray, rows: np.ndarray, *terms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        value, delta = _equity_and_delta(x, *terms)
+        tried[rows], tried_delta[rows] = x, delta
+        return np.log(value / equity[rows]), np.exp(x) * delta / value
 
     def vol_residual(log_vol: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         vol, target, owed, r1, r2 = np.exp(log_vol), equity[rows], short[rows], root1[rows], root2[rows]
         log_critical = _log_critical(vol, owed, r1, r2)
         low, high = np.log(target) - 1e-9, riskless[rows] + 1e-9
         start = np.fmax(np.fmin(log_assets[rows] + tangent[rows] * (log_vol - solved_at[rows]), high), low)
-        terms = (target, log_critical, vol, owed, r1, r2)
-        x = newton(_equity_residual, start, low, high, terms, 1e-6 * np.minimum(vol * r1, 1))
+        terms = (rows, log_critical, vol, owed, r1, r2)
+        x = newton(equity_residual, start, low, high, terms, 1e-6 * np.minimum(vol * r1, 1))
 
         k1, k2 = _distances(x, log_critical, vol, r1, r2)
         h1, h2, rho, between = k1 + vol * r1, k2 + vol * r2, r1 / r2, np.sqrt(r2**2 - r1**2)
-        delta = both_below(h1, h2, rho)
-        by_h1 = normal_pdf(h1) * ndtr((h2 - rho * h1) * r2 / between) / delta
-        by_h2 = normal_pdf(h2) * ndtr((h1 - rho * h2) * r2 / between) / delta
+        by_h1 = normal_pdf(h1) * ndtr((h2 - rho * h1) * r2 / between)
+        by_h2 = normal_pdf(h2) * ndtr((h1 - rho * h2) * r2 / between)
+        delta = tried_delta[rows] + (by_h1 / r1 + by_h2 / r2) * (x - tried[rows]) / vol
+        by_h1, by_h2 = by_h1 / delta, by_h2 / delta
         d1 = log_critical / (vol * between) + vol * between / 2
         critical_slope = -vol * between * normal_pdf(d1) / ndtr(d1)
         assets_slope = -vol * (by_h1 * r1 + by_h2 * r2)
@@ -143,9 +151,8 @@ def _solve(
     return log_assets + tangent * (log_vol - solved_at), np.exp(log_vol)
 
 
-def _equity_residual(log_assets: np.ndarray, equity: np.ndarray, *terms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _equity_and_delta(log_assets: np.ndarray, *terms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     log_critical, vol, short, root1, root2 = terms
     k1, k2 = _distances(log_assets, log_critical, vol, root1, root2)
-    holding = np.exp(log_assets) * both_below(k1 + vol * root1, k2 + vol * root2, root1 / root2)
-    value = holding - both_below(k1, k2, root1 / root2) - short * ndtr(k1)
-    return np.log(value / equity), holding / value
+    delta = both_below(k1 + vol * root1, k2 + vol * root2, root1 / root2)
+    return np.exp(log_assets) * delta - both_below(k1, k2, root1 / root2) - short * ndtr(k1), delta

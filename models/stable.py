@@ -8,7 +8,7 @@ oscillate, and tabulated as a piecewise polynomial. Beyond that, Bergström's se
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -90,9 +90,7 @@ def _tail(x: Floats, alpha: float) -> Floats:
         return ndtr(-x / np.sqrt(2))
     near = x < _SERIES_FROM
     result = np.empty_like(x)
-    table = (_kernel() @ _integrand(alpha)).imag.reshape(_DEGREE + 1, _PANELS)
-    table[0, 0] = 0.0  # The median is exactly zero.
-    result[near] = ndtr(-x[near] / np.sqrt(2)) + _interpolate(table, x[near])
+    result[near] = ndtr(-x[near] / np.sqrt(2)) + _interpolate(_tail_table(alpha), x[near])
     result[~near] = _series(x[~near], alpha, 1.0)
     return result
 
@@ -103,10 +101,21 @@ def _density(x: Floats, alpha: float) -> Floats:
         return normal
     near = x < _SERIES_FROM
     result = np.empty_like(x)
-    table = -(_kernel() @ (_integrand(alpha) * np.exp(_LOG_RAY))).real.reshape(_DEGREE + 1, _PANELS)
-    result[near] = normal[near] + _interpolate(table, x[near])
+    result[near] = normal[near] + _interpolate(_density_table(alpha), x[near])
     result[~near] = _series(x[~near], alpha, _SERIES_TERMS * alpha) / x[~near]
     return result
+
+
+@lru_cache(maxsize=16)
+def _tail_table(alpha: float) -> Floats:
+    table = (_kernel() @ _integrand(alpha)).imag.reshape(_DEGREE + 1, _PANELS)
+    table[0, 0] = 0.0  # The median is exactly zero.
+    return table
+
+
+@lru_cache(maxsize=16)
+def _density_table(alpha: float) -> Floats:
+    return -(_kernel() @ (_integrand(alpha) * np.exp(_LOG_RAY))).real.reshape(_DEGREE + 1, _PANELS)
 
 
 def _integrand(alpha: float) -> NDArray[np.complex128]:
@@ -137,6 +146,8 @@ def _interpolate(table: Floats, x: Floats) -> Floats:
 
 def _series(x: Floats, alpha: float, weights: np.ndarray | float) -> Floats:
     """Bergström's expansion of the tail in powers of x^-alpha, each term times its weight."""
+    if not x.size:
+        return x
     k = _SERIES_TERMS
     terms = weights * np.exp(gammaln(k * alpha) - gammaln(k + 1)) * np.sin(k * np.pi * (2 - alpha) / 2) / np.pi
     power = x**-alpha

@@ -1,6 +1,7 @@
 """Equity volatility from one firm's prices. Each day's estimate uses that day and earlier ones only."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,12 +28,19 @@ class Spacing:
     years: np.ndarray
     is_gap: np.ndarray
 
+    def counts(self, by_frequency: tuple[int, ...]) -> Any:
+        """Each price's entry of a table such as `SIX_MONTHS`: one number if all are daily, which is far quicker."""
+        return np.take(by_frequency, self.frequency) if self.frequency.any() else by_frequency[DAILY]
+
 
 def spacing_of(days: np.ndarray) -> Spacing:
     """From increasing day numbers. Most of the last nine steps decide, so a history may change frequency."""
     steps = np.diff(days.astype(float), prepend=np.nan)
     majority = np.minimum(np.arange(steps.size), 9) / 2
-    frequency = (trailing_sum(steps > 5, 9) > majority).astype(np.int8) + (trailing_sum(steps > 20, 9) > majority)
+    frequency = np.zeros(steps.size, np.int8)
+    for longer in (steps > 5, steps > 20):
+        if longer.any():
+            frequency += trailing_sum(longer, 9) > majority
     is_gap = steps > np.take(LONGEST_STEP, frequency)
     # Seven prices in seven days: weekends are filled in, and a year has 365 of them.
     every_day = trailing_sum(steps == 1, 7) == 7
@@ -42,6 +50,10 @@ def spacing_of(days: np.ndarray) -> Spacing:
 
 def trailing_sum(values: np.ndarray, window: int | np.ndarray) -> np.ndarray:
     """The sum of each element and the `window` − 1 before it."""
+    if np.ndim(window) == 0:
+        sums = np.cumsum(values)
+        sums[window:] -= sums[: max(sums.size - window, 0)].copy()
+        return sums
     totals = np.concatenate([[0], np.cumsum(values)])
     return totals[1:] - totals[np.maximum(np.arange(1, totals.size) - window, 0)]
 
@@ -50,7 +62,7 @@ def annual_volatility(returns: np.ndarray, spacing: Spacing, method: str = "year
     """The volatility of log returns, NaN until there are enough, and the number of returns that it rests on."""
     scaled = returns / np.sqrt(spacing.years)
     known = np.isfinite(scaled)
-    window = np.take(WINDOWS[method], spacing.frequency)
+    window = spacing.counts(WINDOWS[method])
     count = trailing_sum(known, window)
     if method == "weighted":
         squares = pd.Series(scaled**2)
@@ -62,7 +74,7 @@ def annual_volatility(returns: np.ndarray, spacing: Spacing, method: str = "year
         with np.errstate(all="ignore"):
             variance = (trailing_sum(filled**2, window) - trailing_sum(filled, window) ** 2 / count) / (count - 1)
         effective = count
-    enough = count >= np.take(FEWEST_RETURNS, spacing.frequency)
+    enough = count >= spacing.counts(FEWEST_RETURNS)
     return np.where(enough, np.sqrt(np.maximum(variance, 0)), np.nan), effective
 
 

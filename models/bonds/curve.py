@@ -10,6 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+
 
 def hump_integral(times: np.ndarray, kappa: ArrayLike) -> np.ndarray:
     """∫₀ᵗ u·exp(−κu) du."""
@@ -46,8 +48,7 @@ class Curve:
     def par(self, times: ArrayLike) -> np.ndarray:
         """The continuous coupon of a bond that is worth its face, which is also that bond's continuous yield."""
         t = np.maximum(np.asarray(times, dtype=float), 1e-6)
-        nodes, weights = np.polynomial.legendre.leggauss(24)
-        annuity = t * (self.discount(t[..., None] * (nodes + 1) / 2) @ weights) / 2
+        annuity = t * (self.discount(t[..., None] * (_NODES + 1) / 2) @ _WEIGHTS) / 2
         return (1 - self.discount(t)) / annuity
 
     def integral_gradient(self, times: ArrayLike, svensson: bool = False) -> np.ndarray:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 RESAMPLES = 400
+_DRAWS_AT_ONCE = 16
 
 
 @dataclass(frozen=True)
@@ -35,18 +36,22 @@ def firm_draws(firms: int, resamples: int = RESAMPLES, seed: int = 0) -> np.ndar
 def auc_draws(score: np.ndarray, happened: np.ndarray, firm: np.ndarray, draws: np.ndarray) -> np.ndarray:
     """The chance that an event outscores a non-event, ties counting half, for each row of weights by firm.
 
-    `firm` numbers the firms from 0. The scores are sorted once, so a resample costs one cumulative sum.
+    `firm` numbers the firms from 0. Rows are counted once, so a resample costs two sparse products.
     """
-    order = np.argsort(score[~happened], kind="stable")
-    quiet, quiet_firm, event_firm = score[~happened][order], firm[~happened][order], firm[happened]
-    below, up_to = (quiet.searchsorted(score[happened], side) for side in ("left", "right"))
-    areas, total = np.full(len(draws), np.nan), np.zeros(len(quiet) + 1)
-    for index, weights in enumerate(draws):
-        np.cumsum(weights[quiet_firm], out=total[1:])
-        events = weights[event_firm]
-        if pairs := events.sum() * total[-1]:
-            areas[index] = events @ (total[below] + total[up_to]) / (2 * pairs)
-    return areas
+    from scipy.sparse import csr_array
+
+    levels, level = np.unique(score[happened], return_inverse=True)
+    shape = (len(levels) + 1, draws.shape[1])
+    events = csr_array((np.ones(len(level)), (level, firm[happened])), shape)
+    # Half of a non-event is beaten from the first level that ties with it, and half from the first above it.
+    beaten_at = np.concatenate([levels.searchsorted(score[~happened], side) for side in ("left", "right")])
+    quiet = csr_array((np.full(len(beaten_at), 0.5), (beaten_at, np.tile(firm[~happened], 2))), shape)
+    wins = np.empty(len(draws))
+    for start in range(0, len(draws), _DRAWS_AT_ONCE):
+        weights = np.ascontiguousarray(draws[start : start + _DRAWS_AT_ONCE].T)
+        wins[start : start + _DRAWS_AT_ONCE] = np.einsum("ij,ij->j", events @ weights, (quiet @ weights).cumsum(0))
+    with np.errstate(invalid="ignore"):
+        return wins / ((draws @ events.sum(axis=0)) * (draws @ quiet.sum(axis=0)))
 
 
 def auc(score: np.ndarray, happened: np.ndarray) -> float:

@@ -53,6 +53,12 @@ def test_a_resample_is_the_statistic_of_the_firms_drawn(firms):
     assert ranking.spearman_draws(x, y, draws)[2] == pytest.approx(stats.spearmanr(x[drawn], y[drawn]).statistic)
 
 
+def test_tied_scores_count_half_and_a_resample_with_no_event_has_no_auc():
+    score, happened = np.array([1, 2, 2, 2, 3, np.inf]), np.array([0, 0, 1, 0, 1, 0], bool)
+    areas = ranking.auc_draws(score, happened, np.array([0, 0, 1, 1, 2, 2]), np.array([[1.0, 1, 1], [3, 0, 0]]))
+    assert areas[0] == (2 + 3) / 8 and np.isnan(areas[1])
+
+
 def test_resampling_firms_gives_wider_intervals_than_resampling_months(firms):
     score, happened, firm = firms
     by_firm = ranking.auc_draws(score, happened, firm, ranking.firm_draws(60))
