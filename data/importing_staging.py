@@ -1,12 +1,11 @@
 """Files dropped on the page wait here, in the user's private cache, between the preview and the import."""
 
 import re
-import time
 import uuid
-from contextlib import suppress
 from pathlib import Path
 
 from brinkwatch.data.cache import cache_folder
+from brinkwatch.data.expiry import discard_older
 from brinkwatch.errors import InputError
 
 _KEPT_SECONDS = 24 * 3600
@@ -20,10 +19,7 @@ def _path(token: str) -> Path:
 
 def stage(content: bytes) -> str:
     """Keep an upload, and return the token that fetches it."""
-    for old in cache_folder("uploads").iterdir():
-        with suppress(OSError):
-            if time.time() - old.stat().st_mtime > _KEPT_SECONDS:
-                old.unlink()
+    discard_older(cache_folder("uploads"), _KEPT_SECONDS)
     token = uuid.uuid4().hex
     try:
         _path(token).write_bytes(content)

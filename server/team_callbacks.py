@@ -3,7 +3,6 @@
 import json
 import re
 import secrets
-import time
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -15,6 +14,7 @@ from brinkwatch.analysis.team import KEEP_SECONDS, Team, task_key
 from brinkwatch.analysis.team_scoring import missing_workspace
 from brinkwatch.analysis.workers import TeamError
 from brinkwatch.data.cache import cache_folder
+from brinkwatch.data.expiry import discard_older
 from brinkwatch.data.workspace import Workspace
 from brinkwatch.pages.shared import session
 from brinkwatch.pages.shared.jobs import Unfinished
@@ -25,13 +25,6 @@ _FILE_FOLDERS = ("uploads", "opened-files")
 _FILE_NAME = r"[0-9a-f]{24,32}"
 _FILE_KEEP_SECONDS = 24 * 3600
 _MARKERS = ".jobs"
-
-
-def _sweep(folder: Path, seconds: float) -> None:
-    for path in folder.iterdir():
-        with suppress(OSError):
-            if time.time() - path.stat().st_mtime > seconds:
-                path.unlink()
 
 
 def _named_files(arguments: Any) -> dict[str, bytes]:
@@ -72,7 +65,7 @@ def send_callback(team: Team, function_key: str, arguments: Any, context: dict[s
     }
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        _sweep(path.parent, 4 * KEEP_SECONDS)
+        discard_older(path.parent, 4 * KEEP_SECONDS)
         path.touch()
     except OSError as error:
         raise TeamError(
@@ -106,7 +99,7 @@ class _Outbox(dict[str, Any]):
 def _receive_files(team: Team, task: str, names: list[str]) -> None:
     for name in names:
         if not (path := _cached_file(name)).exists():
-            _sweep(path.parent, _FILE_KEEP_SECONDS)
+            discard_older(path.parent, _FILE_KEEP_SECONDS)
             with team.connected():
                 content = team.redis.hget(task_key(task), f"file:{name}")
             if content is not None:

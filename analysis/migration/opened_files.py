@@ -3,12 +3,12 @@
 import hashlib
 import re
 import time
-from contextlib import suppress
 from functools import lru_cache
 from pathlib import PureWindowsPath
 
 from brinkwatch.analysis.migration.source import Contents, read_contents
 from brinkwatch.data.cache import cache_folder
+from brinkwatch.data.expiry import discard_older
 from brinkwatch.data.readers.corrections import Corrections
 from brinkwatch.errors import InputError
 
@@ -19,10 +19,7 @@ _KEY = re.compile(r"file:(?P<digest>[0-9a-f]{24}):(?P<name>.+)")
 def keep(content: bytes, name: str) -> str:
     """Store a file, and return the key by which a link can name it."""
     folder, digest = cache_folder("opened-files"), hashlib.sha256(content).hexdigest()[:24]
-    for old in folder.iterdir():
-        with suppress(OSError):
-            if time.time() - old.stat().st_mtime > KEEP_SECONDS:
-                old.unlink()
+    discard_older(folder, KEEP_SECONDS)
     partial = folder / f"{digest}.{time.time_ns()}"
     partial.write_bytes(content)
     partial.replace(folder / digest)
