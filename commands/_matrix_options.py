@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from brinkwatch.commands._options import WorkspaceOption, open_snapshot, tell
+from brinkwatch.commands._reader_options import column_corrections
 from brinkwatch.errors import InputError
 
 if TYPE_CHECKING:
@@ -63,10 +64,8 @@ def load(
 
     if file and matrix:
         raise InputError("Give either FILE or --matrix, not both.")
-    if wrong := [pair for pair in column or [] if "=" not in pair]:
-        raise InputError(f"--column {wrong[0]} names no column. Write it as --column '{wrong[0]}=firm'.")
     if file:
-        columns = dict(pair.rsplit("=", 1) for pair in column or [])
+        columns = column_corrections(column)
         told = Corrections(date_order=date_order, decimal=decimal, encoding=encoding, sheet=sheet, columns=columns)
         contents = read_contents(read_bytes(file), file.name, told, period)
     else:

@@ -35,5 +35,5 @@ Column = Annotated[
 def column_corrections(pairs: list[str] | None) -> dict[str, str]:
     for pair in pairs or []:
         if "=" not in pair:
-            raise InputError(f'--column cannot be {pair!r}. Write the heading and then the column: "Kurs=close".')
+            raise InputError(f'--column cannot be {pair!r}. Write the heading and then the column: "Obligor=firm".')
     return {pair.rpartition("=")[0].strip(): pair.rpartition("=")[2].strip().lower() for pair in pairs or []}

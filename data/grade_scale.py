@@ -69,7 +69,9 @@ def infer_scale(records: pd.DataFrame, order: Sequence[str] = ()) -> Scale:
         if on_agency_scale.any():
             grades, states = _agency_scale(written)
             states = np.where(on_agency_scale, states[codes], UNREAD)
-            suffixed = np.array([bare_rating(label) != label.upper().replace("−", "-") for label in written])[codes]
+            suffixed = np.array([bare_rating(label) != rating_scale.standard_spelling(label) for label in written])[
+                codes
+            ]
             if count := int((suffixed & (states != UNREAD)).sum()):
                 notes.append(f"Watch marks, outlooks and qualifiers are ignored on {count:,} records.")
             return Scale(grades, states, (*notes, *_unread_notes(records, states, "are not on the agencies' scale")))

@@ -30,10 +30,18 @@ _NOTCH_OF = {
 _SUFFIX = re.compile(r"\s*[*(/,;].*$|\s+\S.*$|(?:U|PI|SF)$")
 
 
+def standard_spelling(rating: str) -> str:
+    """A rating in capitals, with its notch as a sign: DBRS's BBB (low) is BBB-. A range is its best grade."""
+    text = re.sub("[−‐‑–—]", "-", rating).strip().upper().removeprefix("(P)").strip()
+    text = re.sub(r"^([A-C]+) ([+\-123])(?=$|\s)", r"\1\2", text)
+    text = re.sub(r"^(AA?|B{1,3}|CCC?)(?: ?\((?:HIGH|H)\)| HIGH\b| PLUS\b)", r"\1+", text)
+    text = re.sub(r"^(AA?|B{1,3}|CCC?)(?: ?\((?:LOW|L)\)| LOW\b| MINUS\b)", r"\1-", text)
+    return re.sub(r"^(CAA?|CCC) ?- ?C$", r"\1", text)
+
+
 def bare_rating(rating: str) -> str:
     """A rating in capitals, without its watch marks, outlook and qualifiers."""
-    text = re.sub("[−–—]", "-", rating).strip().upper().removeprefix("(P)").strip()
-    text = re.sub(r"^([A-C]+) ([+\-123])(?=$|\s)", r"\1\2", text)
+    text = standard_spelling(rating)
     return text if text in _NOTCH_OF or text in WITHDRAWN else _SUFFIX.sub("", text)
 
 

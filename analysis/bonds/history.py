@@ -20,7 +20,7 @@ from brinkwatch.analysis.bonds.market import (
 from brinkwatch.analysis.bonds.measures import measure
 from brinkwatch.analysis.bonds.quotes import price_bonds
 from brinkwatch.data.importing import Batch
-from brinkwatch.data.readers.bond_table import yields_as_bonds
+from brinkwatch.data.readers.bond_table import yield_basis, yields_as_bonds
 from brinkwatch.data.readers.grid import Progress, no_progress
 from brinkwatch.data.schema import DATE_TYPE, conform, merge_rows
 from brinkwatch.data.snapshot import Snapshot
@@ -80,8 +80,7 @@ def bonds_of_batch(batch: Batch, yields: str | None) -> tuple[pd.DataFrame, pd.D
     frames = [reading.rows for reading in batch.readings if reading.kind == "bonds"]
     for reading in batch.readings if not frames else ():
         if reading.kind == "rates":
-            zero = any(word in reading.columns["rate"].lower() for word in ("zero", "spot"))
-            basis = yields or ("zero" if zero else "par")
+            basis = yield_basis(reading.columns["rate"], yields)
             reading.notes.append(f"The rates are read as {basis} yields (--yields par or zero).")
             frames.append(
                 yields_as_bonds(reading.rows.assign(firm=reading.rows["currency"].replace("", "rates")), basis)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from brinkwatch.analysis.firms import ratings_on
 from brinkwatch.data.matrices import TransitionMatrix
+from brinkwatch.data.rating_scale import standard_spelling
 from brinkwatch.data.readers.grid import clean_text
 from brinkwatch.data.readers.numbers import parse_numbers
 from brinkwatch.data.snapshot import Snapshot
@@ -68,7 +69,11 @@ def typed_book(matrix: TransitionMatrix, text: str) -> RatedBook:
         parts = _ENTRY.fullmatch(entry)
         amount = parse_numbers([parts["amount"]], "point").values[0] if parts else np.nan
         firms = int((parts["firms"] or "1").replace(",", "")[:12]) if parts else 0
-        if parts is None or not (0 <= amount < 1e18 and 0 < firms <= MOST_FIRMS):
+        if (
+            parts is None
+            or _swallows_a_number(matrix, parts["grade"])
+            or not (0 <= amount < 1e18 and 0 < firms <= MOST_FIRMS)
+        ):
             raise InputError(
                 f"Holding {number}, {entry!r}, is not a grade and an exposure above zero. Write: {example}"
             )
@@ -88,6 +93,12 @@ def typed_book(matrix: TransitionMatrix, text: str) -> RatedBook:
         lines,
         f"A typed book: {total:,.12g} lent to {firms:,} firm{'s' * (firms > 1)}." + "".join(mapped.values()),
     )
+
+
+def _swallows_a_number(matrix: TransitionMatrix, grade: str) -> bool:
+    """Without its semicolon, `A 40 BBB 20` would be 20 lent at "A 40 BBB", which reads as A with a qualifier."""
+    is_own = grade.casefold() in map(str.casefold, matrix.grades)
+    return not is_own and re.search(r"[\s:=,][$€£]?\d", standard_spelling(grade)) is not None
 
 
 def watchlist_book(matrix: TransitionMatrix, snapshot: Snapshot, date: str = "") -> RatedBook:

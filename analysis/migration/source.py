@@ -69,7 +69,7 @@ def read_contents(content: bytes, name: str, corrections: Corrections | None = N
     grids = read_grids(content, name, corrections.encoding)
     if corrections.sheet:
         sheets = ", ".join(str(grid.sheet) for grid in grids)
-        grids = [grid for grid in grids if grid.sheet == corrections.sheet]
+        grids = [grid for grid in grids if str(grid.sheet).casefold() == corrections.sheet.casefold()]
         if not grids:
             raise InputError(f"{name} has no sheet {corrections.sheet!r}. Its sheets are: {sheets}.")
     found: list[tuple[Grid, Contents]] = []

@@ -13,12 +13,18 @@ from brinkwatch.data.readers.dates import is_date
 from brinkwatch.data.readers.grid import Grid, clean_text
 from brinkwatch.data.readers.headings import STATEMENT_LINES, field_of, squeeze, tenor_of
 from brinkwatch.data.readers.numbers import is_missing, is_number
+from brinkwatch.data.readers.period_headings import period_in, with_whole_dates
 from brinkwatch.data.readers.units import is_unit_label
 from brinkwatch.errors import InputError
 
 _SEARCHED_ROWS = 60
 _LONGEST_STATEMENT = 1000
 _PRICE_FIELDS = ("close", "adjusted_close", "price", "market_cap", "shares")
+_UNIT_NOTE = re.compile(
+    r"\W*(?:notes?: )?(?:all )?(?:(?:\w+ )?(?:prices|rates|yields|figures|values|quotes) )?"
+    r"(?:are )?(?:\w+ed |shown )?in (?:pence|cents|gbx|bps?|basis points|per ?cent|%|decimals?|fractions?)",
+    re.IGNORECASE,
+)
 
 
 class NoTable(InputError):
@@ -52,6 +58,11 @@ class Block:
     def title_text(self) -> str:
         return "\n".join(" ".join(filter(None, row)) for row in self.title)
 
+    @property
+    def unit_text(self) -> str:
+        """The title, and each note below that gives the whole table's unit, as "Prices are in pence" does."""
+        return "\n".join([self.title_text, *(note[0] for line in self.footer if (note := _UNIT_NOTE.match(line)))])
+
     def sample(self, position: int, size: int = 50) -> list[str]:
         """The first cells of a column that hold something."""
         column = self.columns[position]
@@ -75,7 +86,7 @@ def find_block(grid: Grid, header_row: int | None, is_remembered: Callable[[str]
         raise InputError(f"{grid.label} has only {len(head)} rows, so --header-row cannot be {header_row}.")
     statement = _find_statement(grid, head, header_row)
     if statement:
-        top, label_column = statement
+        (top, label_column), head = statement, with_whole_dates(head)
     else:
         top, label_column = (header_row - 1 if header_row else _find_header(grid, head, is_remembered)), None
     headings, units, first = list(head[top]), [""] * len(grid.columns), top + 1
@@ -153,14 +164,14 @@ def _find_statement(grid: Grid, head: list[list[str]], header_row: int | None) -
         if len(STATEMENT_LINES.intersection(lines)) < 2 or not {"long_term_debt", "short_term_debt"} & set(lines):
             continue
         first_line = next(row for row, line in enumerate(lines) if line in STATEMENT_LINES or line == "shares")
-        above = head[:first_line]
+        above = with_whole_dates(head)[:first_line]
         if any("value" in map(field_of, row) and "date" in map(field_of, row) for row in above):
             return None
         if header_row:
             return header_row - 1, position
 
         def periods(row: list[str], position: int = position) -> tuple[float, int]:
-            dates = [cell for cell in row[position + 1 :] if is_date(cell)]
+            dates = [date for cell in row[position + 1 :] if (date := period_in(cell))]
             full = sum(len(re.findall(r"\d+|[a-z]{3,}", cell.lower())) >= 3 for cell in dates)
             labelled = field_of(row[position])
             if labelled == "published" or (row[position] and not labelled and all(map(is_number, dates))):

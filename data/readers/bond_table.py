@@ -1,5 +1,7 @@
 """Bond lists, fund holdings, and issuers' yields."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -40,6 +42,7 @@ _FLOATING = r"\bfrn\b|\bflt\b|float|variable|libor|euribor|\bsofr\b|\bsonia\b"
 
 
 def _frequency(text: str) -> str | None:
+    """Squeezed, 2.0 is spelled 20; a written 20 is no frequency."""
     return None if text in ("00", "10", "20", "30", "40", "60", "120") else _FREQUENCIES.get(squeeze(text))
 
 
@@ -111,6 +114,11 @@ def _clean_prices(cells: Converter, columns: Columns, dates: np.ndarray) -> np.n
     prices = np.full(len(quotes), np.nan)
     prices[usable] = dirty - flows.accrued
     return prices
+
+
+def yield_basis(heading: str, told: str | None) -> str:
+    """Par or zero: the analyst's word, or else the heading's."""
+    return told or ("zero" if re.search("zero|spot", heading, re.IGNORECASE) else "par")
 
 
 def yields_as_bonds(yields: pd.DataFrame, basis: str) -> pd.DataFrame:

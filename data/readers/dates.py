@@ -118,6 +118,10 @@ def parse_dates(
 
     days = [reading.get("any") or reading.get("period") or reading.get(order or "") for reading in readings]
     bad = [day is None and not is_missing(clean_text(text)) for day, text in zip(days, texts, strict=True)]
+    for position in np.flatnonzero(bad)[:100] if any("period" in reading for reading in readings) else ():
+        if re.search("[A-Za-z]", texts[position]) and "any" in _read(f"{texts[position]} 2000", future):
+            # Then "Jan 13" beside it is a day too, and not January 2013.
+            raise InputError(f"{where}, {quoted(position)} has no year. Write all its dates as 2024-01-31.")
     return Dates(
         np.array(days, dtype="datetime64[D]")[codes],
         np.array(bad, dtype=bool)[codes],
@@ -200,7 +204,9 @@ def _from_words(text: str, future: bool) -> _Readings:
         return {}
     month = _MONTHS[words[0]]
     if len(numbers) == 1:
-        return _period_end(_year(numbers[0], future), month)
+        year_only = _year(numbers[0], future)
+        # "December 31" lacks its year, and is not in 1931.
+        return {} if len(numbers[0]) == 2 and year_only < 1932 else _period_end(year_only, month)
     if len(numbers) != 2:
         return {}
     day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers

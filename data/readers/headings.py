@@ -38,7 +38,9 @@ _HEADINGS = {
     "short term debt, st debt, short debt, short term borrowings, short term loans, current borrowings, short term, "
     "current debt and capital lease obligation",
     "current_portion": "current portion of long term debt, current maturities of long term debt, "
-    "long term debt current, current long term debt, current portion of lt debt",
+    "long term debt current, current long term debt, current portion of lt debt, long term debt current portion, "
+    "long term debt current maturities, long term debt due within one year, current installments of long term debt, "
+    "current portion of long term borrowings, current maturities of long term borrowings",
     "commercial_paper": "commercial paper",
     "long_term_debt": "long term debt net of current portion, long term debt less current portion, "
     "long term debt excluding current portion, long term debt noncurrent, long term debt, lt debt, long debt, dltt, "
@@ -146,10 +148,15 @@ def squeeze(heading: str) -> str:
     return _words(heading).replace(" ", "")
 
 
+def is_of_another_day(heading: str) -> bool:
+    """Brackets usually hold a unit and are passed over, but not in "Rating (previous)"."""
+    return bool(re.search(r"[(\[].*\b(?:prev|previous|prior|old|forecast|budget)\b", heading, re.IGNORECASE))
+
+
 @lru_cache(maxsize=20_000)
 def meaning(heading: str) -> tuple[str, int] | None:
     """The field that a heading names and how far down its list it comes. Units in the heading are passed over."""
-    if len(heading) > 120:
+    if len(heading) > 120 or is_of_another_day(heading):
         return None
     if re.search(r"[(\[].*(?:% of|\b(?:ratio|change|growth|yoy)\b)", heading, re.IGNORECASE) and "par" not in heading:
         return None
@@ -176,6 +183,11 @@ def tenor_of(text: str) -> float | None:
         return int(months) / 12 if months else float(series[1])
     parts = _TENOR.fullmatch(re.sub(r"\(.*?\)|%", "", text.lower().replace("_", " ")).strip())
     return float(parts[1].replace(",", ".")) / _YEARS_IN[parts[2][0]] if parts else None
+
+
+def is_fred_series(heading: str) -> bool:
+    """One of FRED's interest or exchange rates."""
+    return bool(_FRED_RATE.fullmatch(heading.upper()) or fred_pair(heading))
 
 
 def is_us_treasury(heading: str) -> bool:

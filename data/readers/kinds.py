@@ -117,11 +117,20 @@ def complete(block: Block, records: Records, kind: str, corrections: Corrections
     elif kind != "fx" and "currency" not in fields:
         if corrections.currency:
             fields["currency"] = constant(corrections.currency, length, "your correction")
-        elif kind == "rates" and records.across and all(map(is_us_treasury, records.across)):
-            fields["currency"] = constant("USD", length, "the US Treasury's layout")
-        elif kind == "rates" and (currency := find_currency(f"{block.title_text} {fields['rate'].heading}")):
-            fields["currency"] = constant(currency, length, "the title")
+        elif kind == "rates" and (found := _rates_currency(block, records, fields["rate"].heading)):
+            fields["currency"] = constant(found[0], length, found[1])
     return fields
+
+
+def _rates_currency(block: Block, records: Records, heading: str) -> tuple[str, str] | None:
+    """What the file says comes before its likeness to the Treasury's, whose headings others use too."""
+    if named := find_currency(f"{block.title_text} {heading}"):
+        return named, "the title"
+    if not (records.across and all(map(is_us_treasury, records.across))):
+        return None
+    if named := find_currency(f"{block.grid.sheet or ''} {PurePath(block.grid.file).stem}"):
+        return named, "the file's or sheet's name"
+    return "USD", "the US Treasury's layout"
 
 
 def _listed(headings: list[str]) -> str:

@@ -18,10 +18,12 @@ ROUNDING = 0.02
 """How far from 1 a row of printed probabilities may sum."""
 _DEFAULT, _WITHDRAWN = "<default>", "<withdrawn>"
 _PERIOD_WORDS = {
+    "year": r"(?<![\d.])(1|one)[ _-]year|(12|twelve)[ _-]month",
     "quarter": r"quarter|(?<!\d)(3|three)[ _-]month",
     "half-year": r"half[ _-]year|semi[ _-]?annual|(?<!\d)(6|six)[ _-]month",
     "month": r"monthly|(?<!\d)(1|one)[ _-]month",
 }
+_SEVERAL_YEARS = r"(?<![\d.])([2-9]|10|two|three|four|five|seven|ten)[ _-]year[ _-](rating[ _-])?(transition|migration)"
 
 
 def read_matrix(grid: Grid, corrections: Corrections | None = None, period: str | None = None) -> TransitionMatrix:
@@ -236,5 +238,10 @@ def _period(given: str | None, caption: str, notes: list[str]) -> str:
         if re.search(words, caption, re.IGNORECASE):
             notes.append(f"The period is taken as one {period}, from the file's name or title.")
             return period
+    if several := re.search(_SEVERAL_YEARS, caption, re.IGNORECASE):
+        raise InputError(
+            f"The file's name or title says {several[0]!r}, and a matrix may cover a year at most. "
+            "Use the one-year matrix or, if this is it, set the period (--period year)."
+        )
     notes.append("The period is taken as one year. If it is not, set the period (--period).")
     return "year"

@@ -24,3 +24,8 @@ def one_spelling(firms: pd.Series, stored: tuple[str, ...]) -> tuple[pd.Series, 
     changed = {firm: chosen[spelling_key(firm)] for firm in counts if firm and firm not in exact}
     changed = {firm: spelling for firm, spelling in changed.items() if spelling != firm}
     return (firms.map(changed).fillna(firms).astype("str") if changed else firms), changed
+
+
+def respelling_note(changed: dict[str, str]) -> str:
+    examples = ", ".join(f"{typed} as {spelling}" for typed, spelling in list(changed.items())[:5])
+    return f"Ids that differ only in case or a final stop are one firm: read {examples}."

@@ -10,6 +10,8 @@ import pyarrow as pa
 from brinkwatch.data.readers.corrections import Corrections, Question
 from brinkwatch.data.readers.dates import parse_dates
 from brinkwatch.data.readers.grid import Grid, clean_text, distinct, text_array
+from brinkwatch.data.readers.headings import is_of_another_day
+from brinkwatch.data.readers.names import one_spelling, respelling_note
 from brinkwatch.data.readers.numbers import is_missing
 from brinkwatch.errors import InputError
 
@@ -23,7 +25,7 @@ _HEADINGS = {
     ),
     "date": (
         "date|(rating|action|ratingaction|effective|event)date|datum",
-        ".*date|asof|time|year|period|quarter|month",
+        "(?!.*(matur|expir|next|prev|prior)).*date|(rating)?asof|time|year|period|quarter|month",
     ),
     "rating": (
         "rating|grade|(new|to|current)rating",
@@ -84,6 +86,8 @@ def read_rating_history(grid: Grid, corrections: Corrections | None = None) -> R
         notes += ["A year, quarter or month stands for its last day."] if dates.period_ends else []
 
     records = text.reindex(columns=["firm", "rating", "agency", "sector"], fill_value="")
+    records["firm"], respelled = one_spelling(records["firm"], ())
+    notes += [respelling_note(respelled)] if respelled else []
     records["date"] = days.astype("datetime64[s]")
     unrated = records["rating"].isin([label for label in records["rating"].unique() if is_missing(label)])
     incomplete = (unrated | records["date"].isna() | (records["firm"] == "")).to_numpy()
@@ -113,7 +117,8 @@ def _find_header(grid: Grid, corrections: Corrections) -> tuple[int, list[str], 
         for column, patterns in _HEADINGS.items():
             for pattern in patterns:
                 for at, name in enumerate(names):
-                    if name not in given and at not in found.values() and re.fullmatch(pattern, name):
+                    is_free = name not in given and at not in found.values()
+                    if is_free and re.fullmatch(pattern, name) and not is_of_another_day(header[at]):
                         found.setdefault(column, at)
         if (required := len(found.keys() & _REQUIRED)) >= 2:
             candidates.append((required, (top, header, found)))

@@ -1,21 +1,21 @@
 """From a grid to the workspace's rows."""
 
 import dataclasses
-import re
 
 import numpy as np
 import pandas as pd
 
 from brinkwatch.data.readers.block import Block, find_block
-from brinkwatch.data.readers.bond_table import read_bonds, yields_as_bonds
+from brinkwatch.data.readers.bond_table import read_bonds, yield_basis, yields_as_bonds
 from brinkwatch.data.readers.corrections import Corrections
 from brinkwatch.data.readers.currencies import find_currency
 from brinkwatch.data.readers.dates import is_date
 from brinkwatch.data.readers.grid import Grid, distinct, text_array
 from brinkwatch.data.readers.headings import field_of, squeeze
 from brinkwatch.data.readers.kinds import complete, find_kinds
-from brinkwatch.data.readers.names import one_spelling
+from brinkwatch.data.readers.names import one_spelling, respelling_note
 from brinkwatch.data.readers.numbers import is_missing, is_number
+from brinkwatch.data.readers.period_ends import moved_to_period_ends
 from brinkwatch.data.readers.reading import Known, Reading
 from brinkwatch.data.readers.records import Records, Source, plain_ticker
 from brinkwatch.data.readers.shapes import reshape
@@ -65,12 +65,13 @@ def _read(block: Block, records: Records, kind: str, told: Corrections, known: K
     if "firm" in TABLES[kind].required or issuer_yields:
         columns["firm"], respelled = one_spelling(cells.text("firm", plain_ticker), known.firms)
         if respelled:
-            examples = ", ".join(f"{typed} as {spelling}" for typed, spelling in list(respelled.items())[:5])
-            reading.notes.append(f"Ids that differ only in case or a final stop are one firm: read {examples}.")
+            reading.notes.append(respelling_note(respelled))
         undated = "date" not in records.fields
         cells.set_aside(cells.matches("firm", _TOTALS) & undated, "a total or a note", "firm")
     if "date" in fields and "date" in TABLES[kind].columns:
         columns["date"] = cells.dates("date")
+        if kind in ("prices", "rates", "fx"):
+            columns["date"] = moved_to_period_ends(cells, columns["date"])
     if issuer_yields and squeeze(fields["tenor"].heading).startswith("maturity") and _holds_dates(fields["tenor"]):
         fields["maturity"] = fields["tenor"]
         years = (cells.dates("maturity") - columns["date"]) / np.timedelta64(365, "D")
@@ -98,8 +99,7 @@ def _read(block: Block, records: Records, kind: str, told: Corrections, known: K
         reading.lost_firms = pd.concat(lost).query("firm != '' and not reason.str.startswith('a total')").dropna()
     rows = frame if cells.kept.all() else frame[cells.kept]
     if issuer_yields:
-        zero = re.search("zero|spot", fields["rate"].heading, re.IGNORECASE)
-        basis = told.yields or ("zero" if zero else "par")
+        basis = yield_basis(fields["rate"].heading, told.yields)
         reading.kind, rows = "bonds", yields_as_bonds(rows, basis)
         reading.understood["Yields"] = f"{basis} yields, each kept as the bond it stands for"
     reading.rows = conform(reading.kind, rows)
@@ -160,7 +160,7 @@ def _set_aside_repeats(cells: Converter, frame: pd.DataFrame, key: list[str]) ->
 def _firm_details(cells: Converter, frame: pd.DataFrame) -> pd.DataFrame | None:
     details: dict[str, pd.Series] = {name: cells.text(name) for name in ("name", "sector") if name in cells.fields}
     if "currency" in cells.fields:
-        details["currency"] = cells.text("currency", lambda text: currency_code(text) or "")
+        details["currency"] = cells.text("currency", lambda text: currency_code(text) or find_currency(text) or "")
     elif currency := find_currency(cells.block.title_text):
         cells.reading.notes.append(f"The title names {currency}. Give --currency {currency} to record it for the firm.")
     if not details:

@@ -11,14 +11,20 @@ from brinkwatch.data.rating_scale import MOODYS_NOTCHES, NOTCHES, WITHDRAWN, bar
 from brinkwatch.data.readers.corrections import Question
 from brinkwatch.data.readers.currencies import SYMBOLS
 from brinkwatch.data.readers.grid import clean_text, distinct, text_array
-from brinkwatch.data.readers.headings import STATEMENT_LINES, agency_of, squeeze, tenor_of
+from brinkwatch.data.readers.headings import STATEMENT_LINES, agency_of, field_of, squeeze, tenor_of
 from brinkwatch.data.readers.numbers import shift_decimal
-from brinkwatch.data.readers.units import in_hundredths
+from brinkwatch.data.readers.units import in_hundredths, periods_a_year
 from brinkwatch.data.readers.values import Converter
 
 Columns = dict[str, Any]
 
 _MAJOR_UNITS = {"GBX": "GBP", "ZAC": "ZAR", "ILA": "ILS"}
+# Headings of short-term debt that already holds commercial paper and the current portion of long-term debt.
+_WHOLE_SHORT_DEBT = "total|currentdebt|debtcurrent|debtincurrent|^dlc|^bs|debt(?:and)?currentportion"
+_LIKE_DEBT = re.compile(r"debts?\b|borrowing|\bloans?\b|notes payable|(?:convertible|senior) notes|overdraft", re.I)
+_NOT_OWED = re.compile(
+    r"total|^net\b|ratio|[/%]|securit|receivable|doubtful|\bbad\b|cost|interest|\bto\b|repay|issu|proceeds", re.I
+)
 _GRADES = {grade.upper(): grade for grade in (*MOODYS_NOTCHES, *NOTCHES)}
 
 
@@ -55,7 +61,7 @@ def _share_prices(cells: Converter, name: str) -> np.ndarray:
     told = cells.corrections.price_unit
     small = np.full(len(cells.kept), told == "hundredths")
     if not told:
-        small |= in_hundredths(f"{source.heading} {source.unit} {cells.block.title_text}")
+        small |= in_hundredths(f"{source.heading} {source.unit} {cells.block.unit_text}")
         if "currency" in cells.fields:
             texts, codes = distinct(cells.fields["currency"].cells)
             small |= np.array([in_hundredths(text) for text in texts], dtype=bool)[codes]
@@ -102,7 +108,8 @@ def _balance_sheets(cells: Converter) -> Columns:
         cells.set_aside(second, "Compustat's second (FS) format of the same statement")
     lines = [name for name in cells.fields if name in STATEMENT_LINES]
     short_heading = squeeze(cells.fields["short_term_debt"].heading)
-    if re.search("total|currentdebt|debtcurrent|debtincurrent|^dlc|^bs|debt(?:and)?currentportion", short_heading):
+    is_portion = field_of(cells.fields["short_term_debt"].heading) == "current_portion"
+    if re.search(_WHOLE_SHORT_DEBT, short_heading) and not is_portion:
         lines = [name for name in lines if name not in ("current_portion", "commercial_paper")]
     elif "commercial_paper" in lines and not short_heading.startswith(("current", "longterm")):
         lines.remove("commercial_paper")
@@ -119,11 +126,25 @@ def _balance_sheets(cells: Converter) -> Columns:
         columns["cash"] = columns.pop("cash_and_investments") - np.nan_to_num(columns.get("short_term_investments", 0))
     for name in ("short_term_debt", "long_term_debt"):
         cells.set_aside(columns[name] < 0, f"{name} is negative", name)
+    _note_uncounted_debt(cells)
+    for name in ("current_liabilities", "total_liabilities", "payables"):
+        if name in columns and (wrong := np.flatnonzero((columns[name] < 0) & cells.kept)).size:
+            cells.reading.notes.append(f"{name} is left blank where it is negative: {cells.place(wrong[0], name)}.")
+            columns[name][wrong] = np.nan
     if "shares" in cells.fields:
         columns["shares"] = _positive_or_blank(cells, "shares", cells.amount("shares"))
     if "published" in cells.fields:
         columns["published"] = cells.dates("published")
     return columns
+
+
+def _note_uncounted_debt(cells: Converter) -> None:
+    """Among a statement's dozens of unused lines, one that is debt would go unseen."""
+    unknown = [heading for heading in cells.records.unused if field_of(heading) is None]
+    if owed := [heading for heading in unknown if _LIKE_DEBT.search(heading) and not _NOT_OWED.search(heading)]:
+        cells.reading.notes.append(
+            f"Not counted as debt: {'; '.join(owed[:5])}. If that is owed besides the lines used, add it to them."
+        )
 
 
 def _rates(cells: Converter) -> Columns:
@@ -136,8 +157,7 @@ def _rates(cells: Converter) -> Columns:
         cells.use("tenor")
     else:
         plain = text_array("" if years else text for text, years in zip(texts, named, strict=True)).take(codes)
-        hint = f"{source.heading} {source.unit}".lower()
-        per_year = 12 if "month" in hint else 365 if "day" in hint else 1
+        per_year = periods_a_year(f"{source.heading} {source.unit}")
         tenor = np.where(is_named, np.array(named, dtype=float)[codes], cells.numbers("tenor", plain).values / per_year)
     cells.set_aside((tenor < 0) | (tenor > 100), "tenor is not between 0 and 100 years", "tenor", fault=True)
     (rate,) = cells.fractions("rate")

@@ -7,6 +7,7 @@ import numpy as np
 
 from brinkwatch.data.readers.corrections import SCALES, Question
 from brinkwatch.data.readers.currencies import CURRENCIES
+from brinkwatch.data.readers.numbers import parse_numbers
 
 _SCALE_WORDS = {
     "thousands": r"thousands?|tsd|teur|tausend|milliers|000s?",
@@ -51,6 +52,14 @@ def scales_in(text: str, *, heading: bool = False) -> set[str]:
     return found | {_SCALE_LETTERS[letter] for pattern in patterns for letter in re.findall(pattern, text)}
 
 
+def power_in_cell(text: str) -> int:
+    """The power of ten that a cell in a column of units gives, as a word or as a factor such as 1000."""
+    factor = parse_numbers([text], "point").values[0]
+    if factor in SCALES.values():
+        return round(math.log10(factor))
+    return max(map(power_of, scales_in(text, heading=True)), default=0)
+
+
 def title_scales(text: str, where: str) -> tuple[str | None, str | None]:
     """The scale of amounts and of share counts, as in "$ in millions, except shares, which are in thousands"."""
     amounts: set[str] = set()
@@ -74,6 +83,14 @@ def title_scales(text: str, where: str) -> tuple[str | None, str | None]:
 def in_hundredths(text: str) -> bool:
     """Pence and cents. GBp differs from GBP only by its case."""
     return bool(re.search(r"\b(?:GBp|ZAc|ILA|(?i:gbx|zac|pence|cents))\b|\(p\)", text.replace("_", " ")))
+
+
+def periods_a_year(text: str) -> float:
+    """For tenors under this heading: 12 if they are in months, and so on; 1 if it does not say."""
+    for count, pattern in ((12, r"month|\b(?:m|mos?|mths?)\b"), (365 / 7, r"week|\b(?:w|wks?)\b"), (365, r"day|\bd\b")):
+        if re.search(pattern, text.lower().replace("_", " ")):
+            return count
+    return 1
 
 
 def rate_unit_in(text: str) -> str | None:

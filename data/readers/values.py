@@ -9,12 +9,13 @@ import pandas as pd
 
 from brinkwatch.data.readers import units
 from brinkwatch.data.readers.block import Block
+from brinkwatch.data.readers.column_units import ColumnUnits
 from brinkwatch.data.readers.corrections import Corrections, Question
 from brinkwatch.data.readers.dates import parse_dates, proven_order
 from brinkwatch.data.readers.grid import clean_text, distinct, text_array
 from brinkwatch.data.readers.headings import is_us_treasury, squeeze
 from brinkwatch.data.readers.names import unguard
-from brinkwatch.data.readers.numbers import Numbers, decimal_marks, parse_numbers, shift_decimal
+from brinkwatch.data.readers.numbers import Numbers, decimal_marks, is_missing, parse_numbers, shift_decimal
 from brinkwatch.data.readers.reading import Reading, SetAside
 from brinkwatch.data.readers.records import Records, Source
 from brinkwatch.data.schema import TABLES, column_kind
@@ -22,9 +23,7 @@ from brinkwatch.errors import InputError
 
 _PLACES_SHOWN = 5
 _RATE_POWERS = {"fraction": 0, "percent": -2, "bp": -4}
-_COMPUSTAT = re.compile(r"(?:dlc|dltt|lct|lt|ap|che?|ivst|rect|at|dd[1-5]|csho)q?")
 _BLANK_TEXT = {"-", "--", "—", ".", "n/a", "#n/a", "#n/a n/a", "#ref!", "#value!", "#name?"}
-_MOST_SHARES = 1e11
 
 
 class Converter:
@@ -51,6 +50,7 @@ class Converter:
         if self.is_export:
             self.remembered = {}
         self._decimal = self._find_decimal()
+        self._units = ColumnUnits(block, fields, records.across, corrections, self.remembered, self._decimal)
         for reason, mask in block.misshapen.items():
             self.set_aside(mask if records.origin is None else mask[records.origin], reason, fault=True)
 
@@ -183,91 +183,31 @@ class Converter:
     def amount(self, name: str) -> np.ndarray:
         """Money or a share count, in units."""
         numbers = self.not_percent(name)
-        if "unit" in self.fields and not self.corrections.scale and name != "shares":
-            texts, codes = distinct(self.use("unit").cells)
-            powers = np.array([self._power_of_unit_cell(text) for text in texts], dtype=int)[codes]
+        powers, has_power = self._powers_by_record(name)
+        if not has_power.all():
+            bare = numbers.values[~numbers.has_unit & ~has_power & self.kept & np.isfinite(numbers.values)]
+            scale, why = self._units.of_shares(bare) if name == "shares" else self._units.of_amounts(name, bare)
+            what = "shares" if name == "shares" else "amounts"
+            self.explain("Units", f"{what} in {scale}" + (f" ({why})" if why else ""))
+            if scale == "units" and numbers.has_unit.any() and np.any((bare > 0) & (bare < 1e4)):
+                self.reading.notes.append(f"Some of {name} carry a multiplier and some small ones do not. Check them.")
+            powers[~has_power] = units.power_of(scale)
+        values = numbers.values.copy()
+        for power in np.flatnonzero(np.bincount(powers)):
+            chosen = (powers == power) & ~numbers.has_unit
+            values[chosen] = shift_decimal(values[chosen], int(power))
+        return values
+
+    def _powers_by_record(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+        """The power of ten that a column of units gives each amount, and where it gives one."""
+        column = self._units.column_of_units
+        if column and name != "shares" and not (self.corrections.scale or self._units.in_heading(name)):
+            texts, codes = distinct(self.use(column).cells)
+            powers = np.array([units.power_in_cell(text) for text in texts], dtype=int)
             if powers.any():
-                self.explain("Units", f"amounts as the column {self.fields['unit'].heading} says")
-                values = numbers.values.copy()
-                for power in np.unique(powers):
-                    chosen = (powers == power) & ~numbers.has_unit
-                    values[chosen] = shift_decimal(values[chosen], int(power))
-                return values
-        bare = numbers.values[~numbers.has_unit & self.kept & np.isfinite(numbers.values)]
-        scale, why = self._share_scale(bare) if name == "shares" else self._scale(name)
-        self.explain(
-            "Units", f"{'shares' if name == 'shares' else 'amounts'} in {scale}" + (f" ({why})" if why else "")
-        )
-        if scale == "units" and numbers.has_unit.any() and np.any((bare > 0) & (bare < 1e4)):
-            self.reading.notes.append(f"Some of {name} carry a multiplier and some small ones do not. Check them.")
-        return np.where(numbers.has_unit, numbers.values, shift_decimal(numbers.values, units.power_of(scale)))
-
-    def _power_of_unit_cell(self, text: str) -> int:
-        factor = parse_numbers([text], "point").values[0]
-        if factor in (1e3, 1e5, 1e6, 1e7, 1e9):
-            return round(np.log10(factor))
-        return max(map(units.power_of, units.scales_in(text, heading=True)), default=0)
-
-    def _own_scale(self, name: str) -> tuple[str, str] | None:
-        source = self.fields[name]
-        if named := units.scales_in(source.heading, heading=True) | units.scales_in(source.unit, heading=True):
-            return min(named), "from the heading"
-        compustat = {"dltt", "dlttq", "dlc", "dlcq", "gvkey"} & {squeeze(s.heading) for s in self.fields.values()}
-        if compustat and _COMPUSTAT.fullmatch(squeeze(source.heading)):
-            return "millions", "as Compustat gives them"
-        if squeeze(source.heading) in ("shrout", "dlycap", "mthcap"):
-            return "thousands", "as CRSP gives them"
-        if squeeze(source.heading).startswith(("bs", "eqyshout", "curmktcap")) and not self._title_scales()[0]:
-            option = "share_scale" if name == "shares" else "scale"
-            if option not in self.remembered:
-                cause = f"{self.where}: Bloomberg gives {source.heading} in millions or in units, by your settings."
-                raise Question(cause, option, ["millions", "units"])
-        return None
-
-    def _title_scales(self) -> tuple[str | None, str | None]:
-        notes = [line for line in self.block.footer if len(line) < 200 and re.search(r"\bin\b|[(]", line, re.I)]
-        return units.title_scales("\n".join([self.block.title_text, *notes, self.block.grid.sheet or ""]), self.where)
-
-    def _scale(self, name: str) -> tuple[str, str]:
-        if self.corrections.scale:
-            return self.corrections.scale, "your correction"
-        if own := self._own_scale(name):
-            return own
-        if titled := self._title_scales()[0]:
-            return titled, "from the title"
-        if "scale" in self.remembered:
-            return self.remembered["scale"], "remembered for this layout"
-        return "units", ""
-
-    def _share_scale(self, counts: np.ndarray) -> tuple[str, str]:
-        if self.corrections.share_scale:
-            return self.corrections.share_scale, "your correction"
-        if own := self._own_scale("shares"):
-            return own
-        if squeeze(self.fields["shares"].heading) == "cshoc" or not len(counts):
-            return "units", ""
-        amounts, shares = (self.corrections.scale, None) if self.corrections.scale else self._title_scales()
-        if shares not in (None, amounts):
-            return str(shares), "from the title"
-        if "share_scale" in self.remembered:
-            return self.remembered["share_scale"], "remembered for this layout"
-        if "unit" in self.fields and not amounts:
-            named = {
-                scale
-                for text in distinct(self.fields["unit"].cells)[0]
-                for scale in units.scales_in(text, heading=True)
-            }
-            if len(named) > 1 and counts.min() < 1e6:
-                raise Question(f"{self.where} does not say what its shares are in.", "share_scale", ["units", *named])
-            amounts = min(named, default=None)
-        amounts = amounts or self.remembered.get("scale", "units")
-        typical = float(np.median(counts))
-        if amounts == "units" or typical * 10 ** units.power_of(amounts) >= _MOST_SHARES:
-            return "units", "" if amounts == "units" else f"too many to be in {amounts}"
-        if shares or typical < 1e6:
-            return amounts, "like the amounts"
-        cause = f"{self.where}: amounts are in {amounts}, and {typical:,.0f} shares could be too, or not."
-        raise Question(cause, "share_scale", ["units", amounts])
+                self.explain("Units", f"amounts as the column {self.fields[column].heading} says")
+                return powers[codes], np.array([not is_missing(text) for text in texts], dtype=bool)[codes]
+        return np.zeros(len(self.kept), dtype=int), np.zeros(len(self.kept), dtype=bool)
 
     def fractions(self, *names: str) -> list[np.ndarray]:
         """Rates, coupons or shares of a whole, which share one unit."""
@@ -286,26 +226,11 @@ class Converter:
         return [np.where(part.has_unit, part.values, shift_decimal(part.values, power)) for part in columns]
 
     def _rate_unit(self, name: str, bare: np.ndarray, some_marked: bool) -> tuple[str, str]:
-        source, largest = self.fields[name], float(np.abs(bare).max())
-        if self.corrections.rate_unit:
-            return self.corrections.rate_unit, "your correction"
-        if self.is_export and largest <= 1:
+        largest = float(np.abs(bare).max())
+        if self.is_export and largest <= 1 and not self.corrections.rate_unit:
             return "fraction", "as Brinkwatch exports them"
-        stated = units.rate_unit_in(f"{source.heading} {source.unit}")
-        if self.records.across and all(map(is_us_treasury, self.records.across)):
-            stated = stated or "percent"
-        elif name != "coupon":
-            stated = stated or units.rate_unit_in(re.sub(r"[\d.]+ ?%", "", self.block.title_text))
-        # A spreadsheet shows 0.045 as 4.5%, so there a heading in percent may stand over fractions.
-        typed = self.block.grid.delimiter is None and not any(map(is_us_treasury, self.records.across))
-        formatted = stated == "percent" and typed and largest <= (1 if name.endswith("_share") else 0.25)
-        if stated and not formatted:
-            return stated, "from the heading or title"
-        sized = units.rate_unit_from_size(bare, name, own_heading=squeeze(source.heading) == squeeze(name) == "rate")
-        if "rate_unit" in self.remembered and not (largest > 1 and self.remembered["rate_unit"] == "fraction"):
-            return self.remembered["rate_unit"], "remembered for this layout"
-        if sized and not formatted and not (some_marked and sized == "fraction" and typed is False):
-            return sized, "by their size"
+        if chosen := self._units.of_rates(name, bare, some_marked):
+            return chosen
         example = float(bare[np.argmax(np.abs(bare))])
         first = next(
             at for at, value in enumerate(self.numbers(name).values) if value == example or at == len(self.kept) - 1

@@ -14,9 +14,16 @@ from brinkwatch.data.readers.grid import text_array
 from brinkwatch.data.readers.headings import agency_of, field_of, fred_pair, squeeze, tenor_of
 from brinkwatch.data.readers.numbers import is_number
 from brinkwatch.data.readers.records import Records, Source, assign, constant, is_written_date, plain_ticker
+from brinkwatch.data.readers.units import in_hundredths, rate_unit_in, scales_in
 from brinkwatch.errors import InputError
 
 _TICKERS_TOO = {"ALL", "AMD", "TOP", "PEN", "COP", "BBD", "CAD", "MAD", "RON", "SOS"}
+
+
+def _mixed_units(block: Block, name: str) -> InputError:
+    """Stacked columns become one, which has one unit."""
+    what = "price" if name == "close" else name.replace("_", " ")
+    return InputError(f"{block.grid.label}: the {what} columns are in different units. Import them separately.")
 
 
 def _stack(block: Block, kept: Mapping[str, Source], value: str, keys: Mapping[int, Mapping[str, str]]) -> Records:
@@ -31,8 +38,8 @@ def _stack(block: Block, kept: Mapping[str, Source], value: str, keys: Mapping[i
         fields[name] = Source("the headings", cells)
     across = [block.headings[position] for position in keys]
     units = {f"{block.units[at]} {' '.join(re.findall(r'[(].*?[)]|%', block.headings[at]))}".strip() for at in keys}
-    if len(units) > 1 and value == "close":
-        raise InputError(f"{block.grid.label}: the price columns are in different units. Import them separately.")
+    if (len(units) > 1 and value == "close") or len(set(filter(None, map(rate_unit_in, units)))) > 1:
+        raise _mixed_units(block, value)
     heading = across[0] if len(across) == 1 else f"{across[0]} … {across[-1]}"
     fields[value] = Source(heading, pa.concat_arrays([block.columns[at] for at in keys]), " ".join(sorted(units)))
     origin = np.tile(np.arange(height), len(keys))
@@ -169,6 +176,10 @@ def unfold_firms(block: Block, firm_row: list[str], corrections: Corrections) ->
     ]
     if not parts:
         raise NoTable(f"{block.grid.label}: no prices were found under the tickers. Give --header-row.")
+    for name in dict.fromkeys(name for part in parts for name in part):
+        labels = {f"{part[name].heading} {part[name].unit}".strip() for part in parts if name in part}
+        if len({(in_hundredths(label), *scales_in(label, heading=True)) for label in labels}) > 1:
+            raise _mixed_units(block, name)
     blank = constant("", height, "")
     fields = {
         name: Source(source.heading, pa.concat_arrays([part.get(name, blank).cells for part in parts]), source.unit)

@@ -13,9 +13,10 @@ TREASURY_URL = (
     "https://home.treasury.gov/resource-center/data-chart-center/interest-rates/daily-treasury-rates.csv/{year}/all"
     "?type=daily_treasury_yield_curve&field_tdr_date_value={year}&_format=csv"
 )
+# The download behind FRED's charts. Unlike its API, it needs no key, but it is not a documented interface.
 FRED_URL = "https://fred.stlouisfed.org/graph/fredgraph.csv?id={series}&cosd={year}-01-01"
 FRED_SERIES = ("DGS3MO", "DGS6MO", "DGS1", "DGS2", "DGS3", "DGS5", "DGS7", "DGS10", "DGS30")
-_PAUSE_SECONDS = 0.5  # FRED's API allows two requests a second; the Treasury states no limit.
+_PAUSE_SECONDS = 0.5  # Within the 120 requests a minute of FRED's API; the Treasury states no limit.
 
 
 def fetch_rates(years: Sequence[int]) -> tuple[pd.DataFrame, str]:

@@ -56,10 +56,12 @@ def fetch_listing(ticker: str, start: pd.Timestamp) -> Listing:
     prices = pd.DataFrame({"date": dates, "close": close, "adjusted_close": np.where(adjusted > 0, adjusted, np.nan)})
     prices = prices[prices["close"] > 0].drop_duplicates("date", keep="last")
     if prices.empty:
-        raise SourceError(
-            f"Yahoo has no prices for {ticker}. Check the ticker; a foreign one needs a suffix, as VOD.L."
-        )
+        raise _no_prices(ticker)
     return Listing(prices, splits, _MINOR_UNITS.get(currency, currency), details.get("longName") or "")
+
+
+def _no_prices(ticker: str) -> SourceError:
+    return SourceError(f"Yahoo has no prices for {ticker}. Check the ticker; a foreign one needs a suffix, as VOD.L.")
 
 
 def _history(ticker: str, start: pd.Timestamp) -> tuple[pd.DataFrame, Any]:
@@ -69,7 +71,7 @@ def _history(ticker: str, start: pd.Timestamp) -> tuple[pd.DataFrame, Any]:
     yfinance.set_tz_cache_location(str(cache_folder("yfinance")))
     yfinance.config.debug.hide_exceptions = False  # Otherwise a failure looks like a ticker with no prices.
     logging.getLogger("yfinance").setLevel(logging.CRITICAL)
-    problem: Exception | None = None
+    problem = ""
     for attempt in range(http.ATTEMPTS):
         time.sleep(http.FIRST_WAIT_SECONDS * 2**attempt if attempt else 0)
         try:
@@ -77,18 +79,10 @@ def _history(ticker: str, start: pd.Timestamp) -> tuple[pd.DataFrame, Any]:
             history = listing.history(start=f"{start:%Y-%m-%d}", auto_adjust=False, timeout=http.TIMEOUT_SECONDS)
             if not history.empty:
                 return history, listing.history_metadata
-            problem = None
-            break
-        except YFTickerMissingError:
-            problem = None
-            break
         except Exception as error:  # yfinance passes on whatever its HTTP library or its parser raises.
-            problem = error
-            if getattr(getattr(error, "response", None), "status_code", None) == 404:
-                problem = None
-                break
-    if problem is None:
-        raise SourceError(
-            f"Yahoo has no prices for {ticker}. Check the ticker; a foreign one needs a suffix, as VOD.L."
-        )
-    raise SourceError(f"Yahoo gave no prices for {ticker} ({str(problem)[:120]}). Try again later, or import a file.")
+            status = getattr(getattr(error, "response", None), "status_code", None)
+            if status != 404 and not isinstance(error, YFTickerMissingError):
+                problem = str(error)[:120]
+                continue
+        raise _no_prices(ticker)
+    raise SourceError(f"Yahoo gave no prices for {ticker} ({problem}). Try again later, or import a file.")

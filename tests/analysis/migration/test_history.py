@@ -105,3 +105,11 @@ def test_what_is_left_out_is_told():
 def test_faults_are_named(table, message):
     with pytest.raises(InputError, match=message):
         matrix_of(table)
+
+
+def test_a_history_takes_todays_columns_and_one_spelling_of_a_firm():
+    header = "Obligor,Maturity date,Rating as of,Rating (previous),Rating (new)\n"
+    rows = "Acme,2030-01-01,2020-01-01,AA,A\nACME,2030-01-01,2021-06-01,A,D\n"
+    records = read_contents((header + rows).encode(), "h.csv").records
+    assert records[["firm", "rating"]].to_numpy().tolist() == [["ACME", "A"], ["ACME", "D"]]
+    assert records["date"].dt.year.tolist() == [2020, 2021]

@@ -108,3 +108,9 @@ def test_few_defaults_are_a_caution(estimator):
     few = panel(30, 3, 0)
     assert f"only {(few[-1] == 3).sum()}." in migration_of(few, estimator=estimator).cautions()[-1]
     assert migration_of(panel(900, 3, 0), estimator=estimator).cautions() == []
+
+
+@pytest.mark.parametrize("text", ["A 40 Baa 20", "Baa 40 x 1.5"])
+def test_a_typed_exposure_is_never_dropped_as_part_of_a_grade(text):
+    with pytest.raises(InputError, match="Holding 1"):
+        book.typed_book(MOODYS, text)

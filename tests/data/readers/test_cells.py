@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from brinkwatch.data.rating_scale import NOTCHES, notch_of
 from brinkwatch.data.readers.corrections import Question
 from brinkwatch.data.readers.dates import parse_dates
 from brinkwatch.data.readers.numbers import default_decimal, parse_numbers, shift_decimal
@@ -124,3 +125,11 @@ def test_any_cells_give_values_or_a_message(cells):
         assert len(parse_dates(cells).values) == len(cells)
     except InputError as error:
         assert "row" in str(error)
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [("BBB (low)", "BBB-"), ("A(H) *-", "A+"), ("BB minus", "BB-"), ("BBB\u2011", "BBB-"), ("A (neg)", "A")],
+)
+def test_a_notch_in_words_is_not_dropped_like_an_outlook(written, meant):
+    assert NOTCHES[notch_of(written)] == meant

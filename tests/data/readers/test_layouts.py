@@ -247,3 +247,65 @@ def test_bonds_quoted_by_yield_or_dirty_price():
     at_par = read(f"{start},ytm\nX,2024-01-15,5,2030-01-15,semi-annual,30/360,5")
     dirty = read(f"{start},dirty price\nX,2024-04-15,4,2030-01-15,2,30/360,101")
     assert [at_par.rows["price"][0], dirty.rows["price"][0]] == pytest.approx([100, 100])
+
+
+@pytest.mark.parametrize("label", ["Long-term debt due within one year", "Long-term debt (current portion)"])
+@pytest.mark.parametrize("other", ["Short-term borrowings", "Commercial paper"])
+def test_debt_that_falls_due_is_counted_and_unknown_debt_is_named(label, other):
+    lines = f"{other},100\n{label},900\nLong-term debt,5000\nConvertible notes,700\nNet debt,6000\n"
+    reading = read("Item,2024-12-31\n" + lines, firm="A")
+    assert stored_rows(reading, *DEBTS) == [("A", "2024-12-31", 1000, 5000)]
+    assert any(note.startswith("Not counted as debt: Convertible notes.") for note in reading.notes)
+
+
+def test_an_earlier_days_column_is_not_taken_for_todays():
+    assert stored_rows(read("firm,date,Rating (previous),Credit rating\nA,2024-12-31,AA,BB\n"), "rating") == [("BB",)]
+
+
+BARS = "Date,Open,High,Low,Close"
+
+
+@pytest.mark.parametrize(
+    ("header", "written", "stored"),
+    [
+        (BARS, "01-01 02-01 03-01 04-01", "01-31 02-28 03-31 04-30"),
+        (BARS, "01-01 02-01 03-01 04-01 04-15", "01-31 02-28 03-31 04-15"),
+        (BARS, "01-06 01-13 01-20 01-27", "01-10 01-17 01-24 01-31"),
+        (BARS, "01-05 01-12 01-19 01-26", "01-10 01-17 01-24 01-31"),
+        ("observation_date,GS10", "01-01 02-01 03-01 04-01", "01-31 02-28 03-31 04-30"),
+        ("observation_date,EXUSEU", "01-01 02-01 03-01 04-01", "01-31 02-28 03-31 04-30"),
+        (BARS, "01-10 01-17 01-24 01-31", "01-10 01-17 01-24 01-31"),
+        (BARS, "01-06 01-07 01-08 01-09", "01-06 01-07 01-08 01-09"),
+        ("Date,Close", "01-01 02-01 03-01 04-01", "01-01 02-01 03-01 04-01"),
+    ],
+)
+def test_a_periods_value_is_dated_when_it_was_known(header, written, stored):
+    rows = "".join(f"\n2020-{day}" + ",1.5" * header.count(",") for day in written.split())
+    assert stored_rows(read(header + rows, "AAPL.csv"), "date") == [(f"2020-{day}",) for day in stored.split()]
+
+
+@pytest.mark.parametrize(
+    ("header", "dates"),
+    [
+        (',"Sep 28,","Sep 30,"\n,2024,2023', ["2023-09-30", "2024-09-28"]),
+        (",30 June,31 December\n,2024 £m,2023 £m", ["2023-12-31", "2024-06-30"]),
+        (',"June 30,",\nItem,2024,2023', ["2023-06-30", "2024-06-30"]),
+        ('"As of June 30,",2024,2023', ["2023-06-30", "2024-06-30"]),
+        ("Printed 5 May\n,2024,2023", ["2023-12-31", "2024-12-31"]),
+        (",Mar 24,Mar 23\n,2024,2023", ["2023-03-31", "2024-03-31"]),
+    ],
+)
+def test_a_periods_date_may_be_split_over_two_cells(header, dates):
+    reading = read(header + "\nShort-term debt,1,2\nLong-term debt,4,5\n", firm="A")
+    assert stored_rows(reading, "date") == [(date,) for date in dates]
+
+
+@pytest.mark.parametrize("days", [("9-Jan", "10-Jan", "13-Jan"), ("Jan 08", "Jan 9", "Jan 10")])
+def test_days_without_a_year_are_not_taken_for_years(days):
+    with pytest.raises(InputError, match="has no year"):
+        read("Date,Close" + "".join(f"\n{day},1.5" for day in days), "AB.csv")
+
+
+def test_a_negative_liability_is_left_blank():
+    reading = read("Item,2024\nShort-term debt,1\nLong-term debt,4\nTotal liabilities,(40)\n", firm="A")
+    assert stored_rows(reading, "total_liabilities") == [(None,)] and "negative" in " ".join(reading.notes)

@@ -126,3 +126,19 @@ def test_a_matrix_survives_storage_with_its_empty_grade():
 
 def test_a_file_cannot_take_a_builtin_name():
     assert read(TABLE.to_csv(), "moodys.csv").name == "moodys matrix"
+
+
+def test_the_title_tells_the_period_and_several_years_are_refused():
+    def titled(title, period=""):
+        return read_contents(f"{title}\n{TABLE.to_csv()}".encode(), "m.csv", period=period)
+
+    assert titled("One-year transitions to the fourth quarter").period == "year"
+    with pytest.raises(InputError, match="a year at most"):
+        titled("Average five-year rating migration")
+    assert titled("Average five-year rating migration", "year").period == "year"
+
+
+def test_moodys_pooled_lowest_grade_is_on_the_agencies_scale():
+    text = b"from,Aaa,Baa,Caa,Ca-C,Def\nAaa,90,10,0,0,0\nBaa,1,90,5,2,2\nCaa,0,5,80,5,10\nCa-C,0,0,10,50,40\n"
+    matrix = read_contents(text, "m.csv")
+    assert [matrix.row_of(rating) for rating in ("BBB-", "CCC", "C")] == [1, 2, 3]
