@@ -9,7 +9,6 @@ import pandas as pd
 from brinkwatch.analysis import structural
 from brinkwatch.analysis.firm_case import FirmCase
 from brinkwatch.errors import InputError
-from brinkwatch.models import merton
 
 FACTORS = {
     "Share price": ("close",),
@@ -63,16 +62,7 @@ def attribute(case: FirmCase, since: pd.Timestamp | None = None) -> Attribution:
         }
     )
     point = mixed["default_point"].to_numpy()
-    terms = {
-        "equity": mixed["close"] * mixed["count"],
-        "debt": point,
-        "rate": mixed["rate"],
-        "maturity": mixed["maturity"],
-    }
-    if case.settings.asset_method == "kmv":
-        fit = merton.from_asset_vol(asset_vol=mixed["asset_vol"], **terms)
-    else:
-        fit = merton.calibrate(equity_vol=mixed["equity_vol"], **terms)
+    fit = structural.implied_assets(mixed.assign(equity=mixed["close"] * mixed["count"]), case.settings)
     height = structural.barrier_height(point, fit.asset_value, mixed["earlier_high"].to_numpy())
     mixed = mixed.assign(asset_value=fit.asset_value, asset_vol=fit.asset_vol, barrier_height=height)
     found = structural.probabilities(

@@ -5,11 +5,21 @@ import pandas as pd
 
 from brinkwatch.analysis.firms import directory
 from brinkwatch.analysis.importing_edits import stored_firms
-from brinkwatch.analysis.scores import Progress, no_progress, score
+from brinkwatch.analysis.scores import score
 from brinkwatch.analysis.status import MISSING, has, sentences
+from brinkwatch.analysis.workers import Progress, in_groups, no_progress
 from brinkwatch.data.snapshot import Snapshot
 
 DATED_TABLES = ("prices", "balance_sheets", "ratings", "bonds")
+_FIRMS_IN_MEMORY = 250
+
+
+def _spans(snapshot: Snapshot, table: str) -> pd.DataFrame:
+    """Each firm's number of rows, and its first and last date."""
+    groups = in_groups(snapshot.firms_in(table), _FIRMS_IN_MEMORY)
+    return pd.concat(
+        snapshot.table(table, group).groupby("firm")["date"].agg(["size", "min", "max"]) for group in groups
+    )
 
 
 def coverage(snapshot: Snapshot, progress: Progress = no_progress) -> pd.DataFrame:
@@ -20,9 +30,9 @@ def coverage(snapshot: Snapshot, progress: Progress = no_progress) -> pd.DataFra
     """
     rows = pd.DataFrame(index=pd.Index(stored_firms(snapshot), dtype="str", name="firm"))
     for table in DATED_TABLES:
-        dates = snapshot.table(table).groupby("firm")["date"]
-        rows[f"{table}_rows"] = dates.size().reindex(rows.index, fill_value=0)
-        rows[f"{table}_first"], rows[f"{table}_last"] = dates.min().reindex(rows.index), dates.max().reindex(rows.index)
+        spans = _spans(snapshot, table).reindex(rows.index)
+        rows[f"{table}_rows"] = spans["size"].fillna(0).astype(int)
+        rows[f"{table}_first"], rows[f"{table}_last"] = spans["min"], spans["max"]
     newest = rows[[f"{table}_last" for table in DATED_TABLES]].max().max()
     for table in DATED_TABLES:
         rows[f"{table}_age"] = (newest - rows[f"{table}_last"]).dt.days if pd.notna(newest) else np.nan
@@ -31,7 +41,8 @@ def coverage(snapshot: Snapshot, progress: Progress = no_progress) -> pd.DataFra
     rows["status"], rows["explanation"], rows["can_score"] = "", "", False
     equities = rows.index[(rows["prices_rows"] > 0) | (rows["balance_sheets_rows"] > 0)]
     if len(equities):
-        scores = score(snapshot, list(equities), progress=progress).set_index("firm")
+        # The whole book, because its scores are kept and the watchlist has usually made them.
+        scores = score(snapshot, progress=progress).set_index("firm").loc[equities]
         rows.loc[scores.index, "status"] = scores["status"]
         rows.loc[scores.index, "explanation"] = scores["flags"].map(lambda flags: " ".join(sentences(flags)))
         rows.loc[scores.index, "can_score"] = ~has(scores["flags"], MISSING)

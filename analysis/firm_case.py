@@ -33,6 +33,14 @@ def _rating_changes(snapshot: Snapshot, firm: str, first: pd.Timestamp, last: pd
     return changes[changes["date"].between(first, last)]
 
 
+@lru_cache(maxsize=256)
+def _today(snapshot: Snapshot, firm: str, date: pd.Timestamp | None, settings: Settings) -> pd.Series:
+    case = FirmCase(snapshot, firm, date, settings)
+    day = case.history.iloc[-1]
+    day["flags"] |= int(stale_price_flags(case.history, case.as_of)[-1])
+    return day
+
+
 @dataclass(frozen=True)
 class FirmCase:
     snapshot: Snapshot
@@ -77,7 +85,7 @@ class FirmCase:
 
     @cached_property
     def today(self) -> pd.Series:
-        return self.last_row.iloc[0]
+        return _today(self.snapshot, self.firm, self.date, self.settings)
 
     @cached_property
     def what_if_today(self) -> pd.Series:
@@ -94,7 +102,7 @@ class FirmCase:
     @property
     def has_result(self) -> bool:
         """Whether the last day has a positive default point and a solution."""
-        return bool(self.today["default_point"] > 0 and np.isfinite(self.today["asset_value"]))
+        return bool(self.days["default_point"].iat[-1] > 0 and np.isfinite(self.days["asset_value"].iat[-1]))
 
     def require_result(self) -> "FirmCase":
         if not self.has_result:
@@ -120,9 +128,8 @@ class FirmCase:
 
     def fan(self) -> dict[float, np.ndarray]:
         """The I² history at several uncertainties, the chosen one among them."""
-        terms = structural.barrier_terms(self.days) | {"rate": self.history["horizon_rate"].to_numpy()}
         return {
-            level: incomplete_information.default_probability(**terms, horizon=self.settings.horizon, uncertainty=level)
+            level: replace(self, settings=replace(self.settings, uncertainty=level)).history["i2_pd"].to_numpy()
             for level in sorted({*FAN, self.settings.uncertainty})
         }
 

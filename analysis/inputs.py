@@ -127,7 +127,7 @@ def daily_inputs(
         when(statement < 0, Flag.NO_STATEMENT)
         | when((statement >= 0) & np.isnan(columns["default_point"]), Flag.NO_DEFAULT_POINT)
         | when(columns["date"] - columns["statement_date"] > STALE_STATEMENT, Flag.STALE_STATEMENT)
-        | when(listed["is_financial"], Flag.FINANCIAL)
+        | when(listed["is_financial"].to_numpy(), Flag.FINANCIAL)
         | sanity.unit_flags(days)
     )
     return days
@@ -174,16 +174,18 @@ def _one_firm(prices: Columns, sheets: Columns, own: slice, method: str) -> Colu
     log_return = np.where(np.isnan(adjusted_return), raw_return, adjusted_return)
     spacing = volatility.spacing_of(dates.astype("M8[D]").astype(np.int64))
     equity_vol, returns_used = volatility.annual_volatility(log_return, spacing, method)
-    counted_on = np.where(from_prices, dates[last_listed], period_end)
     flags = (
         when(np.isnan(close) & np.isnan(market_cap), Flag.BAD_PRICE)
         | when(np.isnan(shares) & np.isnan(market_cap) & (statement >= 0), Flag.NO_SHARES)
         | when(np.isnan(equity_vol), Flag.FEW_PRICES)
-        | np.where(from_prices, sanity.listed_share_flags(shares, raw_return - log_return, spacing), 0)
         | np.where(from_prices, 0, sheets["share_flags"][statement])
         | sanity.price_flags(log_return, spacing, method)
-        | sanity.split_since_count(dates, raw_return - log_return, counted_on)
     )
+    adjustment = raw_return - log_return
+    if from_prices.any():
+        flags |= np.where(from_prices, sanity.listed_share_flags(shares, adjustment, spacing), 0)
+    if (np.abs(adjustment) > 0).any():
+        flags |= sanity.split_since_count(dates, adjustment, np.where(from_prices, dates[last_listed], period_end))
     return {
         "date": dates,
         "close": close,

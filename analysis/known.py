@@ -4,35 +4,46 @@ from functools import lru_cache
 
 import numpy as np
 import pandas as pd
+from pandas.util import hash_array
 
 from brinkwatch.analysis.inputs import publication_dates
+from brinkwatch.analysis.workers import FIRMS_AT_ONCE, for_each, in_groups
 from brinkwatch.data.cache import is_remembered, remembered
 from brinkwatch.data.snapshot import Snapshot
 
 _SCORED_FROM = ("firms", "prices", "balance_sheets", "rates", "exposures")
 _ALWAYS = pd.Timestamp("1700-01-01")
-_FIRMS_AT_ONCE = 250
 
 
 def _key(snapshot: Snapshot, name: str) -> tuple[str, ...]:
     return "digests", name, snapshot.table_hash(name)
 
 
+def _price_digests(snapshot: Snapshot, firms: list[str]) -> pd.Series:
+    """Blank cells add nothing, which spares most books three of the four columns of figures."""
+    prices = snapshot.table("prices", firms)
+    codes, names = pd.factorize(prices["firm"])
+    dates = prices["date"].to_numpy()
+    hashes = hash_array(names.to_numpy(object))[codes] + dates.view(np.uint64)
+    for salt, (_, column) in enumerate(prices.drop(columns=["firm", "date"]).items()):
+        if (filled := ~np.isnan(values := column.to_numpy())).any():
+            hashes = np.where(filled, hash_array(hashes + np.uint64(salt)) ^ values.view(np.uint64), hashes)
+    return pd.Series(hash_array(hashes)).groupby(dates).sum()
+
+
 @lru_cache(maxsize=32)
 def _daily_digests(snapshot: Snapshot, name: str) -> pd.Series:
     """For each day on which rows of a table became known, the sum of their hashes."""
 
-    def of_rows(rows: pd.DataFrame) -> pd.Series:
+    def compute() -> pd.Series:
+        if name == "prices" and (firms := snapshot.firms_in(name)):
+            groups = in_groups(firms, FIRMS_AT_ONCE)
+            return pd.concat(for_each(_price_digests, snapshot, groups)).groupby(level=0).sum()
+        rows = snapshot.table(name)
         dates = (
             publication_dates(rows) if name == "balance_sheets" else rows.get("date", pd.Series(_ALWAYS, rows.index))
         )
         return pd.util.hash_pandas_object(rows, index=False).groupby(dates.fillna(_ALWAYS)).sum()
-
-    def compute() -> pd.Series:
-        firms = snapshot.firms_in(name) if name == "prices" else []
-        groups = [firms[start : start + _FIRMS_AT_ONCE] for start in range(0, len(firms), _FIRMS_AT_ONCE)]
-        parts = [of_rows(snapshot.table(name, group)) for group in groups] or [of_rows(snapshot.table(name))]
-        return pd.concat(parts).groupby(level=0).sum()
 
     return remembered(_key(snapshot, name), compute)
 

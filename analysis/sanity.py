@@ -17,7 +17,7 @@ def is_share_jump(shares: np.ndarray, before: np.ndarray) -> np.ndarray:
 
 def price_flags(log_return: np.ndarray, spacing: Spacing, method: str) -> np.ndarray:
     """Faults in the returns that today's volatility rests on."""
-    window = np.take(WINDOWS[method], spacing.frequency)
+    window = spacing.counts(WINDOWS[method])
     size = np.abs(log_return)
     split, large = np.zeros(size.shape, bool), np.flatnonzero(size > 0.6)
     split[large] = (np.abs(size[large, None] - _SPLIT_RATIOS) < 0.05).any(axis=1)
@@ -37,7 +37,7 @@ def price_flags(log_return: np.ndarray, spacing: Spacing, method: str) -> np.nda
 def listed_share_flags(shares: np.ndarray, adjustment: np.ndarray, spacing: Spacing) -> np.ndarray:
     """A jump within a quarter in a count given with the prices, unless a split explains it."""
     jumped = is_share_jump(shares * np.exp(np.nan_to_num(adjustment)), np.concatenate([[np.nan], shares])[:-1])
-    return when(trailing_sum(jumped, np.take(WINDOWS["quarter"], spacing.frequency)) > 0, Flag.SHARE_JUMP)
+    return when(trailing_sum(jumped, spacing.counts(WINDOWS["quarter"])) > 0, Flag.SHARE_JUMP)
 
 
 def split_since_count(dates: np.ndarray, adjustment: np.ndarray, counted_on: np.ndarray) -> np.ndarray:

@@ -36,7 +36,7 @@ DETAIL_COLUMNS = [
         "flags",
     ),
 ]
-ROWS_AT_ONCE = 50_000
+ROWS_AT_ONCE = 25_000
 # Days after which a daily, weekly or monthly price no longer stands for the date asked for.
 STALE_PRICE_DAYS = (10, 20, 45)
 
@@ -53,8 +53,9 @@ def as_date(value: object) -> pd.Timestamp:
 
 
 def stale_price_flags(rows: pd.DataFrame, as_of: pd.Series | pd.Timestamp) -> np.ndarray:
-    limit = np.take(STALE_PRICE_DAYS, rows["frequency"].fillna(0).to_numpy(int))
-    return when((as_of - rows["date"]).dt.days > limit, Flag.STALE_PRICE)
+    limit = np.take(STALE_PRICE_DAYS, np.nan_to_num(rows["frequency"].to_numpy(float)).astype(int))
+    age = np.asarray(as_of.to_numpy()) - rows["date"].to_numpy()
+    return when(age >= (limit + 1) * np.timedelta64(1, "D"), Flag.STALE_PRICE)
 
 
 def _results(snapshot: Snapshot, days: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -167,16 +168,26 @@ def score_in_parts(
     as_of = price_dates(snapshot)[-1] if date is None else date
     dates = month_ends(snapshot, as_of) if every else pd.DatetimeIndex([as_of])
     if firms is None:
-        rows = pd.concat(_all_firms_on(snapshot, dates, settings, progress))
+        blocks = _all_firms_on(snapshot, dates, settings, progress)
     else:
-        rows = pd.concat(for_each_group(score_dates, snapshot, firms, (settings, dates), progress))
-    if every:
-        rows = rows[rows["date"].to_numpy().astype("M8[M]") == rows["as_of"].to_numpy().astype("M8[M]")]
-    else:
-        rows["flags"] |= stale_price_flags(rows, as_of)
-    rows = _finished(rows.drop(columns="as_of"), directory(snapshot).index if firms is None else firms)
-    for start in range(0, max(len(rows), 1), ROWS_AT_ONCE):
-        yield rows.iloc[start : start + ROWS_AT_ONCE]
+        blocks = list(for_each_group(score_dates, snapshot, firms, (settings, dates), progress))
+    wanted = directory(snapshot).index if firms is None else firms
+    for group, rows in _by_firms(blocks, wanted, max(ROWS_AT_ONCE // len(dates), 1)):
+        if every:
+            rows = rows[rows["date"].to_numpy().astype("M8[M]") == rows["as_of"].to_numpy().astype("M8[M]")]
+        else:
+            rows["flags"] |= stale_price_flags(rows, as_of)
+        yield _finished(rows.drop(columns="as_of"), group)
+
+
+def _by_firms(blocks: list[pd.DataFrame], firms: Sequence[str], size: int) -> Iterator[tuple[pd.Index, pd.DataFrame]]:
+    """Each `size` firms in order of id, with their rows from blocks in that order. Joining all would copy them all."""
+    ids = pd.Index(firms, dtype="str").unique().sort_values()
+    positions = [ids.get_indexer(block["firm"]) for block in blocks]
+    for start in range(0, max(len(ids), 1), size):
+        ends = (at.searchsorted([start, start + size]) for at in positions)
+        rows = [block.iloc[first:last] for block, (first, last) in zip(blocks, ends, strict=True)]
+        yield ids[start : start + size], pd.concat(rows)
 
 
 def score(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -21,9 +22,9 @@ from brinkwatch.analysis.signals_fit import (
     shipped,
 )
 from brinkwatch.analysis.signals_inputs import MARKET_INPUTS, Basis, signal_inputs
-from brinkwatch.analysis.signals_peers import neighbours
+from brinkwatch.analysis.signals_peers import neighbours, peer_index
 from brinkwatch.analysis.status import MISSING, Flag, has
-from brinkwatch.analysis.workers import Progress, no_progress
+from brinkwatch.analysis.workers import Progress, for_each, keeping_processes, no_progress, shares_cores
 from brinkwatch.data.cache import is_remembered, remembered
 from brinkwatch.data.rating_scale import NOTCHES
 from brinkwatch.data.snapshot import Snapshot
@@ -127,6 +128,28 @@ def with_signals(rows: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
     return rows.join(found.drop(columns=found.columns.intersection(rows.columns))).assign(status=status)
 
 
+def _signalled(snapshot: Snapshot, rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    return with_signals(rows, signals(snapshot, rows, settings))
+
+
+def _keep_fits(snapshot: Snapshot, dates: pd.DatetimeIndex) -> None:
+    """Put on disk what the signals of all firms share, so that no two processes work it out."""
+    peer_index(snapshot)
+    fits_known_on(snapshot, pd.DatetimeIndex(np.unique(cutoffs_of(dates.to_series()))), shipped())
+
+
+def _signalled_on_every_core(
+    snapshot: Snapshot, parts: Iterator[pd.DataFrame], until: pd.Timestamp | None, settings: Settings
+) -> Iterator[pd.DataFrame]:
+    with keeping_processes() as pool:
+        dates = price_dates(snapshot)
+        # One core fits while the others score.
+        fitting = pool.submit(_keep_fits, snapshot, dates if until is None else dates[dates <= until])
+        first = next(parts)
+        fitting.result()
+        yield from for_each(_signalled, snapshot, chain([first], parts), settings)
+
+
 def signalled_parts(
     snapshot: Snapshot,
     firms: Sequence[str] | None = None,
@@ -137,13 +160,16 @@ def signalled_parts(
     progress: Progress = no_progress,
 ) -> Iterator[pd.DataFrame]:
     """`score_in_parts`, each part `with_signals`."""
-    for rows in score_in_parts(snapshot, firms, date=date, every=every, settings=settings, progress=progress):
+    parts = score_in_parts(snapshot, firms, date=date, every=every, settings=settings, progress=progress)
+    if firms is None and every and shares_cores(snapshot):
+        yield from _signalled_on_every_core(snapshot, parts, date, settings)
+        return
+    for rows in parts:
         is_whole_book = firms is None and every is None and len(rows) == len(directory(snapshot))
         if is_whole_book and settings.volatility == DEFAULTS.volatility and rows["date"].notna().any():
-            found = book_signals(snapshot, rows, price_dates(snapshot)[-1] if date is None else date)
+            yield with_signals(rows, book_signals(snapshot, rows, price_dates(snapshot)[-1] if date is None else date))
         else:
-            found = signals(snapshot, rows, settings)
-        yield with_signals(rows, found)
+            yield _signalled(snapshot, rows, settings)
 
 
 def score_table(

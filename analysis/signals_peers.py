@@ -9,6 +9,7 @@ import pandas as pd
 
 from brinkwatch.analysis.inputs import firm_slices
 from brinkwatch.analysis.known import price_dates
+from brinkwatch.analysis.workers import FIRMS_AT_ONCE, in_groups
 from brinkwatch.data.cache import remembered
 from brinkwatch.data.snapshot import Snapshot
 
@@ -18,14 +19,12 @@ USUAL_RETURN = 0.08
 _YEAR, _STILL_TRADING = 365, 45
 # One bad quote among few peers must not move every firm's warning.
 _LARGEST_STEP = 0.5
-_FIRMS_AT_ONCE = 200
 
 
 def neighbours(snapshot: Snapshot, firms: Sequence[str]) -> list[list[str]]:
-    """Those of `firms` that have prices, in groups by id. Storage reads all that lies between a group's ends."""
-    priced, wanted = snapshot.firms_in("prices"), set(firms)
-    blocks = (priced[start : start + _FIRMS_AT_ONCE] for start in range(0, len(priced), _FIRMS_AT_ONCE))
-    return [group for block in blocks if (group := [firm for firm in block if firm in wanted])]
+    """Those of `firms` that have prices, in order of id and in groups small enough to read at once."""
+    priced = sorted(set(firms).intersection(snapshot.firms_in("prices")))
+    return in_groups(priced, FIRMS_AT_ONCE) if priced else []
 
 
 def day_numbers(dates: pd.Series | pd.DatetimeIndex) -> np.ndarray:

@@ -11,7 +11,7 @@ from brinkwatch.analysis.firm_case import FirmCase
 from brinkwatch.analysis.migration.rating_default import rating_default_probability
 from brinkwatch.analysis.settings import Shock
 from brinkwatch.errors import InputError
-from brinkwatch.models import merton, volatility
+from brinkwatch.models import volatility
 
 # Each lever's name, and how far the search pushes it.
 LEVERS = {
@@ -103,14 +103,10 @@ def sampling_band(case: FirmCase) -> tuple[np.ndarray, np.ndarray]:
     days, settings = case.history, case.settings
     counts, position = np.unique(np.maximum(days["returns_used"].to_numpy() - 1, 1), return_inverse=True)
     point = days["default_point"].to_numpy()
-    terms = {"equity": days["equity"], "debt": point, "rate": days["rate"], "maturity": days["maturity"]}
     histories = [days["i2_pd"].to_numpy()]
     for tail in (0.025, 0.975):
         factor = np.sqrt(counts / chdtri(counts, tail))[position]
-        if settings.asset_method == "kmv":
-            fit = merton.from_asset_vol(asset_vol=days["asset_vol"] * factor, **terms)
-        else:
-            fit = merton.calibrate(equity_vol=days["equity_vol"] * factor, **terms)
+        fit = structural.implied_assets(days, settings, factor)
         earlier = volatility.earlier_high(point / fit.asset_value, days["frequency"].to_numpy())
         height = structural.barrier_height(point, fit.asset_value, earlier)
         moved = days.assign(asset_value=fit.asset_value, asset_vol=fit.asset_vol, barrier_height=height)

@@ -46,12 +46,10 @@ def calibrated(
     slices = firm_slices(days["firm"]).values()
 
     equity, point = days["equity"].to_numpy(), days["default_point"].to_numpy()
-    terms = {"equity": equity, "debt": point, "rate": rates.rate, "maturity": maturity}
+    held: Values = np.nan
     if settings.asset_method == "kmv":
-        vol = np.concatenate([[], *(_iterated_vol(days.iloc[rows], settings.volatility) for rows in slices)])
-        fit = merton.from_asset_vol(asset_vol=vol, **terms)
-    else:
-        fit = merton.calibrate(equity_vol=days["equity_vol"].to_numpy(), **terms)
+        held = np.concatenate([[], *(_iterated_vol(days.iloc[rows], settings.volatility) for rows in slices)])
+    fit = implied_assets(days.assign(asset_vol=held), settings)
 
     riskless = point == 0
     assets = np.where(riskless, equity, fit.asset_value)
@@ -72,6 +70,19 @@ def calibrated(
         barrier_height=height,
         flags=np.where(no_debt, flags & _MATTERS_WITHOUT_DEBT | Flag.NO_DEBT, flags),
     )
+
+
+def implied_assets(days: pd.DataFrame, settings: Settings, vol_factor: Values = 1.0) -> merton.MertonResult:
+    """Assets from equity: at the days' `asset_vol` under KMV's iteration, or else from their `equity_vol`."""
+    terms = {
+        "equity": days["equity"],
+        "debt": days["default_point"],
+        "rate": days["rate"],
+        "maturity": days["maturity"],
+    }
+    if settings.asset_method == "kmv":
+        return merton.from_asset_vol(asset_vol=days["asset_vol"].to_numpy() * vol_factor, **terms)
+    return merton.calibrate(equity_vol=days["equity_vol"].to_numpy() * vol_factor, **terms)
 
 
 def barrier_height(point: np.ndarray, assets: np.ndarray, earlier_high: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from brinkwatch.analysis.settings import DEFAULTS, Settings
 from brinkwatch.analysis.signals import book_signals, has_book_signals, with_signals
 from brinkwatch.analysis.signals_case import real_world_probabilities, reasons
 from brinkwatch.analysis.status import Flag, has
-from brinkwatch.analysis.workers import Progress
+from brinkwatch.analysis.workers import Progress, keeping_processes
 from brinkwatch.data.matrices import SP, named_matrix
 from brinkwatch.data.rating_scale import DEFAULT_NOTCH, letter_grade, notch_of
 from brinkwatch.data.snapshot import Snapshot
@@ -66,8 +66,9 @@ def is_quick(snapshot: Snapshot, date: pd.Timestamp | None, signals: bool = Fals
 def prepare(snapshot: Snapshot, date: pd.Timestamp | None, progress: Progress, signals: bool = False) -> None:
     """Do the watchlist's slow work ahead. It is kept on disk, so another process can do it."""
     progress(0, "Reading the prices")
-    as_of = date or latest_date(snapshot)
-    scored = score_on(snapshot, trend_dates(as_of), progress=progress)
+    with keeping_processes():
+        as_of = date or latest_date(snapshot)
+        scored = score_on(snapshot, trend_dates(as_of), progress=progress)
     if signals:
         progress(0.9, "Fitting the implied rating and the warning")
         book_signals(snapshot, scored[scored["as_of"] == as_of], as_of)

@@ -2,14 +2,15 @@
 
 import multiprocessing
 import os
+import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
@@ -21,10 +22,11 @@ from brinkwatch.errors import InputError
 if TYPE_CHECKING:
     from brinkwatch.analysis.team import Team
 
-FIRMS_AT_ONCE = 100
+FIRMS_AT_ONCE = 50
 # Below this many prices, starting processes costs more than it saves.
 FEWEST_ROWS_TO_SHARE = 1_000_000
 
+T = TypeVar("T")
 Progress = Callable[[float, str], None]
 # A module-level function of (snapshot, firms, *arguments).
 Task = Callable[..., pd.DataFrame]
@@ -56,28 +58,57 @@ def no_progress(fraction: float, message: str) -> None:
     """For callers that show none."""
 
 
+def in_groups(firms: list[str], size: int) -> list[list[str]]:
+    """With no firms there is one empty group, so that a task still gives its columns."""
+    return [firms[start : start + size] for start in range(0, max(len(firms), 1), size)]
+
+
 def in_this_process(
     task: Task, snapshot: Snapshot, groups: list[list[str]], arguments: tuple[Any, ...]
 ) -> Iterator[pd.DataFrame]:
     return (task(snapshot, group, *arguments) for group in groups)
 
 
-def on_every_core(
-    task: Task, snapshot: Snapshot, groups: list[list[str]], arguments: tuple[Any, ...]
-) -> Iterator[pd.DataFrame]:
-    cores = min(core_count(), len(groups), 60)
-    if cores < 2 or not isinstance(snapshot, StoredSnapshot) or snapshot.row_count("prices") < FEWEST_ROWS_TO_SHARE:
-        yield from in_this_process(task, snapshot, groups, arguments)
+_kept = threading.local()
+
+
+@contextmanager
+def keeping_processes() -> Iterator[ProcessPoolExecutor]:
+    """Lets all steps within the block share one set of processes. They start only when first given work."""
+    if pool := getattr(_kept, "pool", None):
+        yield pool
         return
-    with ProcessPoolExecutor(cores, multiprocessing.get_context("spawn")) as pool:
-        # Only a few groups run ahead of the reader, which bounds the memory.
-        running: deque[Future[pd.DataFrame]] = deque()
-        for group in groups:
-            running.append(pool.submit(task, snapshot, group, *arguments))
-            if len(running) > cores + 1:
+    with ProcessPoolExecutor(min(core_count(), 60), multiprocessing.get_context("spawn")) as pool:
+        _kept.pool = pool
+        try:
+            yield pool
+        finally:
+            _kept.pool = None
+
+
+def _is_worth_sharing(snapshot: Snapshot) -> bool:
+    is_large = isinstance(snapshot, StoredSnapshot) and snapshot.row_count("prices") >= FEWEST_ROWS_TO_SHARE
+    return is_large and core_count() > 1
+
+
+def _in_processes(task: Callable[..., T], snapshot: Snapshot, items: Iterable[Any], *arguments: Any) -> Iterator[T]:
+    with keeping_processes() as pool:
+        # Only a few items run ahead of the reader, which bounds the memory.
+        running: deque[Future[T]] = deque()
+        for item in items:
+            running.append(pool.submit(task, snapshot, item, *arguments))
+            if len(running) > core_count() + 1:
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()
+
+
+def on_every_core(
+    task: Task, snapshot: Snapshot, groups: list[list[str]], arguments: tuple[Any, ...]
+) -> Iterator[pd.DataFrame]:
+    if len(groups) > 1 and _is_worth_sharing(snapshot):
+        return _in_processes(task, snapshot, groups, *arguments)
+    return in_this_process(task, snapshot, groups, arguments)
 
 
 # Scripts stay in one process unless they ask, since starting others needs a guarded `__main__`.
@@ -87,6 +118,18 @@ _runner: Runner = in_this_process
 def use_runner(runner: Runner) -> None:
     global _runner
     _runner = runner
+
+
+def shares_cores(snapshot: Snapshot) -> bool:
+    """Whether `for_each` would use other processes on this data."""
+    return _runner is not in_this_process and _is_worth_sharing(snapshot)
+
+
+def for_each(task: Callable[..., T], snapshot: Snapshot, items: Iterable[Any], *arguments: Any) -> Iterator[T]:
+    """`task(snapshot, item, *arguments)` for each item, in order. It uses this machine's cores, never a team's."""
+    if shares_cores(snapshot):
+        return _in_processes(task, snapshot, items, *arguments)
+    return (task(snapshot, item, *arguments) for item in items)
 
 
 def join_team(redis_url: str) -> "Team":
@@ -127,7 +170,7 @@ def for_each_group(
 ) -> Iterator[pd.DataFrame]:
     """The task's results for `firms`, or for all, in order of id."""
     ids = sorted(directory(snapshot).index if firms is None else firms)
-    groups = [ids[start : start + FIRMS_AT_ONCE] for start in range(0, max(len(ids), 1), FIRMS_AT_ONCE)]
+    groups = in_groups(ids, FIRMS_AT_ONCE)
     progress(0, f"Scoring {len(ids):,} firms")
     try:
         for done, result in enumerate(_runner(task, snapshot, groups, arguments), 1):

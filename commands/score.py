@@ -34,7 +34,7 @@ def score(
     until = None if date is None else scores.as_date(date)
     snapshot = open_snapshot(workspace)
     firms = list({find_firm(snapshot, text) for text in firm}) if firm else None
-    with progress_bar() as progress:
+    with progress_bar() as progress, workers.keeping_processes():
         parts = signals.signalled_parts(snapshot, firms, date=until, every=every, settings=settings, progress=progress)
         write_csv((part[signals.SCORE_COLUMNS] for part in parts), out)
 

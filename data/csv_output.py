@@ -20,6 +20,8 @@ _FORMULA = r"^('*[=+\-@\t\r])"
 
 def _cells(column: pd.Series) -> pa.Array:
     values = pa.array(column, from_pandas=True)
+    if pa.types.is_dictionary(values.type):
+        values = values.dictionary_decode()
     if pa.types.is_timestamp(values.type):
         values = values.cast(pa.date32(), safe=False)
     texts = values.cast(pa.large_string())

@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import uuid
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -12,6 +13,7 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from brinkwatch.data.schema import conform
@@ -111,6 +113,31 @@ def _read_parquet(path: Path, **options: Any) -> pa.Table:
 
 
 @lru_cache(maxsize=16)
+def _row_groups(path: Path) -> tuple[pq.FileMetaData, list[tuple[str, str] | None]]:
+    """A file's metadata, and the first and last firm of each row group, where those are recorded."""
+    metadata = pq.read_metadata(path)
+    column = metadata.schema.names.index("firm")
+    found = [metadata.row_group(group).column(column).statistics for group in range(metadata.num_row_groups)]
+    return metadata, [(ends.min, ends.max) if ends and ends.has_min_max else None for ends in found]
+
+
+def _read_firms(path: Path, firms: list[str]) -> pa.Table:
+    """The rows of some firms, given in order. Only the row groups that may hold one are read."""
+    try:
+        metadata, ranges = _row_groups(path)
+        groups = [
+            group
+            for group, ends in enumerate(ranges)
+            if ends is None or bisect_left(firms, ends[0]) < bisect_right(firms, ends[1])
+        ]
+        with pq.ParquetFile(path, metadata=metadata, pre_buffer=False) as file:
+            rows = file.read_row_groups(groups, use_threads=False)
+    except (OSError, pa.ArrowInvalid) as error:
+        raise _damaged(path) from error
+    return rows.filter(pc.is_in(rows["firm"], pa.array(firms, rows["firm"].type)))
+
+
+@lru_cache(maxsize=16)
 def _small_table(path: Path, name: str) -> pd.DataFrame:
     return conform(name, _read_parquet(path).to_pandas(use_threads=False))
 
@@ -140,13 +167,8 @@ class StoredSnapshot(Snapshot):
         path = self._path(self.table_hash(name))
         if self.row_count(name) <= LARGEST_TABLE_KEPT_IN_MEMORY:
             return rows_of(_small_table(path, name), firms)
-        # The range skips whole row groups, and the list drops the other firms within it as they are read.
-        wanted = (
-            None
-            if firms is None
-            else [("firm", ">=", min(firms)), ("firm", "<=", max(firms)), ("firm", "in", list(firms))]
-        )
-        return rows_of(conform(name, _read_parquet(path, filters=wanted).to_pandas(use_threads=False)), firms)
+        rows = _read_parquet(path) if firms is None else _read_firms(path, sorted(firms))
+        return conform(name, rows.to_pandas(use_threads=False))
 
     def row_count(self, name: str) -> int:
         return self.manifest["tables"].get(name, {}).get("rows", 0)

@@ -14,12 +14,18 @@ RECOVERY = 0.3265
 _RELUCTANCE = 1.3
 
 
+def _last_in_periods(days: pd.DatetimeIndex, months: int) -> np.ndarray:
+    """The position of each period's last day. `resample` would slow the demo's first start."""
+    periods = days.to_numpy().astype("M8[M]").astype(int) // months
+    return np.flatnonzero(np.diff(periods, append=periods[-1] + 1))
+
+
 def deserved_notch(path: Path) -> pd.Series:
     """The notch that the true distance to default deserves at each month's end."""
-    distance = path.truth.set_index("date")["distance_to_default"].resample("BME").last().clip(upper=14)
-    return pd.Series(
-        np.interp(distance, (-0.5, 1, 2.5, 4, 6, 9, 14), (19, 16.5, 13.5, 10.5, 7.5, 4, 0.5)), distance.index
-    )
+    last = _last_in_periods(days := pd.DatetimeIndex(path.truth["date"]), months=1)
+    distance = path.truth["distance_to_default"].to_numpy()[last].clip(max=14)
+    notches = np.interp(distance, (-0.5, 1, 2.5, 4, 6, 9, 14), (19, 16.5, 13.5, 10.5, 7.5, 4, 0.5))
+    return pd.Series(notches, days[last] + pd.offsets.BMonthEnd(0))
 
 
 def ratings(path: Path, agency: str, rng: np.random.Generator) -> pd.DataFrame:
@@ -49,7 +55,7 @@ def bonds(path: Path | None, economy: Economy, rng: np.random.Generator) -> pd.D
     month = int(rng.integers(1, 13))
     coupons = {year: int(rng.integers(24, 52) if path else rng.integers(12, 32)) / 800 for year in range(2016, 2038)}
     rows = []
-    for day in pd.Series(range(len(economy.days)), economy.days).resample("QE").last():
+    for day in _last_in_periods(economy.days, months=3):
         date = economy.days[day]
         if date > last_day:
             break

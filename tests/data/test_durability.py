@@ -19,14 +19,15 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs fork and file-
 
 # One process imports everything once, then forks an import for each trial: many trials for one start-up.
 FORKED_IMPORTS = """
-import os, resource, shutil, signal, sys
+import contextlib, os, resource, shutil, signal, sys
 from pathlib import Path
 import pyarrow.dataset, pyarrow.pandas_compat
 from brinkwatch.data.importing import Corrections, read_batch, uploads_from
-from brinkwatch.cli import build_cli, main
+from brinkwatch.cli import main
 
 mode, root = sys.argv[1], Path(sys.argv[2])
-build_cli()
+with contextlib.suppress(SystemExit):
+    main(["import", str(root / "missing"), "--workspace", str(root / "old")])
 read_batch(uploads_from([root / "new"], Corrections()))
 
 def start(workspace, source, prepare=lambda: None):
