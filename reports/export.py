@@ -24,6 +24,7 @@ def pictures_needed(pack: Pack, file_format: str) -> tuple[list[Chart], str]:
 
 def export(pack: Pack, file_format: str, template: bytes | None = None, paint: Painter = draw_with_chrome) -> bytes:
     """The file's content. Each writer is imported only when asked for, since they are slow to load."""
+    pack = pack.printable()
     pictures = paint(*pictures_needed(pack, check_format(file_format)))
     if file_format == "pdf":
         from brinkwatch.reports.pdf import as_pdf

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+import re
 from dataclasses import asdict, dataclass, field, replace
 from html import unescape
 from typing import Any
@@ -21,6 +22,13 @@ OPEN_PACKS = "open_packs"
 TEMPLATE = ("templates", "slides")
 LISTED_CHARTS = 12
 LONGEST_TITLE, LONGEST_COMMENT = 120, 1200
+# Text pasted from Word and PowerPoint holds their own line breaks, and bullets from the Symbol and Wingdings fonts.
+_OFFICE_MARKS = str.maketrans({"\v": "\n", "\f": "\n", "\x1e": "-", "\uf0b7": "•", "\uf0a7": "•", "\uf0d8": "•"})
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0d-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+
+
+def _printable(text: str) -> str:
+    return _UNPRINTABLE.sub("", text.translate(_OFFICE_MARKS))
 
 
 @dataclass(frozen=True)
@@ -127,6 +135,11 @@ class Pack:
             *([Table("Warnings and assumptions", ["Kind", "Note"], notes)] if notes else []),
             self.record,
         ]
+
+    def printable(self) -> "Pack":
+        """With typed titles and comments cleared of the codes that slides, workbooks and PDFs cannot hold."""
+        charts = [replace(c, title=_printable(c.title), comment=_printable(c.comment)) for c in self.charts]
+        return replace(self, title=_printable(self.title), comment=_printable(self.comment), charts=charts)
 
     def is_stale(self, snapshot: Snapshot) -> bool:
         hashes = {chart.data_hash for chart in self.charts} | ({self.data_hash} if self.subject else set())

@@ -73,6 +73,16 @@ class Series:
         return decode(self.trace.get(meta.get("values", "z") if isinstance(meta, dict) else "z"))
 
     @property
+    def interval(self) -> dict[str, np.ndarray]:
+        """Both ends of the error bars, if the trace has any."""
+        letter, meta = "x" if "error_x" in self.trace else "y", self.trace.get("meta")
+        bars = self.trace.get(f"error_{letter}") or {}
+        if "array" not in bars or (isinstance(meta, dict) and meta.get("intervals") is False):
+            return {}
+        values, above = decode(self.trace[letter]), decode(bars["array"])
+        return {"lower end": values - decode(bars.get("arrayminus", bars["array"])), "upper end": values + above}
+
+    @property
     def is_across(self) -> bool:
         return self.trace.get("orientation") == "h"
 
@@ -118,6 +128,7 @@ def tables_of(figure: Json) -> list[pd.DataFrame]:
         label = ": ".join(dict.fromkeys(filter(None, [series.name, y_title]))) or "Value"
         columns = {label: y} if len(y) == len(x) else {}
         extras: dict[str, Any] = {"height": series.z, "label": series.texts("hovertext") or series.texts()}
+        extras |= series.interval
         columns |= {f"{series.name} {name}": values for name, values in extras.items() if len(values) == len(x)}
         first = pd.Series(x, name=x_title or "Item")
         same = next((index for index, table in enumerate(tables) if table.iloc[:, 0].equals(first)), None)

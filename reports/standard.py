@@ -173,6 +173,8 @@ def refreshed(pack: Pack, snapshot: Snapshot, redraw: Callable[[Chart], Any]) ->
         new = new or old
         title = old.title if old.is_retitled else new.title
         charts.append(replace(new, title=title, comment=old.comment, is_retitled=old.is_retitled))
+    if not (snapshot.is_demo or kept):
+        fresh = replace(fresh, warnings=[warning for warning in fresh.warnings if warning != DEMO_WARNING])
     title = pack.title if pack.is_retitled else fresh.title
     own = {"title": title, "is_retitled": pack.is_retitled, "comment": pack.comment, "author": pack.author}
     return replace(fresh, charts=charts, made=now(), version=brinkwatch.__version__, **own), kept  # type: ignore[arg-type]

@@ -13,7 +13,7 @@ from brinkwatch.data.workspace import Workspace
 from brinkwatch.errors import InputError
 from brinkwatch.reports import pack as packs
 from brinkwatch.reports.export import FORMATS, export
-from brinkwatch.reports.standard import refreshed, standard_pack
+from brinkwatch.reports.standard import DEMO_WARNING, refreshed, standard_pack
 from support.documents import slide_shapes, text_of
 from support.firms import one_firm
 
@@ -123,3 +123,16 @@ def test_a_saved_pack_keeps_its_numbers_until_it_is_refreshed(tmp_path):
     assert (after.headline, kept, after.is_stale(snapshot)) == (standard_pack(snapshot, "X").headline, [], False)
     assert [chart.key for chart in after.charts] == [chart.key for chart in before.charts]
     assert (after.charts[0].title, after.charts[0].comment) == ("Mine", "Note")
+
+
+@pytest.mark.parametrize("file_format", FORMATS)
+def test_text_pasted_from_word_is_exported(file_format):
+    pack = packs.Pack("Q1\vreview", "hash", comment="\uf0b7 one\x02\v\uf0b7 two\ud83d")
+    text = text_of(export(pack, file_format), file_format)
+    assert "Q1 review" in text and "• one • two" in text
+
+
+def test_a_pack_begun_on_the_demo_stops_saying_so_once_refreshed_on_real_data(demo):
+    pack = packs.Pack("Mine", demo.content_hash, warnings=[DEMO_WARNING])
+    assert refreshed(pack, demo, redraw=None)[0].warnings == [DEMO_WARNING]
+    assert refreshed(pack, MemorySnapshot(one_firm()), redraw=None)[0].warnings == []
