@@ -1,19 +1,22 @@
 """One issuer on one day, with the analyst's what-if: all that the bonds page shows."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.bonds.market import DEFAULTS, BondSettings, latest_quote, market_on, quote_days
+from brinkwatch.analysis.bonds.market import DEFAULTS, BondSettings, Market, latest_quote, market_on, quote_days
 from brinkwatch.analysis.bonds.measures import STALE_AFTER, Measures, measure
 from brinkwatch.analysis.bonds.quotes import bond_ids
+from brinkwatch.analysis.firms import label_of
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.models.bonds.curve import Curve
 from brinkwatch.models.bonds.default import DefaultCurve, default_curve
 from brinkwatch.models.bonds.fit import FEWEST_BONDS
+
+_FEW_BONDS, _SHORT_LIST = 5, 40
 
 
 @dataclass(frozen=True)
@@ -30,9 +33,18 @@ class Bend:
         return replace(curve, **moved, kappa=curve.kappa * self.kappa)
 
 
+@lru_cache(maxsize=4)
 def issuers(snapshot: Snapshot) -> pd.Series:
     """Each issuer's largest number of bonds on one day, indexed by issuer."""
     return quote_days(snapshot).groupby("firm")["bonds"].max()
+
+
+def _highest_yielding(market: Market) -> list[str]:
+    """A short list that needs no fit, with the issuers of many bonds first."""
+    bonds = market.priced.bonds
+    yields = bonds[bonds["set_aside"] == ""].groupby("firm")["yield"].agg(["size", "median"])
+    yields = yields[yields["size"] >= FEWEST_BONDS].assign(has_many=lambda rows: rows["size"] > _FEW_BONDS)
+    return list(yields.sort_values(["has_many", "median"], ascending=False).index[:_SHORT_LIST])
 
 
 def usual_issuer(snapshot: Snapshot, date: pd.Timestamp | None = None) -> str:
@@ -45,8 +57,9 @@ def usual_issuer(snapshot: Snapshot, date: pd.Timestamp | None = None) -> str:
     days = days[days["date"] <= date] if date is not None and days["date"].min() <= date else days
     fitted = days[days["bonds"] >= FEWEST_BONDS]
     last = (fitted if len(fitted) else days).iloc[-1]
-    found = market_on(snapshot, last["date"], last["currency"]).issuers.values()
-    ranked = [(len(one.fitted) > 5, float(one.fit.curve.zero(5.0)), one.firm) for one in found if one.fit]
+    market = market_on(snapshot, last["date"], last["currency"])
+    found = [market.issuers[firm] for firm in _highest_yielding(market)]
+    ranked = [(len(one.fitted) > _FEW_BONDS, float(one.fit.curve.zero(5.0)), one.firm) for one in found if one.fit]
     return max(ranked)[2] if ranked else last["firm"]
 
 
@@ -64,6 +77,10 @@ class BondCase:
     currency: str | None = None
     settings: BondSettings = DEFAULTS
     bend: Bend = Bend()
+
+    @property
+    def label(self) -> str:
+        return label_of(self.snapshot, self.firm)
 
     @cached_property
     def quote(self) -> tuple[pd.Timestamp, str]:

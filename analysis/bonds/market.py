@@ -1,6 +1,8 @@
 """Every issuer's curve in one currency on one day, and the risk-free curve they are measured against."""
 
 import threading
+from collections import ChainMap
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
@@ -20,8 +22,8 @@ AUTO, ENVELOPE, RATES = "auto", "envelope", "rates"
 RATES_LAST = pd.Timedelta(days=10)
 # A faster decay would let rounding in the shortest rate swing the instantaneous one, and with it every short spread.
 _RATES_KAPPA = 2.0
-# A page's callbacks ask for the same market at once; one fits it and the others wait.
-_fitting = threading.Lock()
+# A page's callbacks ask for the same market or curve at once; one makes it and the others wait.
+_fitting = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,41 @@ class Issuer:
         return self.day.arrays[name][self.fitted if rows is None else rows]
 
 
+class Issuers(Mapping[str, Issuer]):
+    """A market's issuers by id. Each is fitted when first read, since most views need only one."""
+
+    def __init__(self, priced: PricedBonds, rows: dict[str, np.ndarray], svensson: bool, negative: bool) -> None:
+        self._priced, self._rows, self._svensson, self._negative = priced, rows, svensson, negative
+        self._usable = {firm: own[priced.arrays["set_aside"][own] == ""] for firm, own in rows.items()}
+        self._read: dict[str, Issuer] = {}
+
+    def __getitem__(self, firm: str) -> Issuer:
+        if firm not in self._read:
+            with _fitting:
+                if firm not in self._read:
+                    self.adopt(firm, _fit(self._priced, self._usable[firm], self._svensson, self._negative))
+        return self._read[firm]
+
+    def __contains__(self, firm: object) -> bool:
+        return firm in self._rows
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def adopt(self, firm: str, fit: CurveFit | None) -> None:
+        """Take this as the issuer's fit, which another process may have made."""
+        bonds, rows = self._priced.arrays, self._rows[firm]
+        date, currency = pd.Timestamp(bonds["date"][rows[0]]), bonds["currency"][rows[0]]
+        self._read[firm] = Issuer(firm, date, currency, self._priced, rows, self._usable[firm], fit)
+
+    def unfitted_sizes(self) -> np.ndarray:
+        """The number of usable bonds of each issuer not yet read."""
+        return np.array([len(usable) for firm, usable in self._usable.items() if firm not in self._read])
+
+
 @dataclass(frozen=True)
 class RiskFree:
     curve: Curve | None
@@ -75,7 +112,7 @@ class Market:
     date: pd.Timestamp
     currency: str
     priced: PricedBonds
-    issuers: dict[str, Issuer]
+    issuers: Mapping[str, Issuer]
     stored_rates: RiskFree
 
     @cached_property
@@ -83,14 +120,21 @@ class Market:
         fits = [issuer.fit for issuer in self.issuers.values() if issuer.fit and issuer.fit.converged]
         if not fits:
             return RiskFree(None, "no issuer has a curve")
-        description = f"the lower envelope of {len(fits)} {'issuer' if len(fits) == 1 else 'issuers'}"
+        description = f"the lower envelope of {len(fits):,} {'issuer' if len(fits) == 1 else 'issuers'}"
         return RiskFree(lower_envelope(fits), description, is_envelope=True)
 
+    @cached_property
+    def curve_count(self) -> int:
+        return sum(issuer.fit is not None for issuer in self.issuers.values())
+
+    def uses_envelope(self, choice: str) -> bool:
+        return choice == ENVELOPE or (choice == AUTO and not self.stored_rates.reaches_five_years)
+
     def risk_free(self, choice: str) -> RiskFree:
-        if choice == RATES or (choice == AUTO and self.stored_rates.reaches_five_years):
-            return self.stored_rates
-        if choice in (AUTO, ENVELOPE):
+        if self.uses_envelope(choice):
             return self.envelope
+        if choice in (AUTO, RATES):
+            return self.stored_rates
         fit = self.issuers[choice].fit if choice in self.issuers else None
         if fit is None:
             return RiskFree(None, f"{choice} has no curve in this currency on this day")
@@ -106,23 +150,15 @@ def build_market(priced: PricedBonds, rows: np.ndarray, rates: pd.DataFrame, sve
     # Several negative yields, or a negative stored rate, show that the market's rates are negative.
     negative = np.sum(priced.arrays["yield"][usable] < 0) > 1 or bool(stored.curve and stored.curve.zero(0.5) < 0)
     positions = bonds["firm"].iloc[rows].groupby(bonds["firm"].iloc[rows]).indices
-    issuers = {
-        firm: _fit_issuer(
-            priced, rows[own], rows[own][priced.arrays["set_aside"][rows[own]] == ""], svensson, bool(negative)
-        )
-        for firm, own in positions.items()
-    }
+    issuers = Issuers(priced, {firm: rows[own] for firm, own in positions.items()}, svensson, bool(negative))
     return Market(date, currency, priced, issuers, stored)
 
 
-def _fit_issuer(priced: PricedBonds, rows: np.ndarray, fitted: np.ndarray, svensson: bool, negative: bool) -> Issuer:
-    bonds, fit = priced.arrays, None
-    if len(fitted) >= FEWEST_BONDS:
-        flows = priced.flows.take(fitted)
-        dirty = bonds["dirty"][fitted]
-        fit = fit_prices(flows.times, flows.amounts, dirty, svensson=svensson, negative_rates=negative)
-    firm, date, currency = (bonds[name][rows[0]] for name in ("firm", "date", "currency"))
-    return Issuer(firm, pd.Timestamp(date), currency, priced, rows, fitted, fit)
+def _fit(priced: PricedBonds, rows: np.ndarray, svensson: bool, negative: bool) -> CurveFit | None:
+    if len(rows) < FEWEST_BONDS:
+        return None
+    flows, dirty = priced.flows.take(rows), priced.arrays["dirty"][rows]
+    return fit_prices(flows.times, flows.amounts, dirty, svensson=svensson, negative_rates=negative)
 
 
 def without_bonds(market: Market, left_out: frozenset[tuple[str, str]], svensson: bool) -> Market:
@@ -132,8 +168,10 @@ def without_bonds(market: Market, left_out: frozenset[tuple[str, str]], svensson
         issuer = market.issuers[firm]
         kept = np.array([(firm, bond) not in left_out for bond in issuer.column("id")], dtype=bool)
         negative = bool(issuer.fit and issuer.fit.allows_negative)
-        refitted[firm] = _fit_issuer(market.priced, issuer.rows, issuer.fitted[kept], svensson, negative)
-    return replace(market, issuers={**market.issuers, **refitted}) if refitted else market
+        fitted = issuer.fitted[kept]
+        refitted[firm] = replace(issuer, fitted=fitted, fit=_fit(market.priced, fitted, svensson, negative))
+    # ChainMap never writes to a later mapping, though its stubs ask for a mutable one.
+    return replace(market, issuers=ChainMap(refitted, market.issuers)) if refitted else market  # type: ignore[arg-type]
 
 
 def stored_rates(rates: pd.DataFrame, date: pd.Timestamp, currency: str) -> RiskFree:
@@ -153,7 +191,8 @@ def stored_rates(rates: pd.DataFrame, date: pd.Timestamp, currency: str) -> Risk
     fit = fit_prices(flows.times, flows.amounts, dirty, highest_kappa=_RATES_KAPPA) if len(usable) > 2 else None
     if fit is None or not fit.converged:
         return RiskFree(None, "no curve fits the stored rates")
-    description = f"the stored rates of {latest['date'].max():%Y-%m-%d}"
+    day = latest["date"].max()
+    description = f"the stored rates of {day.day} {day:%b %Y}"
     description += f" (fitted only to {fit.rmse_bp:.0f} bp)" * (fit.rmse_bp > 5)
     return RiskFree(fit.curve, description, fit.longest)
 
@@ -185,6 +224,7 @@ def quote_days(snapshot: Snapshot) -> pd.DataFrame:
     return counts.sort_values(["date", "bonds"], kind="stable", ignore_index=True)
 
 
+@lru_cache(maxsize=256)
 def latest_quote(
     snapshot: Snapshot, firm: str, date: pd.Timestamp | None = None, currency: str | None = None
 ) -> tuple[pd.Timestamp, str] | None:

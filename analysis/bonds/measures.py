@@ -79,7 +79,7 @@ def measure(market: Market, firm: str, settings: BondSettings = DEFAULTS, horizo
     if is_benchmark:
         sentence = "This issuer is the risk-free curve, so its default risk cannot be measured."
         doubts.insert(0, Doubt("is the risk-free curve, so its probabilities are 0 by construction", sentence))
-    elif risk_free.is_envelope and sum(other.fit is not None for other in market.issuers.values()) < _FEW_FOR_ENVELOPE:
+    elif risk_free.is_envelope and market.curve_count < _FEW_FOR_ENVELOPE:
         sentence = "The risk-free curve rests on few issuers: the probabilities are relative to the safest of them."
         doubts.append(Doubt("relative to the safest of few issuers", sentence))
     if risk_free.longest < horizon - 0.1:

@@ -70,20 +70,22 @@ def _percent_axis(title: str, *shown: np.ndarray, **options: Any) -> dict[str, A
 
 
 def _bond_points(bonds: pd.DataFrame, column: str) -> list[Trace]:
+    names = ("years", column, "id", "in_fit", "is_outlier", "set_aside")
+    years, values, ids, in_fit, is_outlier, set_aside = (bonds[name].to_numpy() for name in names)
     groups = (
-        ("Bonds", bonds["in_fit"] & ~bonds["is_outlier"], {"color": INK, "size": 9}),
-        ("Out of line", bonds["is_outlier"], {"color": VERMILION, "size": 11, "symbol": "diamond"}),
-        ("Left out", ~bonds["in_fit"] & (bonds["set_aside"] == ""), {"color": GREY, "size": 10, "symbol": "x"}),
+        ("Bonds", in_fit & ~is_outlier, {"color": INK, "size": 9}),
+        ("Out of line", is_outlier, {"color": VERMILION, "size": 11, "symbol": "diamond"}),
+        ("Left out", ~in_fit & (set_aside == ""), {"color": GREY, "size": 10, "symbol": "x"}),
     )
     return [
         {
             "type": "scatter",
             "mode": "markers",
             "name": name,
-            "x": bonds.loc[chosen, "years"].to_numpy(),
-            "y": bonds.loc[chosen, column].to_numpy(),
-            "customdata": bonds.loc[chosen, "id"].tolist(),
-            "text": [formats.chart_text(bond) for bond in bonds.loc[chosen, "id"]],
+            "x": years[chosen],
+            "y": values[chosen],
+            "customdata": ids[chosen].tolist(),
+            "text": [formats.chart_text(bond) for bond in ids[chosen]],
             "hovertemplate": "%{text}<br>%{x} years, %{y}<extra></extra>",
             "marker": marker,
             "cliponaxis": False,
@@ -94,7 +96,7 @@ def _bond_points(bonds: pd.DataFrame, column: str) -> list[Trace]:
 
 
 def yield_chart(case: BondCase, bonds: pd.DataFrame) -> go.Figure:
-    fit, title = case.measures.issuer.fit, f"{case.firm}: bond yields and the fitted curve"
+    fit, title = case.measures.issuer.fit, f"{case.label}: bond yields and the fitted curve"
     points = _bond_points(bonds, "yield")
     if fit is None:
         return chart(points, title, subtitle(case), xaxis=axis("Years to maturity"), yaxis=_percent_axis("Yield"))
@@ -117,7 +119,7 @@ def yield_chart(case: BondCase, bonds: pd.DataFrame) -> go.Figure:
 
 
 def residual_chart(case: BondCase, bonds: pd.DataFrame) -> go.Figure:
-    fit, title = case.measures.issuer.fit, f"{case.firm}: each bond's yield less the curve's"
+    fit, title = case.measures.issuer.fit, f"{case.label}: each bond's yield less the curve's"
     if fit is None:
         return message_chart("There is no curve to compare the bonds with.", title)
     yaxis = axis("Basis points", hoverformat=".1f", zerolinewidth=2, rangemode="tozero")
@@ -127,7 +129,7 @@ def residual_chart(case: BondCase, bonds: pd.DataFrame) -> go.Figure:
 
 
 def rates_chart(case: BondCase) -> go.Figure:
-    fit, title = case.measures.issuer.fit, f"{case.firm}: zero and forward rates"
+    fit, title = case.measures.issuer.fit, f"{case.label}: zero and forward rates"
     if fit is None:
         return message_chart(case.measures.doubts[0].sentence, title)
     times = _times(fit)
@@ -150,7 +152,7 @@ def _unmeasured(case: BondCase, title: str) -> go.Figure:
 
 
 def spread_chart(case: BondCase) -> go.Figure:
-    fit, risk_free, title = case.measures.issuer.fit, case.measures.risk_free.curve, f"{case.firm}: credit spread"
+    fit, risk_free, title = case.measures.issuer.fit, case.measures.risk_free.curve, f"{case.label}: credit spread"
     if fit is None or risk_free is None or case.measures.is_benchmark:
         return _unmeasured(case, title)
     times = _times(fit)
@@ -165,7 +167,7 @@ def spread_chart(case: BondCase) -> go.Figure:
 
 
 def survival_chart(case: BondCase) -> go.Figure:
-    fit, default, title = case.measures.issuer.fit, case.measures.default, f"{case.firm}: risk-neutral survival"
+    fit, default, title = case.measures.issuer.fit, case.measures.default, f"{case.label}: risk-neutral survival"
     if fit is None or default is None or case.measures.is_benchmark:
         return _unmeasured(case, title)
     times = _times(fit)
@@ -181,7 +183,7 @@ def survival_chart(case: BondCase) -> go.Figure:
 
 
 def density_chart(case: BondCase) -> go.Figure:
-    fit, default, title = case.measures.issuer.fit, case.measures.default, f"{case.firm}: when default is priced"
+    fit, default, title = case.measures.issuer.fit, case.measures.default, f"{case.label}: when default is priced"
     if fit is None or default is None or case.measures.is_benchmark:
         return _unmeasured(case, title)
     lines = [line(default.times, default.density, "Default density", "bonds", line=_SOLID, width=2.2)]

@@ -79,6 +79,8 @@ def ranking_chart(ranked: pd.DataFrame, against: str, firm: str, settings: str) 
     if pairs.empty:
         lacking = "a rating" if against == "notch" else "share prices and a balance sheet under the same id"
         return message_chart(f"No issuer with a curve has {lacking}.", title)
+    # The axis holds notch numbers, so the label is where an export finds the rating.
+    names = pairs["firm"] + (" (" + pairs["rating"] + ")").where(pairs["rating"] != "", "")
     traces = [
         {
             "type": "scatter",
@@ -86,7 +88,7 @@ def ranking_chart(ranked: pd.DataFrame, against: str, firm: str, settings: str) 
             "name": formats.chart_text(label),
             "x": rows[against].to_numpy(),
             "y": rows["pd_5y"].to_numpy(),
-            "text": [formats.chart_text(issuer) for issuer in rows["firm"]],
+            "text": [formats.chart_text(issuer) for issuer in names[rows.index]],
             "hovertemplate": "%{text}: %{y:.2%}<extra></extra>",
             "marker": marker,
         }

@@ -1,9 +1,10 @@
 """The bonds page's controls, and the case that they describe."""
 
+from dataclasses import replace
 from typing import Any
 
 from brinkwatch.analysis.bonds.case import Bend, BondCase, issuers, usual_issuer
-from brinkwatch.analysis.bonds.market import AUTO, BondSettings
+from brinkwatch.analysis.bonds.market import AUTO, BondSettings, latest_quote
 from brinkwatch.components.controls import Buttons, Choice, Choices, Slider, Switch, Tabs
 from brinkwatch.models.bonds.default import RECOVERY as USUAL_RECOVERY
 from brinkwatch.pages.shared.choices import DATE, FIRM
@@ -93,3 +94,10 @@ def case_of(view: View) -> BondCase:
     bend = Bend(*(view[slider] for slider in BENDS)) if LEVEL.id in view.values else Bend()
     currency = None if view[CURRENCY] == MAIN_CURRENCY else view[CURRENCY]
     return BondCase(view.snapshot, firm, view[DATE], currency, settings, bend)
+
+
+def ranked_case(view: View) -> BondCase:
+    """The ranking still has a market to show when the chosen firm has no bonds."""
+    case = case_of(view)
+    is_quoted = latest_quote(view.snapshot, case.firm, case.date, case.currency) is not None
+    return case if is_quoted else replace(case, firm=usual_issuer(view.snapshot, case.date))

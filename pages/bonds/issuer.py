@@ -8,13 +8,13 @@ from dash import Input, Output, State, callback, ctx, html, no_update
 
 from brinkwatch.analysis.bonds.case import BondCase, bonds_of
 from brinkwatch.analysis.bonds.measures import bond_table, rmse_of
-from brinkwatch.analysis.firms import label_of
 from brinkwatch.components import cards, formats
 from brinkwatch.components.controls import as_options
 from brinkwatch.components.figures import bonds as figures
 from brinkwatch.models.bonds.default import DefaultCurve
 from brinkwatch.models.bonds.fit import SHORT_END_YEARS
-from brinkwatch.pages.bonds.controls import BENDS, FIT, LEFT_OUT, TABS, case_of, page
+from brinkwatch.pages.bonds.controls import BENDS, FIT, LEFT_OUT, case_of, page
+from brinkwatch.pages.bonds.fitting import once_fitted
 from brinkwatch.pages.shared.choices import FIRM
 from brinkwatch.pages.shared.page import View
 
@@ -36,11 +36,11 @@ def _headline(default: DefaultCurve) -> list[str]:
     ]
 
 
-@page.updates(Output("bond-head", "children"), on=_SHOWN)
+@once_fitted(Output("bond-head", "children"), on=_SHOWN)
 def summarise(view: View) -> Any:
     case = case_of(view)
     fit, default, day = case.measures.issuer.fit, case.measures.default, formats.day(case.quote[0])
-    name = label_of(view.snapshot, case.firm)
+    name = case.label
     if fit is None:
         return cards.missing(case.warnings[-1])
     error = (
@@ -120,11 +120,11 @@ def _bond_list(case: BondCase, bonds: pd.DataFrame) -> Any:
     return [parameters, cards.table(shown, numeric=list(shown.columns[3:9]))]
 
 
-@page.updates(
+@once_fitted(
     Output("bond-yields", "figure"),
     Output("bond-residuals", "figure"),
     on=_SHOWN,
-    tab=(TABS, "yields"),
+    tab="yields",
 )
 def draw_yields(view: View) -> Any:
     case = case_of(view)
@@ -134,20 +134,20 @@ def draw_yields(view: View) -> Any:
     return figures.yield_chart(case, drawn), figures.residual_chart(case, drawn)
 
 
-@page.updates(Output("bond-list", "children"), on=FIT, tab=(TABS, "yields"))
+@once_fitted(Output("bond-list", "children"), on=FIT, tab="yields")
 def list_terms(view: View) -> Any:
     case = case_of(view)
     issuer = case.measures.issuer
     return _bond_list(case, bond_table(issuer, issuer.fit.curve if issuer.fit else None))
 
 
-@page.updates(Output("bond-rates", "figure"), Output("bond-spreads", "figure"), on=_SHOWN, tab=(TABS, "rates"))
+@once_fitted(Output("bond-rates", "figure"), Output("bond-spreads", "figure"), on=_SHOWN, tab="rates")
 def draw_rates(view: View) -> Any:
     case = case_of(view)
     return figures.rates_chart(case), figures.spread_chart(case)
 
 
-@page.updates(Output("bond-survival", "figure"), Output("bond-density", "figure"), on=_SHOWN, tab=(TABS, "default"))
+@once_fitted(Output("bond-survival", "figure"), Output("bond-density", "figure"), on=_SHOWN, tab="default")
 def draw_default(view: View) -> Any:
     case = case_of(view)
     return figures.survival_chart(case), figures.density_chart(case)

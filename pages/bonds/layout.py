@@ -13,6 +13,7 @@ from brinkwatch.errors import InputError
 from brinkwatch.models.bonds.fit import FEWEST_BONDS
 from brinkwatch.pages.bonds import controls
 from brinkwatch.pages.bonds.controls import page
+from brinkwatch.pages.bonds.fitting import fitting_panel
 from brinkwatch.pages.shared.choices import DATE, FIRM
 from brinkwatch.pages.shared.jobs import job_panel
 from brinkwatch.pages.shared.page import View
@@ -82,6 +83,7 @@ def layout(view: View) -> Any:
     ]
     return [
         _toolbar(view, firm),
+        fitting_panel(),
         html.Div(id="bond-head", className="summary"),
         cards.beside(view.show(controls.TABS, panels=panels), side),
         cards.method(

@@ -1,20 +1,20 @@
 """The bonds page's callbacks for an issuer's history and for the ranking of all issuers."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from dash import Output, html
 
-from brinkwatch.analysis.bonds.case import BondCase, usual_issuer
+from brinkwatch.analysis.bonds.case import BondCase
 from brinkwatch.analysis.bonds.history import issuer_history
-from brinkwatch.analysis.bonds.market import AUTO, ENVELOPE, RATES, latest_quote, market_on
+from brinkwatch.analysis.bonds.market import AUTO, ENVELOPE, RATES, market_on
 from brinkwatch.analysis.bonds.ranking import correlations, ranking
 from brinkwatch.components import cards, formats
 from brinkwatch.components.figures import bonds_market as figures
 from brinkwatch.data.readers.grid import Progress
-from brinkwatch.pages.bonds.controls import FIT, SHAPE, TABS, case_of, page
+from brinkwatch.pages.bonds.controls import FIT, SHAPE, TABS, case_of, page, ranked_case
+from brinkwatch.pages.bonds.fitting import once_fitted
 from brinkwatch.pages.shared.jobs import background
 from brinkwatch.pages.shared.page import View
 
@@ -44,8 +44,8 @@ def draw_history(progress: Progress, view: View) -> Any:
     history = issuer_history(view.snapshot, case.firm, currency, date, case.settings, progress)
     basis = _BASES.get(case.settings.risk_free, f"the bonds of {case.settings.risk_free}")
     text = _settings_text(case, f"To {formats.day(date)}", basis)
-    return figures.history_chart(history, case.firm, text), figures.density_surface(
-        history, case.firm, text, view[SHAPE] == "map"
+    return figures.history_chart(history, case.label, text), figures.density_surface(
+        history, case.label, text, view[SHAPE] == "map"
     )
 
 
@@ -86,18 +86,16 @@ def _ranked_list(ranked: pd.DataFrame) -> Any:
     return [heading, cards.table(shown, numeric=["Rank", *shown.columns[3:8]]), rest if len(others) else None]
 
 
-@page.updates(
+@once_fitted(
     Output("bond-agreement", "children"),
     Output("bond-by-rating", "figure"),
     Output("bond-by-distance", "figure"),
     Output("bond-ranking", "children"),
     on=FIT,
-    tab=(TABS, "ranking"),
+    tab="ranking",
 )
 def rank_issuers(view: View) -> Any:
-    case = case_of(view)
-    if latest_quote(view.snapshot, case.firm, case.date, case.currency) is None:
-        case = replace(case, firm=usual_issuer(view.snapshot, case.date))
+    case = ranked_case(view)
     ranked = ranking(view.snapshot, *case.quote, case.settings)
     basis = market_on(view.snapshot, *case.quote, case.settings).risk_free(case.settings.risk_free)
     text = _settings_text(case, formats.day(case.quote[0]), basis.description if basis.curve else "no risk-free curve")

@@ -15,11 +15,12 @@ from brinkwatch.components import cards
 from brinkwatch.components.controls import Tabs
 from brinkwatch.errors import InputError
 from brinkwatch.pages.shared.page import Page, failure
+from brinkwatch.pages.shared.wire import compact
 
 POLL_MILLISECONDS = 250
-# Jobs that score the whole book. With a team they stay on the server and share the firms among the workers, so the
-# scores reach the server's cache, where the pages look for them, and no worker waits for another.
-BOOK_JOBS = {"watchlist", "validation", "data-coverage-job"}
+# Jobs over the whole book. With a team they stay on the server and share any scoring among the workers, so the
+# results reach the server's cache, where the pages look for them, and no worker waits for another.
+BOOK_JOBS = {"watchlist", "validation", "data-coverage-job", "bond-market-job"}
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ def background(
 
             try:
                 with surfacing_team_errors():
-                    return work(progress, *unpack(arguments))
+                    return compact(work(progress, *unpack(arguments)))
             except TeamError as error:
                 return _unfinished(outputs, str(error))
             except InputError as error:

@@ -12,11 +12,12 @@ from dash import Input, Output, State, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
 from brinkwatch.components import cards
-from brinkwatch.components.controls import Control, Hidden, Tabs
+from brinkwatch.components.controls import Control, Hidden, Slider, Tabs
 from brinkwatch.components.theme import message_chart
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.pages.shared import session
+from brinkwatch.pages.shared.wire import compact
 
 PAGES: list["Page"] = []
 
@@ -96,7 +97,7 @@ class Page:
         except InputError as error:
             content.append(cards.missing(str(error)))
         # The key makes React start afresh, so that no widget keeps a value from the view before.
-        return html.Div([html.H1(self.name, className="visually-hidden"), *content], key=json.dumps(query))
+        return compact(html.Div([html.H1(self.name, className="visually-hidden"), *content], key=json.dumps(query)))
 
     def wiring(
         self, on: Sequence[Any] | None, tab: tuple[Tabs, str] | None
@@ -126,14 +127,19 @@ class Page:
 
         `on` lists the controls that it reads (all by default), then any other Input or State, whose values follow
         the view. With `tab`, it runs only while that tab is open. An InputError replaces the outputs with its message.
+        One that reads a slider must write nothing: the browser may ask for a value that is never chosen.
         """
 
         def register(draw: Callable[..., Any]) -> Callable[..., Any]:
             dependencies, unpack = self.wiring(on, tab)
 
+            is_repeatable = any(isinstance(item, Slider) for item in (self.controls if on is None else on))
+
             def respond(*arguments: Any) -> Any:
+                if is_repeatable:  # Lets assets/look_ahead.js ask before a slider is let go.
+                    dash.ctx.response.set_header("Brinkwatch-Repeatable", "yes")
                 try:
-                    return draw(*unpack(arguments))
+                    return compact(draw(*unpack(arguments)))
                 except InputError as error:
                     return failure(outputs, str(error))
 
@@ -197,11 +203,21 @@ class Page:
         plan = {
             "path": self.path,
             "controls": [
-                {"key": control.query_key, "default": control.default, "json": isinstance(control, Hidden)}
+                {
+                    "id": control.id,
+                    "key": control.query_key,
+                    "default": control.default,
+                    "json": isinstance(control, Hidden),
+                }
                 for control in self.controls
             ],
             "gates": [
-                {"tabs": position[gate.tabs.id], "tab": gate.tab, "reads": [position[c.id] for c in gate.controls]}
+                {
+                    "store": gate.store,
+                    "tabs": position[gate.tabs.id],
+                    "tab": gate.tab,
+                    "reads": [position[c.id] for c in gate.controls],
+                }
                 for gate in self._gates
             ],
         }
@@ -231,13 +247,19 @@ def demo_notice() -> Any:
 
 def failure(outputs: Sequence[Output], message: str) -> Any:
     """What outputs show in place of results, so that no number from before stays on screen."""
+    has_text = any(output.component_property == "children" for output in outputs)
+    return placeholders(outputs, cards.missing(message), "Nothing to draw." if has_text else message)
+
+
+def placeholders(outputs: Sequence[Output], notice: Any, in_charts: str) -> Any:
+    """`notice` in the first text, a message in each chart, and nothing elsewhere."""
     texts = [output for output in outputs if output.component_property == "children"]
 
     def blank(output: Output) -> Any:
         if output.component_property == "children":
-            return cards.missing(message) if output is texts[0] else None
+            return notice if output is texts[0] else None
         if output.component_property == "figure":
-            return message_chart("Nothing to draw." if texts else message)
+            return message_chart(in_charts)
         return [] if output.component_property == "rowData" else no_update
 
     return blank(outputs[0]) if len(outputs) == 1 else [blank(output) for output in outputs]

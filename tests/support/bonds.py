@@ -37,3 +37,11 @@ def bond_rows(firm, parameters, years=(1, 2, 3, 4, 5, 7, 10, 15), currency="EUR"
     ids = [f"{firm}-{count}" for count in years]
     maturities = dates[np.array(years) - 1]
     return pd.DataFrame({"firm": firm, "date": date, "bond": ids, "maturity": maturities, "price": prices, **terms})
+
+
+def many_issuers(count, years=(1, 2, 3, 4, 5, 7, 10, 15)):
+    """Each issuer yields 1 bp more than the one before, and the ids run the other way."""
+    names = [f"I{count - rank:04}" for rank in range(count)]
+    return pd.concat(
+        bond_rows(name, (0.04 + rank * 1e-4, -0.01, 0.004, 0.5), years) for rank, name in enumerate(names)
+    ).reset_index(drop=True)

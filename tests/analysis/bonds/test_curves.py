@@ -8,10 +8,12 @@ from brinkwatch.analysis.bonds.history import issuer_history
 from brinkwatch.analysis.bonds.market import BondSettings, stored_rates
 from brinkwatch.analysis.bonds.measures import bond_implied_pd
 from brinkwatch.analysis.bonds.ranking import correlations, ranking
+from brinkwatch.components.figures.bonds_market import ranking_chart
 from brinkwatch.data.rating_scale import notches_of
 from brinkwatch.data.schema import conform
 from brinkwatch.data.snapshot import MemorySnapshot
 from brinkwatch.models.bonds.curve import Curve
+from brinkwatch.reports.series import tables_of
 from support.bonds import DAY, bond_rows, discount
 from support.reading import FIXTURES
 from support.shared import shared_path
@@ -137,3 +139,10 @@ def test_leaving_out_a_bad_quote_restores_the_curve():
 def test_the_demo_ranks_with_ratings_and_distances(demo):
     found = correlations(ranking(demo, demo.table("bonds")["date"].max(), "USD"))
     assert len(found) == 6 and found["spearman"].min() > 0.8
+
+
+def test_the_ranking_chart_exports_each_issuers_rating_in_letters(demo):
+    ranked = ranking(demo, demo.table("bonds")["date"].max(), "USD")
+    exported = tables_of(ranking_chart(ranked, "notch", "", "").to_dict())[0]["Issuers label"]
+    rated = ranked.dropna(subset=["pd_5y", "notch"])
+    assert len(rated) > 4 and list(exported) == [f"{row.firm} ({row.rating})" for row in rated.itertuples()]
