@@ -4,6 +4,7 @@ window.brinkwatch = window.brinkwatch || {};
 (() => {
   const SLIDE = { width: 1200, height: 675 };
   const plain = (text) => String(text ?? "").replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
+  brinkwatch.plain = plain;
   const titleOf = (plot) => plain(plot.layout?.title?.text);
 
   const setText = (element, text) => {
@@ -49,43 +50,6 @@ window.brinkwatch = window.brinkwatch || {};
     return { data, layout: { ...layout, title, margin } };
   };
 
-  const rowsOf = (plot) => {
-    const rows = [];
-    for (const trace of plot._fullData) {
-      const cell = (name, value) => {
-        const axis = plot._fullLayout[`${name}axis${(trace[`${name}axis`] ?? "").slice(1)}`];
-        const isDate = axis?.type === "date" && typeof value === "number";
-        return isDate ? new Date(value).toISOString().slice(0, 10) : value;
-      };
-      const [x, y] = [trace.x ?? [], trace.y ?? []];
-      if (trace.z && typeof trace.z[0] === "object") {
-        trace.z.forEach((line, j) =>
-          line.forEach((z, i) => rows.push([trace.name, cell("x", x[i] ?? i), cell("y", y[j] ?? j), z])),
-        );
-      } else {
-        for (let i = 0; i < Math.max(x.length, y.length); i++) {
-          rows.push([trace.name, cell("x", x[i]), cell("y", y[i]), trace.z?.[i] ?? trace.hovertext?.at?.(i)]);
-        }
-      }
-    }
-    return rows;
-  };
-
-  const csvOf = (plot) => {
-    const axes = plot._fullLayout.scene ?? plot._fullLayout;
-    const name = (axis, otherwise) => {
-      const given = (plot.layout.scene ?? plot.layout)[axis]?.title?.text;
-      return given ?? (axes[axis]?.type === "date" ? "Date" : otherwise);
-    };
-    const header = ["Series", name("xaxis", "x"), plot.layout.yaxis2 ? "Value" : name("yaxis", "y"), name("zaxis", "Detail")];
-    const rows = [header, ...rowsOf(plot), [], [plot.layout.title?.text], [plot.layout.title?.subtitle?.text]];
-    const quoted = (value) => {
-      if (typeof value === "string") return `"${brinkwatch.inert(plain(value)).replaceAll('"', '""')}"`;
-      return value == null || Number.isNaN(value) ? "" : value;
-    };
-    return `\ufeff${rows.map((row) => row.map(quoted).join(",")).join("\r\n")}`;
-  };
-
   // Typed arrays and Plotly's private fields do not survive JSON as they are.
   const portable = (brinkwatch.portable = (plot) =>
     JSON.parse(
@@ -107,7 +71,7 @@ window.brinkwatch = window.brinkwatch || {};
         },
       });
     } else if (action === "csv") {
-      brinkwatch.save(`${name}.csv`, URL.createObjectURL(new Blob([csvOf(plot)], { type: "text/csv" })));
+      brinkwatch.save(`${name}.csv`, URL.createObjectURL(new Blob([brinkwatch.csvOf(plot)], { type: "text/csv" })));
     } else {
       const options = { format: action, ...SLIDE, scale: action === "png" ? 2 : 1 };
       const image = await Plotly.toImage(standalone(portable(plot)), options);

@@ -46,12 +46,18 @@ window.brinkwatch = window.brinkwatch || {};
   let latest = null;
   brinkwatch.fullLink = () => (latest?.path === location.pathname && latest.query ? `${latest.path}?${latest.query}` : address());
 
+  // Where a gate's data holds a control's value: −1 if it does not, or if the gate's tab is closed.
+  brinkwatch.placeInOpenGate = (store, id) => {
+    const gate = latest?.plan.gates.find((gate) => gate.store === store && latest.values[gate.tabs] === gate.tab);
+    return gate ? gate.reads.findIndex((position) => latest.plan.controls[position].id === id) : -1;
+  };
+
   // `values` holds each control's value, then what each gate holds now.
   brinkwatch.keepInLink = (plan, values) => {
     const { no_update, callback_context } = dash_clientside;
     const query = queryFor(plan.controls, values);
     const url = plan.path + (query ? `?${query}` : "");
-    latest = { path: plan.path, query };
+    latest = { path: plan.path, query, plan, values };
     if (callback_context.triggered_id && location.pathname === plan.path && url !== address()) {
       // A change that only follows from another, such as a slider moved by a new firm, is the same step for Back.
       const step = brinkwatch.userActed ? "pushState" : "replaceState";

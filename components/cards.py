@@ -1,6 +1,5 @@
 """The blocks that pages are made of."""
 
-import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +7,7 @@ import pandas as pd
 from dash import dcc, html
 
 from brinkwatch.components.controls import help_mark
+from brinkwatch.components.controls import setter as setter
 from brinkwatch.components.theme import chart
 
 _LOADING = chart([], "", "Loading…", xaxis={"visible": False}, yaxis={"visible": False}, meta={"loading": True})
@@ -36,13 +36,6 @@ def finding(sentence: Any) -> Any:
 def answer(sentence: str) -> Any:
     """The finding of one tab."""
     return html.P(sentence, className="answer")
-
-
-def setter(
-    label: Any, props: dict[str, dict[str, Any]], className: str = "btn btn-sm btn-outline-secondary", **more: Any
-) -> Any:
-    """A button that sets other components' properties in the browser: `props` is by component id."""
-    return html.Button(label, className=className, **{"data-set": json.dumps(props)}, **more)
 
 
 def key_figure(label: str, value: str, note: str = "", help: str = "") -> Any:

@@ -189,7 +189,8 @@ class Day(Control):
 
     def widget(self, value: Any, **options: Any) -> Any:
         shown = {"display_format": "YYYY-MM-DD", "placeholder": self.placeholder, "clearable": True}
-        return dcc.DatePickerSingle(id=self.id, date=value, **shown, **options)
+        # Given a null, the picker "changes" it to undefined as it appears, and every callback runs a second time.
+        return dcc.DatePickerSingle(id=self.id, **({"date": value} if value else {}), **shown, **options)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -216,7 +217,13 @@ class Hidden(Control):
         return dcc.Store(id=self.id, data=value)
 
 
+def setter(
+    label: Any, props: dict[str, dict[str, Any]], className: str = "btn btn-sm btn-outline-secondary", **more: Any
+) -> Any:
+    """A button that sets other components' properties in the browser: `props` is by component id."""
+    return html.Button(label, className=className, **{"data-set": json.dumps(props)}, **more)
+
+
 def reset_button(controls: Sequence[Control], label: str = "Reset") -> Any:
     """Puts controls back to their defaults, in the browser."""
-    defaults = json.dumps({control.id: {control.prop: control.default} for control in controls})
-    return html.Button(label, className="btn btn-sm btn-outline-secondary", **{"data-set": defaults})
+    return setter(label, {control.id: {control.prop: control.default} for control in controls})

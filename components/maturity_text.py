@@ -18,5 +18,5 @@ def headline(case: FirmCase, days: pd.DataFrame) -> str:
             f"The danger for {case.label} is now: its default probability is {comparison}. "
             f"This inversion began on {formats.day(spells[-1][0])}."
         )
-    past = f"Its last inversion ended on {formats.day(spells[-1][1])}." if spells else "It has had no inversion."
+    past = f"Its last inversion ended on {formats.day(spells[-1][1])}." if spells else "Nor has it had one before."
     return f"{case.label} shows no near-term inversion: its default probability is {comparison}. {past}"

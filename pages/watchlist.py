@@ -113,7 +113,7 @@ def _change_chart(view: View) -> Any:
     return warning_level_against_change(needs_attention(view.snapshot, view[DATE]), view.snapshot.is_demo)
 
 
-# The chart is made only in the view that shows it, so that the usual view does not load Plotly.
+# The chart is made only in the view that shows it, so that the usual view does not wait for Plotly.
 page.remember_charts([Output("watchlist-change", "figure")], [DATE], _change_chart)
 
 
@@ -130,6 +130,10 @@ def score_in_background(progress: Progress, view: View, wanted: dict[str, Any]) 
     return wanted["request"]
 
 
+# The next step is nearly always a firm's page.
+dash.clientside_callback(
+    "() => { brinkwatch.loadPlotlyWhenIdle(); }", Input(GRID, "columnDefs"), prevent_initial_call=True
+)
 dash.clientside_callback(
     "view => view !== 'attention'", Output("watchlist-rates", "hidden"), Input(RANKING.id, RANKING.prop)
 )

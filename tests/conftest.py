@@ -7,11 +7,17 @@ from hypothesis import settings
 from brinkwatch.cli import main
 from brinkwatch.data.demo.snapshot import DemoSnapshot
 from brinkwatch.data.workspace import Workspace
-from support.browser import Visitor, launch_chromium, served
+from support.browser import Visitor, launch_chromium, launch_with_profile, served
 from support.shared import shared_path
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """Files with browser tests are the slow ones. They go first, so that no core is left waiting at the end."""
+    slow = {item.path for item in items if item.get_closest_marker("browser")}
+    items.sort(key=lambda item: item.path not in slow)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -54,11 +60,23 @@ def run(capfd):
 
 
 @pytest.fixture(scope="session")
-def chromium():
+def browsers():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield launch_chromium(playwright)
+        yield playwright
+
+
+@pytest.fixture(scope="session")
+def chromium(browsers):
+    """For a test that needs a context of its own, with cookies or no network."""
+    return launch_chromium(browsers)
+
+
+@pytest.fixture(scope="session")
+def browser_profile(browsers, tmp_path_factory):
+    with launch_with_profile(browsers, tmp_path_factory.mktemp("browser")) as context:
+        yield context
 
 
 @pytest.fixture(scope="session")
@@ -75,15 +93,22 @@ def real_server(real_workspace, private_folders):
 
 
 @pytest.fixture
-def visit(chromium):
-    """`visit(server, path)` opens a page. The test fails on a console error or a request to another host."""
+def visit(browser_profile):
+    """`visit(server, path)` opens a page. The test fails on a console error or a request to another host.
+
+    A test that stops its own server closes the page first, because an idle page may still ask for something.
+    """
     visitors = []
 
-    def visit(address, path, width=1280):
-        visitors.append(Visitor(chromium.new_page(viewport={"width": width, "height": 900}), address))
+    def visit(address, path, width=1280, time_zone=None):
+        page = browser_profile.new_page()
+        page.set_viewport_size({"width": width, "height": 900})
+        if time_zone:
+            browser_profile.new_cdp_session(page).send("Emulation.setTimezoneOverride", {"timezoneId": time_zone})
+        visitors.append(Visitor(page, address))
         return visitors[-1].open(path)
 
     yield visit
     for visitor in visitors:
-        visitor.page.context.close()
+        visitor.page.close()
     assert [problem for visitor in visitors for problem in visitor.problems] == []

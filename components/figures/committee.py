@@ -16,6 +16,9 @@ from brinkwatch.components.theme import Trace, axis, chart, line, probability_ax
 
 # A dark and a light colour, so that the two stay apart in black and white.
 _WORSE, _BETTER = theme.VERMILION, "#a9d0ea"
+NAMED_FIRMS = 12
+# As shares of the chart's width and height.
+_LABEL_SIZE = np.array([0.06, 0.045])
 
 
 def _bars(name: str, labels: Any, values: Any, texts: Any, colour: str, across: bool = False, **options: Any) -> Trace:
@@ -144,34 +147,73 @@ def by_sector(rows: pd.DataFrame, is_demo: bool) -> go.Figure:
 
 
 def level_against_change(
-    rows: pd.DataFrame, is_demo: bool, marked: pd.Series | None = None, mark: str = ""
+    rows: pd.DataFrame, is_demo: bool, marked: pd.Series | None = None, mark: str = "", *, as_multiple: bool = False
 ) -> go.Figure:
-    """`marked` picks the rows to name, by default the five riskiest."""
+    """`marked` picks the rows to name, by default the five riskiest.
+
+    The change is in points or, so that a safe firm's rise shows beside a weak one's, `as_multiple`.
+    """
     live = rows[rows["is_live"] & (rows["i2_pd"] >= theme.SMALLEST_PROBABILITY) & rows["change_12m"].notna()]
-    title = "Level against change in default probability"
+    title, note = "Level against change in default probability", "firms below 0.01 bp are left out"
     if live.empty:
         return theme.message_chart("No firm has both a year of results and a probability above 0.01 bp.", title)
     chosen = live.index.isin(live.index[:5]) if marked is None else marked[live.index].to_numpy()
+    if as_multiple:
+        change = live["i2_pd"] / (live["i2_pd"] - live["change_12m"]).clip(lower=theme.SMALLEST_PROBABILITY)
+        change_axis, note = (
+            _multiple_axis("Change over 12 months"),
+            f"{note}, and earlier values count as at least that",
+        )
+        labels, sides = _uncrowded(live["firm"], np.log10(np.column_stack([live["i2_pd"], change])), chosen)
+    else:
+        change = live["change_12m"]
+        change_axis = _linear_axis("Change over 12 months (points)", change, 0.1)
+        labels = list(live["firm"][chosen].map(formats.chart_text))
+        sides = ["top center"] * len(labels)
 
-    def points(part: pd.DataFrame, name: str, **style: Any) -> Trace:
-        names = [formats.chart_text(f"{row.name}: {formats.probability(row.i2_pd)}") for row in part.itertuples()]
-        hover = {"hovertext": names, "hovertemplate": "%{hovertext}<extra></extra>", "cliponaxis": False}
-        return line(part["i2_pd"], part["change_12m"], name) | hover | {"customdata": list(part["firm"]), **style}
+    def points(which: np.ndarray, name: str, **marker: Any) -> Trace:
+        firms = live[which]
+        hover = {"hovertext": _hover_texts(firms), "hovertemplate": "%{hovertext}<extra></extra>", "cliponaxis": False}
+        style = {"mode": "markers", "marker": marker, "customdata": list(firms["firm"])}
+        return line(firms["i2_pd"], change[which], name) | hover | style
 
-    labelled = {
-        "mode": "markers+text",
-        "text": list(live["firm"][chosen].map(formats.chart_text)),
-        "textposition": "top center",
-    }
+    labelled = {"mode": "markers+text", "text": labels, "textposition": sides}
     return chart(
         [
-            points(live[~chosen], "Other firms", mode="markers", marker={"color": theme.SKY, "size": 7}),
-            points(
-                live[chosen], mark or "Riskiest", marker={"color": _WORSE, "size": 10, "symbol": "diamond"}, **labelled
-            ),
+            points(~chosen, "Other firms", color=theme.SKY, size=7),
+            points(chosen, mark or "Riskiest", color=_WORSE, size=10, symbol="diamond") | labelled,
         ],
         title,
-        book_caption(rows, is_demo, "firms below 0.01 bp are left out"),
+        book_caption(rows, is_demo, note),
         xaxis=probability_axis("Default within 1 year", live["i2_pd"]),
-        yaxis=_linear_axis("Change over 12 months (points)", live["change_12m"], 0.1),
+        yaxis=change_axis,
     )
+
+
+def _multiple_axis(title: str) -> dict[str, Any]:
+    powers = range(-6, 7)
+    ticks = [f"× {10**power:,}" if power > 0 else f"÷ {10**-power:,}" if power else "No change" for power in powers]
+    return axis(title, type="log", tickvals=[10.0**power for power in powers], ticktext=ticks)
+
+
+def _hover_texts(firms: pd.DataFrame) -> list[str]:
+    warnings = firms.get("warning_score", [np.nan] * len(firms))
+    return [
+        formats.chart_text(f"{name}: I² {formats.probability(level)}")
+        + (f", warning {warning:.0%}" if np.isfinite(warning) else "")
+        for name, level, warning in zip(firms["name"], firms["i2_pd"], warnings, strict=True)
+    ]
+
+
+def _uncrowded(firms: pd.Series, places: np.ndarray, chosen: np.ndarray) -> tuple[list[str], list[str]]:
+    """Each chosen firm's label and its side. One with no room above or below its marker goes without."""
+    places = (places / np.maximum(np.ptp(places, axis=0), 2) / _LABEL_SIZE)[chosen]
+    labels, sides, taken = [], [], list(places)
+    for firm, place in zip(firms[chosen], places, strict=True):
+        spots = {"top center": place + np.array([0, 1.01]), "bottom center": place - np.array([0, 1.01])}
+        free = [side for side, spot in spots.items() if (np.abs(spot - taken) > 1).any(axis=1).all()]
+        is_named = bool(free) and len(taken) - len(places) < NAMED_FIRMS
+        labels.append(formats.chart_text(firm) if is_named else "")
+        sides.append(free[0] if free else "top center")
+        taken += [spots[free[0]]] if is_named else []
+    return labels, sides

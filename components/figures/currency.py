@@ -25,10 +25,10 @@ _SWEEPS = {
 
 
 def describe(values: dict[str, float]) -> str:
-    return ", ".join(
-        f"{_NAMES[name]} {formats.number(value) if name == 'correlation' else formats.percent(value, 0)}"
-        for name, value in values.items()
-    )
+    def shown(name: str, value: float) -> str:
+        return formats.number(value) if name == "correlation" else formats.percent(value).replace(".0%", "%")
+
+    return ", ".join(f"{_NAMES[name]} {shown(name, value)}" for name, value in values.items())
 
 
 def _caption(case: CurrencyCase) -> str:

@@ -17,8 +17,9 @@ def _names(alpha: float) -> dict[str, str]:
     return {"stable": f"Stable, α = {alpha:.2f}", "normal": "Normal"}
 
 
-def _both_laws(table: pd.DataFrame, alpha: float) -> list[theme.Trace]:
-    return [line(table.index, table[law], name, line=_STYLES[law]) for law, name in _names(alpha).items()]
+def _both_laws(table: pd.DataFrame) -> list[theme.Trace]:
+    """The names leave α to the subtitle, so that the slider redraws only the lines."""
+    return [line(table.index, table[law], law.title(), line=style) for law, style in _STYLES.items()]
 
 
 def _quick_frame(xaxis: dict[str, Any], yaxis: dict[str, Any]) -> dict[str, Any]:
@@ -33,9 +34,9 @@ def _quick_frame(xaxis: dict[str, Any], yaxis: dict[str, Any]) -> dict[str, Any]
 
 def density(curves: pd.DataFrame, alpha: float) -> go.Figure:
     return chart(
-        _both_laws(curves, alpha),
+        _both_laws(curves),
         "One period's shock",
-        "In the normal law's standard deviations.",
+        f"α = {alpha:.2f}. In the normal law's standard deviations.",
         **_quick_frame(
             axis("Change in distance to default", hoverformat=".1f"),
             axis("Density", range=[0, 0.47], hoverformat=".4f"),
@@ -45,9 +46,9 @@ def density(curves: pd.DataFrame, alpha: float) -> go.Figure:
 
 def tail(curves: pd.DataFrame, alpha: float) -> go.Figure:
     return chart(
-        _both_laws(curves.where(curves > 1e-12), alpha),
+        _both_laws(curves.where(curves > 1e-12)),
         "The chance of a large fall",
-        "In one period. Both axes are logarithmic.",
+        f"α = {alpha:.2f}. In one period. Both axes are logarithmic.",
         **_quick_frame(
             axis("Fall, in normal standard deviations", type="log", tickvals=[1, 3, 10, 30, 100], tickformat=".3~g"),
             probability_axis("Chance of a larger fall", [theme.SMALLEST_PROBABILITY, 1]),
@@ -67,7 +68,8 @@ def ladders(stable: pd.DataFrame, normal: pd.DataFrame, alpha: float, subtitle: 
         ]
         marker = {"color": _COLOURS[law], "size": 7, "symbol": "circle" if law == "stable" else "diamond"}
         trace = line(grades, ladder["distance"], name, error_y=bars, hovertext=bands, offsetgroup=law)
-        traces.append(trace | {"mode": "markers", "marker": marker})
+        # The best grade's band has no upper end, so exports give the bands in words.
+        traces.append(trace | {"mode": "markers", "marker": marker, "meta": {"intervals": False}})
     return chart(
         traces,
         "Grade thresholds",

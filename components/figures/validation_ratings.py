@@ -10,13 +10,11 @@ from brinkwatch.analysis.settings import DEFAULTS
 from brinkwatch.analysis.validation.panel import Panel
 from brinkwatch.analysis.validation.ratings import Agreement, UncertaintyFit
 from brinkwatch.components import formats, theme
-from brinkwatch.components.figures.committee import book_caption
+from brinkwatch.components.figures.committee import NAMED_FIRMS as NAMED_FIRMS
+from brinkwatch.components.figures.committee import level_against_change
 from brinkwatch.components.figures.validation import GUIDE, caption, signal_line
-from brinkwatch.components.theme import Trace, axis, chart, chart_dates, date_axis, line, probability_axis
+from brinkwatch.components.theme import axis, chart, chart_dates, date_axis, line, probability_axis
 from brinkwatch.data.rating_scale import NOTCHES
-
-NAMED_FIRMS = 12
-_LABEL_SIZE = np.array([0.25, 0.3])
 
 
 def implied_against_agency(data: Panel, found: Agreement) -> go.Figure:
@@ -72,44 +70,5 @@ def uncertainty_by_grade(data: Panel, fit: UncertaintyFit) -> go.Figure:
 
 
 def warning_level_against_change(rows: pd.DataFrame, is_demo: bool) -> go.Figure:
-    """For rows of `needs_attention`. The change is a multiple, so that a safe firm's rise shows beside a weak one's."""
-    title = "Level against change in default probability"
-    live = rows[rows["is_live"] & (rows["i2_pd"] >= theme.SMALLEST_PROBABILITY) & rows["change_12m"].notna()]
-    if live.empty:
-        return theme.message_chart("No firm has both a year of results and a probability above 0.01 bp.", title)
-    multiple = live["i2_pd"] / (live["i2_pd"] - live["change_12m"]).clip(lower=theme.SMALLEST_PROBABILITY)
-
-    def points(chosen: pd.Series, name: str, **marker: Any) -> Trace:
-        firms = live[chosen]
-        hover = [
-            formats.chart_text(f"{row.name}: I² {formats.probability(row.i2_pd)}, warning {row.warning_score:.0%}")
-            for row in firms.itertuples()
-        ]
-        style = {"mode": "markers", "marker": marker, "hovertemplate": "%{hovertext}<extra></extra>"}
-        return line(firms["i2_pd"], multiple[chosen], name, hovertext=hover, customdata=list(firms["firm"])) | style
-
-    flagged = live["is_flagged"]
-    names = _uncrowded(live["firm"][flagged], np.log10(np.column_stack([live["i2_pd"], multiple]))[flagged])
-    labelled = {"mode": "markers+text", "text": names, "textposition": "top center", "cliponaxis": False}
-    powers = range(-6, 7)
-    ticks = [f"× {10**power:,}" if power > 0 else f"÷ {10**-power:,}" if power else "No change" for power in powers]
-    return chart(
-        [
-            points(~flagged, "Other firms", color=theme.SKY, size=7),
-            points(flagged, "Need attention", color=theme.VERMILION, size=10, symbol="diamond") | labelled,
-        ],
-        title,
-        book_caption(rows, is_demo, "firms below 0.01 bp are left out, and earlier values count as at least that"),
-        xaxis=probability_axis("Default within 1 year", live["i2_pd"]),
-        yaxis=axis("Change over 12 months", type="log", tickvals=[10.0**power for power in powers], ticktext=ticks),
-    )
-
-
-def _uncrowded(firms: pd.Series, places: np.ndarray) -> list[str]:
-    """A label for each firm in turn, or none where it would overlap an earlier one. `places` are in decades."""
-    labels, taken = [], list[np.ndarray]()
-    for firm, place in zip(firms, places, strict=True):
-        has_room = len(taken) < NAMED_FIRMS and all((np.abs(place - other) > _LABEL_SIZE).any() for other in taken)
-        labels.append(formats.chart_text(firm) if has_room else "")
-        taken += [place] * has_room
-    return labels
+    """For rows of `needs_attention`."""
+    return level_against_change(rows, is_demo, rows["is_flagged"], "Need attention", as_multiple=True)

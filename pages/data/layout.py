@@ -21,7 +21,7 @@ LARGEST_DROP_MEGABYTES = 200
 _QUIET = "btn btn-outline-secondary"
 _TEMPLATES = {
     "workbook": "All tables (XLSX)",
-    **{name: f"{name.replace('_', ' ').capitalize()} (CSV)" for name in TABLES},
+    **{name: f"{grids.plain_name(name)} (CSV)" for name in TABLES},
 }
 
 

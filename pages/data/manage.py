@@ -10,7 +10,6 @@ from brinkwatch.analysis import importing_edits as edits
 from brinkwatch.analysis.coverage import coverage
 from brinkwatch.analysis.firms import label_of
 from brinkwatch.components import cards, formats
-from brinkwatch.components.controls import as_options
 from brinkwatch.data.readers.grid import Progress
 from brinkwatch.data.schema import TABLES
 from brinkwatch.data.snapshot import MATRICES, Snapshot
@@ -131,14 +130,15 @@ def fetch_tickers(progress: Progress, view: View, _clicks: int, tickers: str, co
 
 
 @page.updates(
-    Output(FIRM.id, "options"),
+    *FIRM.list_outputs,
     Output(FIRM.id, "value", allow_duplicate=True),
     on=[CHANGED, State(FIRM.id, "value")],
     prevent_initial_call=True,
 )
 def list_firms(view: View, _changed: Any, firm: str | None) -> Any:
     options = firm_choices(view.snapshot)
-    return as_options(options), no_update if firm in options else next(iter(options), None)
+    chosen = firm if firm in options else next(iter(options), None)
+    return [*FIRM.relisted(chosen, options), no_update if firm in options else chosen]
 
 
 @page.updates(

@@ -189,8 +189,8 @@ def _next_steps(batch: Batch) -> list[Any]:
     steps += [dcc.Link("Open bond curves", href="/bonds", className="onward")] * any(
         one.kind == "bonds" for one in batch.readings
     )
-    for lacking, needs in ((stated, "a balance sheet"), (priced, "share prices")):
-        if without := [firm for firm in firms if firm not in lacking]:
+    for having, needs in ((stated, "a balance sheet"), (priced, "share prices")):
+        if without := [firm for firm in firms if firm not in having]:
             more = f" and {len(without) - 6} more" if len(without) > 6 else ""
             steps.append(html.Div(f"Still without {needs}: {', '.join(without[:6])}{more}."))
     return steps

@@ -5,6 +5,7 @@ from dataclasses import replace
 from brinkwatch.analysis.firm_case import FirmCase
 from brinkwatch.analysis.settings import Shock
 from brinkwatch.components.controls import Choice, Choices, Day, Number, Slider, Switch, Tabs
+from brinkwatch.components.picker import Pickers
 from brinkwatch.data.rating_scale import NOTCHES
 from brinkwatch.pages.shared import choices
 from brinkwatch.pages.shared.page import Page, View
@@ -54,7 +55,8 @@ RECOVERY = Slider(
     scale=0.01,
     help="The share of a bond's market value, just before default, that its holders keep.",
 )
-PEERS = Choices("peers", "Compare with", placeholder="Add peers")
+PEERS = Pickers("peers", "Compare with", placeholder="Add peers")
+PEERS.connect()
 INPUTS_DAY = Day("day", "Day", placeholder="As-of date", help="Or click a day on the history chart.")
 
 TYPED_EQUITY = Number("typed-equity", "Market value of equity", default=3000)

@@ -10,11 +10,13 @@ from brinkwatch.analysis.settings import ASSET_METHODS, DEFAULT_POINTS, DEFAULTS
 from brinkwatch.analysis.watchlist import is_quick, watchlist
 from brinkwatch.components import cards
 from brinkwatch.components.controls import Choice, Day, Number, Slider
+from brinkwatch.components.picker import Picker
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.pages.shared.page import View
 
-FIRM = Choice("firm", "Firm")
+FIRM = Picker("firm", "Firm")
+FIRM.connect()
 DATE = Day("date", "As of", help="Only data published by this date is used.")
 UNCERTAINTY = Slider(
     "uncertainty",

@@ -1,5 +1,6 @@
 """The α slider. Nothing here waits for a calibration."""
 
+from functools import lru_cache
 from typing import Any
 
 from dash import Output
@@ -28,19 +29,26 @@ def times_as_likely(probability: float, baseline: float) -> str:
     )
 
 
+_explore = lru_cache(maxsize=8)(explorer.explore)
+
+
 def _explored(view: View) -> tuple[TransitionMatrix, explorer.Exploration, str]:
     """The matrix, the results, and a subtitle with the settings."""
     matrix, alpha, factor, slope = SOURCE.migration(view).matrix, view[ALPHA], view[ERROR], view[ERROR_SLOPE]
     error = "" if (factor, slope) == (1, 0) else f", rating error {factor:g} with slope {slope:g}"
-    return matrix, explorer.explore(matrix, alpha, factor, slope), f"{caption(matrix)} α = {alpha:.2f}{error}."
+    return matrix, _explore(matrix, alpha, factor, slope), f"{caption(matrix)} α = {alpha:.2f}{error}."
 
 
-# What lies beside the slider answers first: it skips the tab's gate, and does not wait for the heatmaps.
+# One request moves all five charts, and skips the tab's gate: each further step would cost as much as a chart.
 @page.updates(
     Output("tails-explorer-text", "children"),
-    *(Output(f"tails-{name}", "figure") for name in ("density", "tail", "ladder")),
+    *(Output(f"tails-{name}", "figure") for name in ("density", "tail", "ladder", "predicted", "difference")),
     on=[*SOURCE.controls, *EXPLORER],
 )
+def draw_all(view: View) -> Any:
+    return *draw_explorer(view), *draw_predicted(view)
+
+
 def draw_explorer(view: View) -> Any:
     (matrix, found, subtitle), alpha = _explored(view), view[ALPHA]
     times = times_as_likely(found.probability, found.normal_probability)
@@ -59,12 +67,6 @@ def draw_explorer(view: View) -> Any:
     )
 
 
-@page.updates(
-    Output("tails-predicted", "figure"),
-    Output("tails-difference", "figure"),
-    on=[*SOURCE.controls, *EXPLORER],
-    tab=(TABS, "explorer"),
-)
 def draw_predicted(view: View) -> Any:
     matrix, found, subtitle = _explored(view)
     comparison = found.comparison

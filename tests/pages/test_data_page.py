@@ -8,6 +8,12 @@ from support.mock_sources import DAYS, TRADED, mock_sources
 
 pytestmark = pytest.mark.browser
 NAME = "<b>x</b>"
+# Two files that are too large only together. Their parts are all one megabyte, so they cost no memory.
+DROP_TOO_MUCH = """zone => {
+    const dataTransfer = new DataTransfer(), parts = Array(101).fill(new Blob([new Uint8Array(2 ** 20)]));
+    for (const name of ["a.csv", "b.csv"]) dataTransfer.items.add(new File(parts, name));
+    zone.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -67,12 +73,15 @@ def test_from_dropped_files_to_a_chart_then_edit_delete_and_undo(visit, own):
     assert workspace.snapshot() == edited
 
 
-def test_fetching_and_templates_on_a_phone(visit, own):
+def test_templates_the_size_limit_and_fetching_on_a_phone(visit, own):
     address, workspace, sources = own
     visitor = visit(address, "/data", width=400)
     with visitor.page.expect_download() as download:
         visitor.page.get_by_role("button", name="Download").click()
     assert download.value.suggested_filename == "brinkwatch_template.xlsx"
+    visitor.page.locator("#data-upload .drop").evaluate(DROP_TOO_MUCH)
+    visitor.page.get_by_text("That is 202 MB, and the page takes 200 MB").wait_for()
+    assert not visitor.settle().page.locator("#data-preview .preview").count()
     visitor.open_tab("Fetch a ticker")
     visitor.page.locator("#data-tickers").fill("acme")
     visitor.page.locator("#data-contact").fill("Jane Doe jane@example.com")

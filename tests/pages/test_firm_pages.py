@@ -116,4 +116,5 @@ def test_markup_in_a_name_stays_text_and_an_exposure_can_be_saved(visit, tmp_pat
         analyst.page.wait_for_selector("#toast :text('Saved')")
         assert "this is an example" not in analyst.settle().text()
         assert "<b>x</b>" in analyst.open("/").text(".ag-row[row-index='0']")
+        analyst.page.close()
     assert workspace.snapshot().table("exposures")[["currency", "debt_share"]].to_numpy().tolist() == [["EUR", 0.3]]

@@ -5,17 +5,12 @@ from brinkwatch.analysis.migration.source import read_contents, select
 from brinkwatch.analysis.migration.survival import benchmark_grade, time_to_default_table
 from brinkwatch.components import formats
 from brinkwatch.data.workspace import Workspace
+from brinkwatch.reports.series import tables_of
 from support.browser import served
 from support.histories import panel, panel_records
 from support.shared import shared_path
 
 pytestmark = pytest.mark.browser
-# Clicking from inside the page leaves the job no time to finish first.
-CANCEL_ON_PROGRESS = """() => {
-    const running = document.getElementById("migration-precision-step").innerText === "Resampling firms";
-    if (running) document.getElementById("migration-precision-cancel").click();
-    return running;
-}"""
 
 
 def open_file(visitor, name, content):
@@ -53,6 +48,20 @@ def test_the_simulated_tabs_draw_on_a_narrow_screen(visit, demo_server):
         assert visitor.page.evaluate("document.documentElement.scrollWidth") <= 400
 
 
+def test_exports_keep_the_intervals(visit, demo_server):
+    visitor = visit(demo_server, "/migration?tab=precision")
+    card = visitor.page.locator(".chart-card", has_text="Default by grade")
+    card.locator("summary").click()
+    with visitor.page.expect_download() as download:
+        card.get_by_role("button", name="Data (CSV)").click()
+    saved = pd.read_csv(download.value.path()).query("Series == 'Estimate' and Grade == 'BBB'").iloc[0]
+    ends = saved[["Lower end", "Upper end"]].tolist()
+    assert " to ".join(map(formats.probability, ends)) == saved["Detail"] == "1.9 bp to 0.11%"
+    figure = card.locator(".js-plotly-plot").evaluate("plot => brinkwatch.portable(plot)")
+    in_workbook = tables_of(figure)[0].set_index("Grade").loc["BBB"]
+    assert in_workbook[["Estimate lower end", "Estimate upper end"]].tolist() == pytest.approx(ends)
+
+
 def test_every_public_file_opens(visit, demo_server):
     visitor = visit(demo_server, "/migration")
     for path in sorted(shared_path("data/ratings").glob("*.csv")):
@@ -84,11 +93,11 @@ def test_a_bootstrap_can_be_cancelled_is_kept_and_follows_new_ratings(visit, run
     with served(tmp_path / "workspace") as address:
         visitor = visit(address, link.replace("900", "120000"))
         visitor.page.get_by_role("tab", name="Precision").click()
-        visitor.page.wait_for_function(CANCEL_ON_PROGRESS, polling=20)
-        visitor.page.locator("#migration-precision-cancelled").wait_for()
-        assert visitor.settle().text("#migration-precision-text") == ""
+        visitor.cancel_job("migration-precision", at="Resampling firms")
+        assert visitor.text("#migration-precision-text") == ""
         assert ["cached" in str(job) for job in jobs_started(visitor.open(link))] == [False]
         first = visitor.text("#migration-precision-text")
+        visitor.page.close()
 
     with served(tmp_path / "workspace") as address:
         visitor = visit(address, link)
@@ -98,3 +107,4 @@ def test_a_bootstrap_can_be_cancelled_is_kept_and_follows_new_ratings(visit, run
         assert run("import", tmp_path / "defaults.csv", "--workspace", tmp_path / "workspace")[0] == 0
         visitor.reopen().chart("migration-default-intervals")
         assert visitor.text("#migration-precision-text") not in ("", first)
+        visitor.page.close()

@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import pandas as pd
 import pytest
 
@@ -36,3 +38,14 @@ def test_the_watchlist_says_who_needs_attention_and_why(visit, real_server):
     with analyst.page.expect_download() as download:
         analyst.page.click("#watchlist-download")
     assert pd.read_csv(download.value.path())["Warning"].is_monotonic_decreasing
+
+
+def test_no_two_names_overlap_in_the_attention_chart_on_a_phone(visit, demo_server):
+    analyst = visit(demo_server, "/?view=attention", width=400)
+    analyst.chart("watchlist-change")
+    labels = analyst.settle().page.locator("#watchlist-change .textpoint text")
+    boxes = [label.bounding_box() for label in labels.all() if label.is_visible()]
+    assert 3 <= len(boxes) < labels.count()
+    for one, other in combinations(boxes, 2):
+        left, right = sorted([one, other], key=lambda box: box["x"])
+        assert left["x"] + left["width"] <= right["x"] or abs(one["y"] - other["y"]) >= 0.75 * one["height"]

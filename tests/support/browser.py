@@ -13,11 +13,22 @@ from pathlib import Path
 LAUNCH_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
 
 
-def launch_chromium(playwright):
-    """The system's Chromium if there is one, or else Playwright's own."""
+def _chromium_path():
+    """The system's Chromium if there is one, or else None for Playwright's own."""
     names = ("chromium", "chromium-browser", "google-chrome")
-    path = os.environ.get("BROWSER_PATH") or next(filter(None, map(shutil.which, names)), None)
-    return playwright.chromium.launch(executable_path=path, args=LAUNCH_FLAGS)
+    return os.environ.get("BROWSER_PATH") or next(filter(None, map(shutil.which, names)), None)
+
+
+def launch_chromium(playwright):
+    """A browser whose every page starts with empty caches."""
+    return playwright.chromium.launch(executable_path=_chromium_path(), args=LAUNCH_FLAGS)
+
+
+def launch_with_profile(playwright, folder):
+    """A browser context that keeps compiled scripts in `folder`, as an analyst's does. That halves a page's load."""
+    return playwright.chromium.launch_persistent_context(
+        folder, executable_path=_chromium_path(), args=LAUNCH_FLAGS, reduced_motion="reduce"
+    )
 
 
 @contextmanager
@@ -44,6 +55,17 @@ _DRAWN = """id => {
     const plot = document.querySelector(`[id="${id}"] .js-plotly-plot`);
     const shown = (key, value) => key[0] == "_" ? undefined : value;
     return plot?.data?.length ? JSON.stringify([plot.data, plot.layout.title], shown) : null;
+}"""
+
+_BUSY = ".job:not([hidden]), [data-dash-is-loading=true]"
+# On a busy machine Dash can pause between one callback and the next for longer than any fixed wait.
+_WORKING = f"!!document.querySelector('{_BUSY}') || window.dash_stores?.[0].getState().isLoading"
+
+# Clicking from inside the page leaves the job no time to finish first.
+_CANCEL_AT_STEP = """([job, step]) => {
+    const isThere = new RegExp(`^${step}$`).test(document.getElementById(`${job}-step`).innerText);
+    if (isThere) document.getElementById(`${job}-cancel`).click();
+    return isThere;
 }"""
 
 
@@ -75,23 +97,19 @@ class Visitor:
         self.page.wait_for_selector("h1", state="attached")
         return self.settle()
 
-    def _busy(self):
-        return self.page.locator(".job:not([hidden]), [data-dash-is-loading=true]")
-
     def settle(self):
         """Wait until no request or background job is under way."""
-        deadline, quiet = time.monotonic() + 90, 0
+        deadline, quiet, busy = time.monotonic() + 90, 0, self.page.locator(_BUSY)
         while quiet < 4:
-            assert time.monotonic() < deadline, f"never came to rest: {self._pending or self._busy().all_inner_texts()}"
-            self.page.wait_for_timeout(50)
-            busy = self._pending or self._busy().count()
-            quiet = 0 if busy else quiet + 1
+            assert time.monotonic() < deadline, f"never came to rest: {self._pending or busy.all_inner_texts()}"
+            self.page.wait_for_timeout(50 if quiet else 100)
+            quiet = 0 if self._pending or self.page.evaluate(_WORKING) else quiet + 1
         assert not self.page.locator("#toast .alert-danger").count(), self.text("#toast")
         return self
 
     def chart(self, graph_id):
         """What a chart shows, as text to compare. Waits until it has data."""
-        return self.page.wait_for_function(_DRAWN, arg=graph_id).json_value()
+        return self.page.wait_for_function(_DRAWN, arg=graph_id, polling=100).json_value()
 
     @contextmanager
     def changing(self, graph_id):
@@ -99,7 +117,7 @@ class Visitor:
         before = self.chart(graph_id)
         yield
         changed = f"([id, before]) => ![null, before].includes(({_DRAWN})(id))"
-        self.page.wait_for_function(changed, arg=[graph_id, before])
+        self.page.wait_for_function(changed, arg=[graph_id, before], polling=100)
         self.settle()
 
     def move_slider(self, slider_id, key="ArrowRight"):
@@ -114,6 +132,12 @@ class Visitor:
 
     def open_tab(self, label):
         self.page.get_by_role("tab", name=label, exact=True).click()
+        return self.settle()
+
+    def cancel_job(self, job, at):
+        """Cancel a background job once its whole progress message matches the pattern `at`."""
+        self.page.wait_for_function(_CANCEL_AT_STEP, arg=[job, at], polling=20)
+        self.page.locator(f"#{job}-cancelled").wait_for()
         return self.settle()
 
     def text(self, selector="main"):
