@@ -1,5 +1,7 @@
 # Sourced by run and test: makes .venv, and installs the package again whenever pyproject.toml changes.
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
+# Without stored bytecode, every start would compile the app and its libraries again.
+unset PYTHONDONTWRITEBYTECODE
 
 find_python() {
   for name in "${PYTHON:-python3}" python3.14 python3.13 python3.12 python3.11 python; do
@@ -12,7 +14,7 @@ find_python() {
   return 1
 }
 
-# install NAME REQUIREMENT
+# install NAME REQUIREMENT [PIP_OPTION...]
 install() {
   if ! .venv/bin/python -m pip --version >/dev/null 2>&1; then
     python=$(find_python)
@@ -20,7 +22,7 @@ install() {
   fi
   if ! cmp -s pyproject.toml ".venv/installed-$1"; then
     echo "Installing Brinkwatch into .venv, which takes a minute the first time." >&2
-    .venv/bin/python -m pip install --quiet --editable "$2"
+    .venv/bin/python -m pip install --quiet "${@:3}" --editable "$2"
     cp pyproject.toml ".venv/installed-$1"
   fi
   export PATH="$PWD/.venv/bin:$PATH"

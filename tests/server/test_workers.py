@@ -44,30 +44,49 @@ def workspace(tmp_path_factory):
 
 class Cluster:
     def __init__(self, stack, workspace, users, cache):
-        self._stack, self.cache = stack, cache
+        self._stack, self.cache, self.workers = stack, cache, []
         self.redis = stack.enter_context(redis_server())
         self.team = workers.join_team(self.redis.url)
-        self.workers = [stack.enter_context(worker(self.redis.url)) for _ in range(2)]
         self.address = stack.enter_context(served(workspace.folder, "--users", users, "--redis", self.redis.url))
-        for one in self.workers:
-            one.wait_for("Ready")
 
     def restart_redis(self):
         url, self.redis = self.redis.url, self._stack.enter_context(started(self.redis.process.args))
         self.redis.wait_for("Ready to accept").url = url
+
+    def mend(self, size):
+        """Bring back what an earlier test killed, with exactly `size` workers."""
+        if self.redis.process.poll() is not None:
+            self.restart_redis()
+        self.workers = [one for one in self.workers if one.process.poll() is None]
+        while len(self.workers) > size:
+            self.workers.pop().kill()
+        while len(self.workers) < size:
+            self.workers.append(self._stack.enter_context(worker(self.redis.url)))
+        for one in self.workers:
+            one.wait_for("Ready")
+        return self
 
     def started(self):
         return [one.log().count(" started") for one in self.workers]
 
 
 @pytest.fixture(scope="module")
-def cluster(workspace, tmp_path_factory, private_folders):
-    """The tests that use this run in order, and the last ones kill it piece by piece."""
+def shared_cluster(workspace, tmp_path_factory, private_folders):
     users = write_users(tmp_path_factory.mktemp("secrets") / "users.json", ["editor"], ["reader"])
     with ExitStack() as stack, pytest.MonkeyPatch.context() as patch:
         patch.setenv("BRINKWATCH_WORKER_TIMEOUT", "3")
         patch.setenv("BRINKWATCH_CACHE", str(cache := tmp_path_factory.mktemp("server-cache")))
         yield Cluster(stack, workspace, users, cache)
+
+
+@pytest.fixture
+def cluster(shared_cluster, request):
+    """Two workers, unless the test says otherwise. Workers are slow to start, so those that live are kept."""
+    return shared_cluster.mend(getattr(request, "param", 2))
+
+
+def with_workers(count):
+    return pytest.mark.parametrize("cluster", [count], indirect=True)
 
 
 @pytest.fixture
@@ -172,7 +191,8 @@ def test_an_import_runs_on_a_worker_as_the_signed_in_user(cluster, workspace):
     assert "account is read-only" in reader.press_import()
     assert "Imported" in editor.press_import()
     assert (workspace.history()[-1]["author"], sum(cluster.started())) == ("editor", before + 2)
-    assert list((cluster.cache / "uploads").iterdir()) == []
+    (staged,) = reader.values["data-staged.data"]
+    assert not (cluster.cache / "uploads" / staged["token"]).exists()
 
 
 def held_import(cluster, prefix):
@@ -181,7 +201,8 @@ def held_import(cluster, prefix):
     editor.drop(prices=prices_csv(1, 30, prefix))
     job, poll = editor.start({"data-import.n_clicks": 1}, "data-import-result")
     wait_until(lambda: cluster.started() != before)
-    return editor, job, poll, cluster.workers[cluster.started()[0] == before[0]]
+    busy = next(one for one, now, then in zip(cluster.workers, cluster.started(), before, strict=True) if now != then)
+    return editor, job, poll, busy
 
 
 def test_cancel_stops_the_workers_task_and_no_cookie_reaches_redis(cluster, workspace):
@@ -202,6 +223,7 @@ def test_a_killed_workers_task_runs_again_on_the_other(cluster, workspace):
     assert "AGAIN0" in workspace.snapshot().firms_in("prices")
 
 
+@with_workers(1)
 def test_a_busy_worker_outlives_a_restart_of_redis(cluster, workspace):
     with FileLock(workspace.folder / "write.lock"):
         editor, _, poll, busy = held_import(cluster, "RESTART")
@@ -214,12 +236,12 @@ def test_a_busy_worker_outlives_a_restart_of_redis(cluster, workspace):
     assert "Imported" in editor.press_import()
 
 
+@with_workers(1)
 def test_a_worker_with_only_a_copy_of_the_workspace_says_so(cluster, workspace, tmp_path):
-    for one in cluster.workers:
-        if one.process.poll() is None:
-            os.kill(one.process.pid, signal.SIGTERM)
-            assert one.process.wait(60) == 0
-        assert "secret" not in one.log() and "Traceback" not in one.log()
+    (one,) = cluster.workers
+    os.kill(one.process.pid, signal.SIGTERM)
+    assert one.process.wait(60) == 0
+    assert "secret" not in one.log() and "Traceback" not in one.log()
     with worker(cluster.redis.url, "--workspace", shutil.copytree(workspace.folder, tmp_path / "copy")) as elsewhere:
         editor = Analyst(cluster.address, "editor")
         editor.drop(prices=prices_csv(1, 30, "ASTRAY"))
@@ -227,10 +249,10 @@ def test_a_worker_with_only_a_copy_of_the_workspace_says_so(cluster, workspace, 
         assert "does not have this workspace" in editor.press_import()
 
 
+@with_workers(0)
 def test_a_page_says_when_the_workers_or_redis_are_gone(cluster):
     editor = Analyst(cluster.address, "editor")
-    for one in cluster.workers:
-        one.kill()
+    wait_until(lambda: not cluster.team.capacity())
     editor.drop(prices=prices_csv(1, 30, "ALONE"))
     assert "No worker is connected" in editor.press_import()
     assert editor.get("/health").json() == {"status": "degraded"}
