@@ -9,6 +9,16 @@ from brinkwatch.data.demo.economy import simulate_economy
 from brinkwatch.data.rating_scale import NOTCHES
 from brinkwatch.data.workspace import Workspace
 
+SYLLABLES = [first + rest for first in "bcdghlmnprstvz" for rest in ("a", "el", "in", "or", "us")]
+TRADES = ["Energy", "Pharmaceuticals", "Technologies", "Industries", "Communications", "Foods", "Resources"]
+FORMS = ["Inc.", "Corporation", "Holdings plc", "AG"]
+
+
+def firm_names(count: int, rng: np.random.Generator) -> list[str]:
+    """Made-up names as long as real ones, because a picker's cost grows with its labels."""
+    stems = ["".join(parts).title() for parts in rng.choice(SYLLABLES, (count, 3))]
+    return [f"{stem} {rng.choice(TRADES)} {rng.choice(FORMS)}" for stem in stems]
+
 
 def write_book(folder: Path, count: int) -> pd.DataFrame:
     """Store all but the last day's prices, and return those."""
@@ -27,10 +37,8 @@ def write_book(folder: Path, count: int) -> pd.DataFrame:
     by_quarter = pd.DataFrame({"firm": firms.repeat(len(quarters)), "date": np.tile(quarters, count)})
     notch = np.clip(3 + 12 * vol + 2 * np.log(debt / then / 1e8), 0, 20).round().astype(int)
     with Workspace(folder).transaction("Simulated book") as change:
-        change.replace(
-            "firms",
-            pd.DataFrame({"firm": firms, "sector": [f"Sector {n % 11}" for n in range(count)], "currency": "USD"}),
-        )
+        sectors, names = [f"Sector {n % 11}" for n in range(count)], firm_names(count, rng)
+        change.replace("firms", pd.DataFrame({"firm": firms, "name": names, "sector": sectors, "currency": "USD"}))
         change.replace("prices", prices[prices["date"] < days[-1]])
         change.replace(
             "balance_sheets",

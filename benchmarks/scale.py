@@ -34,20 +34,24 @@ def measure(*arguments: object) -> tuple[float, float, float]:
 
 
 def page_seconds(workspace: Path) -> dict[str, float]:
-    """Moving between pages, on a server that has just started and has nothing in memory."""
+    """Moving between pages, on a server that has just started and has nothing in memory. Each is read for 2 s."""
     with served(workspace) as address, sync_playwright() as playwright:
         visitor, found = Visitor(launch_chromium(playwright).new_page(), address), {}
-        visitor.open("/migration")
+        visitor.open("/data")
         for name, link, drawn in (
-            ("watchlist", "/", ".ag-row .firm-link"),
-            ("firm", "/firm?firm=F00321", "#firm-history .scatterlayer path"),
-            ("next firm", "/firm?firm=F00123", ".chart-title:has-text('F00123')"),
+            ("watchlist", "/", "document.querySelector('.ag-row .firm-link')"),
+            ("firm", "/firm?firm=F00321", "document.querySelector('#firm-history .scatterlayer path')"),
+            (
+                "next firm",
+                "/firm?firm=F00123",
+                "document.querySelector('.chart-title')?.textContent.includes('F00123')",
+            ),
         ):
             start = time.perf_counter()
             visitor.page.evaluate("link => brinkwatch.go(link)", link)
-            visitor.page.wait_for_selector(drawn, state="attached", timeout=600_000)
+            visitor.page.wait_for_function(drawn, timeout=600_000)  # A selector is polled too seldom to time.
             found[name] = time.perf_counter() - start
-            visitor.settle()
+            visitor.settle().page.wait_for_timeout(2000)
         return found
 
 

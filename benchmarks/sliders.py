@@ -1,75 +1,96 @@
-"""From a slider's release to its redrawn chart, on the demo's ten-year daily histories; and the first page's wait.
+"""From a slider's move to the last chart that it redraws, on the demo's ten-year daily histories.
 
-The baseline is the browser redrawing the same chart from data that it already holds.
+Each move is to a new value, so no cache on the server helps. The baseline is Plotly redrawing the same charts from
+data that it already holds. Sliders that start a background job are left out.
 """
 
 import statistics
 import sys
 import tempfile
-import time
+from collections.abc import Callable
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Locator, sync_playwright
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from support.browser import Visitor, launch_chromium, served
 
-SLIDERS = [
-    ("/firm?firm=CORV", "firm-history", ["uncertainty", "horizon", "equity-shock"]),
-    ("/firm?firm=CORV&tab=terms", "firm-spread-terms", ["recovery"]),
-    ("/geske?firm=CORV", "geske-history", ["refinanced"]),
-    ("/currency?firm=SERR", "currency-history", ["fx-correlation", "devaluation"]),
-    ("/migration", "migration-matrix", ["migration-horizon"]),
-    ("/bonds?tab=default", "bond-survival", ["bond-recovery"]),
-    ("/tails", "tails-tail", ["alpha"]),
-    ("/tails", "tails-difference", ["alpha"]),
-]
-MOVES = 11
-WATCH = """id => {
-    const plot = document.querySelector(`[id="${id}"] .js-plotly-plot`);
-    window.redrawn = new Promise(done => addEventListener("pointerup", event =>
-        plot.once("plotly_afterplot", () => done(performance.now() - event.timeStamp)), {once: true, capture: true}));
+SLIDERS = {
+    "/firm?firm=CORV": ["uncertainty", "horizon", "equity-shock", "debt-shock", "volatility-shock"],
+    "/firm?firm=SERR": ["currency-shock"],
+    "/firm?firm=CORV&tab=terms": ["recovery"],
+    "/firm?firm=CORV&tab=barrier": ["uncertainty"],
+    "/geske?firm=CORV": ["refinanced", "short-maturity", "long-maturity"],
+    "/currency?firm=SERR": ["fx-correlation", "fx-volatility", "foreign-debt", "foreign-assets", "devaluation"],
+    "/migration": ["migration-horizon"],
+    "/migration?tab=sensitivity": ["migration-change"],
+    "/migration?tab=joint": ["migration-correlation"],
+    "/tails": ["alpha", "tails-error", "tails-error-slope"],
+    "/bonds": ["bond-a0", "bond-a1", "bond-a2", "bond-kappa"],
+    "/bonds?tab=default": ["bond-recovery"],
+    "/validation?tab=lending": ["validation-recovery", "validation-markdown"],
+}
+MOVES = 9
+WATCH = """() => {
+    for (const name of ["pointerup", "keydown"])
+        addEventListener(name, event => Object.assign(window, {moved: event.timeStamp, redrawn: new Map()}), true);
+    for (const plot of document.querySelectorAll(".js-plotly-plot"))
+        plot.on("plotly_afterplot", () => window.redrawn?.set(plot, performance.now() - moved));
 }"""
-REDRAW = """async id => {
-    const plot = document.querySelector(`[id="${id}"] .js-plotly-plot`), start = performance.now();
-    await Plotly.redraw(plot);
+BARE = """async () => {
+    const start = performance.now();
+    for (const plot of redrawn.keys()) await Plotly.redraw(plot);
     return performance.now() - start;
 }"""
 
 
-def milliseconds(visitor: Visitor, slider: str, graph: str, direction: int) -> float:
-    page, thumb = visitor.page, visitor.page.locator(f'[id="{slider}"] [role=slider]')
-    thumb.hover()
-    box = thumb.bounding_box()
+def drag(visitor: Visitor, thumb: Locator, direction: int) -> None:
+    """The thumb rests for a quarter of a second before it is let go."""
+    page, box = visitor.page, thumb.bounding_box()
+    track = thumb.evaluate("thumb => thumb.closest('.dash-slider-root').clientWidth")
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x, y)
     page.mouse.down()
-    page.mouse.move(box["x"] + box["width"] / 2 + 10 + 14 * direction, box["y"] + box["height"] / 2)
-    visitor.settle().page.evaluate(WATCH, graph)
+    page.mouse.move(x + direction * track * 0.05, y)
+    page.wait_for_timeout(250)
     page.mouse.up()
-    return page.evaluate("Promise.race([redrawn, new Promise((_, fail) => setTimeout(fail, 20000))])")
+
+
+def press(_: Visitor, thumb: Locator, direction: int) -> None:
+    thumb.press("ArrowRight" if direction > 0 else "ArrowLeft")
+
+
+def median_milliseconds(visitor: Visitor, path: str, slider: str, move: Callable[..., None]) -> float:
+    page = visitor.open(path).page
+    thumb = page.locator(f'[id="{slider}"] [role=slider]')
+    thumb.evaluate("thumb => thumb.closest('details')?.setAttribute('open', '')")
+    thumb.scroll_into_view_if_needed()
+    low, now, high = (float(thumb.get_attribute(f"aria-value{name}")) for name in ("min", "now", "max"))
+    page.evaluate(WATCH)
+    times = []
+    for _ in range(MOVES):
+        move(visitor, thumb, 1 if high - now > now - low else -1)
+        page.wait_for_timeout(400)  # Asking the page whether it is done would slow it.
+        visitor.settle()
+        times += page.evaluate("redrawn.size ? [Math.max(...redrawn.values())] : []")
+    return statistics.median(times)
 
 
 def main(*only: str) -> None:
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        browser, env = (
-            launch_chromium(playwright),
-            {"BRINKWATCH_CACHE": f"{folder}/cache", "PYTHONDONTWRITEBYTECODE": ""},
-        )
-        for run in ("first run", "later runs"):
-            page, start = browser.new_page(viewport={"width": 1280, "height": 1000}), time.perf_counter()
-            with served(f"{folder}/workspace", env=env) as address:
-                page.goto(address)
-                page.wait_for_selector(".ag-row .firm-link")
-                print(f"Command to a filled watchlist, {run}: {time.perf_counter() - start:.1f} s")
-        with served(f"{folder}/workspace", env=env) as address:
+        page = launch_chromium(playwright).new_page(viewport={"width": 1280, "height": 1000})
+        with served(f"{folder}/workspace", env={"BRINKWATCH_CACHE": f"{folder}/cache"}) as address:
             visitor = Visitor(page, address)
-            for path, graph, sliders in SLIDERS:
+            for path, sliders in SLIDERS.items():
                 for slider in [name for name in sliders if name in only or not only]:
-                    visitor.open(path).chart(graph)
-                    times = [milliseconds(visitor, slider, graph, 1 if move % 3 < 2 else -2) for move in range(MOVES)]
-                    bare = statistics.median(page.evaluate(REDRAW, graph) for _ in range(5))
-                    median = statistics.median(times)
-                    found = f"median {median:.0f} ms, worst {max(times):.0f} ms; {median / bare:.1f} bare redraws"
-                    print(f"{slider} to {graph}: {found}")
+                    dragged, pressed = (median_milliseconds(visitor, path, slider, move) for move in (drag, press))
+                    bare = statistics.median(page.evaluate(BARE) for _ in range(5))
+                    print(
+                        f"{slider} on {path}, {page.evaluate('redrawn.size')} charts: "
+                        f"drag {dragged:.0f} ms ({dragged / bare:.1f} bare redraws), "
+                        f"key {pressed:.0f} ms ({pressed / bare:.1f})",
+                        flush=True,
+                    )
 
 
 if __name__ == "__main__":

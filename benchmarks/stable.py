@@ -26,11 +26,17 @@ def exact_tail(x, alpha):
         return float(mpmath.quad(integrand, pieces, method="gauss-legendre") / mpmath.pi)
 
 
+def cdf_at_a_new_alpha(x, alpha):
+    """A repeat would otherwise reuse the table that the first call built."""
+    stable._tail_table.cache_clear()
+    return stable.cdf(x, alpha)
+
+
 def main():
     x, checked = np.random.default_rng(0).standard_cauchy(POINTS), np.array([0.5, 3, 12, 40, 1e3, 1e5])
     for alpha in (1.14, 1.54, 1.95):
         exact = np.array([exact_tail(value, alpha) for value in checked])
-        ours = best_seconds(lambda alpha=alpha: stable.cdf(x, alpha))
+        ours = best_seconds(lambda alpha=alpha: cdf_at_a_new_alpha(x, alpha))
         scipy = best_seconds(lambda alpha=alpha: levy_stable.cdf(x, alpha, 0), repeats=1)
         our_error = np.abs(stable.cdf(-checked, alpha) / exact - 1).max()
         scipy_error = np.abs(levy_stable.cdf(-checked, alpha, 0) / exact - 1).max()
