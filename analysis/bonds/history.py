@@ -18,7 +18,7 @@ from brinkwatch.analysis.bonds.market import (
     without_bonds,
 )
 from brinkwatch.analysis.bonds.measures import measure
-from brinkwatch.analysis.bonds.quotes import price_bonds
+from brinkwatch.analysis.bonds.quotes import may_yield_below_zero, price_bonds
 from brinkwatch.data.importing import Batch
 from brinkwatch.data.readers.bond_table import yield_basis, yields_as_bonds
 from brinkwatch.data.readers.grid import Progress, no_progress
@@ -116,12 +116,12 @@ def issuer_history(
     bonds = bonds[(bonds["currency"] == currency) & (bonds["date"] <= until)]
     own = bonds[bonds["firm"] == firm]
     days = own["date"].unique()
-    # Only the envelope needs the other issuers.
+    # Only the envelope needs all other issuers. Their negative yields count always: they let curves go below zero.
     if settings.risk_free == AUTO and bonds["firm"].nunique() > 1:
         days = [day for day in days if not stored_rates(rates, day, currency).reaches_five_years]
     elif settings.risk_free != ENVELOPE:
         days = []
-    needed = bonds["date"].isin(days) | bonds["firm"].isin([firm, settings.risk_free])
+    needed = bonds["date"].isin(days) | bonds["firm"].isin([firm, settings.risk_free]) | may_yield_below_zero(bonds)
     times = np.linspace(0, min(30.0, (own["maturity"] - own["date"]).max().days / 365), 61)
     rows, densities = [], []
     for market in markets(bonds[needed & bonds["date"].isin(own["date"])], rates, settings, progress):

@@ -32,6 +32,14 @@ def bond_ids(bonds: pd.DataFrame) -> pd.Series:
     return own.where(~repeated, own + " " + described).fillna("")
 
 
+def may_yield_below_zero(rows: pd.DataFrame) -> pd.Series:
+    """True for every bond that costs more than it will pay, and a few others. Far quicker than pricing them."""
+    # Accrued interest or a passed record date accounts for a year's coupons at most; the rest is room for day counts.
+    paying_years = ((rows["maturity"] - rows["date"]).dt.days / 366 - 1.1).clip(lower=0)
+    least_paid = 100 * (1 + rows["coupon"] * paying_years)
+    return (rows["price"] + rows["accrued"].fillna(0) > least_paid - 1) | (rows["coupon"] < 0)
+
+
 def price_bonds(rows: pd.DataFrame) -> PricedBonds:
     bonds = rows.reset_index(drop=True)
     frequency, day_count = usual_conventions(bonds["currency"], bonds["frequency"], bonds["day_count"])

@@ -7,11 +7,13 @@ import pytest
 from brinkwatch.analysis.bonds.history import issuer_history
 from brinkwatch.analysis.bonds.market import BondSettings, stored_rates
 from brinkwatch.analysis.bonds.measures import bond_implied_pd
+from brinkwatch.analysis.bonds.quotes import may_yield_below_zero, price_bonds
 from brinkwatch.analysis.bonds.ranking import correlations, ranking
 from brinkwatch.components.figures.bonds_market import ranking_chart
 from brinkwatch.data.rating_scale import notches_of
 from brinkwatch.data.schema import conform
 from brinkwatch.data.snapshot import MemorySnapshot
+from brinkwatch.models.bonds.cashflows import DAY_COUNTS
 from brinkwatch.models.bonds.curve import Curve
 from brinkwatch.reports.series import tables_of
 from support.bonds import DAY, bond_rows, discount
@@ -125,6 +127,32 @@ def test_a_history_agrees_with_single_days(two_days):
     history = issuer_history(two_days, "X", "EUR", pd.Timestamp("2030-01-01"))
     single = [bond_implied_pd(two_days, "X", [5], date).probabilities[0] for date in history.table["date"]]
     assert history.table["pd_5y"].tolist() == single and len(single) == 2
+
+
+def test_a_history_learns_of_negative_rates_from_other_issuers():
+    others = [bond_rows("NEG", (0.01, -0.018, 0, 0.3)), bond_rows("GOV", (0.012, -0.01, 0, 0.3))]
+    # X's own yields are all positive, though its short rate is not.
+    bonds = pd.concat([*others, bond_rows("X", (0.05, -0.07, 0, 0.5), years=(2, 3, 5, 10))])
+    snapshot, settings = MemorySnapshot({"bonds": bonds}), BondSettings(risk_free="GOV")
+    point = issuer_history(snapshot, "X", "EUR", DAY, settings).table.iloc[0]
+    assert point["a0"] + point["a1"] < 0
+    assert point["pd_5y"] == pytest.approx(bond_implied_pd(snapshot, "X", [5], settings=settings).probabilities[0])
+
+
+def test_the_quick_screen_misses_no_negative_yield():
+    random, count = np.random.default_rng(0), 5000
+    coupon = random.choice([0, 0.005, 0.04, 0.15], count)
+    days = np.exp(random.uniform(0, np.log(11_000), count)).astype(int)
+    terms = {
+        "maturity": DAY + pd.to_timedelta(days, unit="D"),
+        "price": 100 * (1 + coupon * days / 365) * random.uniform(0.9, 1.02, count),
+        "frequency": random.choice([0, 1, 2, 4, 12], count),
+        "day_count": random.choice(DAY_COUNTS, count),
+        "accrued": np.where(random.random(count) < 0.5, np.nan, 100 * coupon * random.uniform(-0.05, 1, count)),
+    }
+    bonds = conform("bonds", pd.DataFrame({"firm": "X", "date": DAY, "coupon": coupon, **terms}))
+    negative, screened = price_bonds(bonds).bonds["yield"] < 0, may_yield_below_zero(bonds)
+    assert negative.sum() > 500 and screened[negative].all() and not screened.all()
 
 
 def test_leaving_out_a_bad_quote_restores_the_curve():
