@@ -1,5 +1,6 @@
 """Fitting all of a large market's curves ahead, and keeping them for other processes."""
 
+from contextlib import suppress
 from typing import cast
 
 import numpy as np
@@ -9,6 +10,7 @@ from brinkwatch.analysis.bonds.market import BondSettings, Issuers, market_on
 from brinkwatch.analysis.workers import Progress, no_progress
 from brinkwatch.data.cache import is_remembered, remembered
 from brinkwatch.data.snapshot import Snapshot
+from brinkwatch.errors import InputError
 from brinkwatch.models.bonds.fit import FEWEST_BONDS, FEWEST_FOR_SVENSSON, CurveFit
 
 # About a second's worth of Nelson–Siegel fits, and how many of them one of Svensson's costs.
@@ -48,3 +50,11 @@ def all_at_hand(snapshot: Snapshot, date: pd.Timestamp, currency: str, svensson:
     if is_kept := is_remembered(_key(snapshot, date, currency, svensson)):
         fit_all(snapshot, date, currency, svensson)
     return is_kept
+
+
+def share_fits(snapshot: Snapshot, date: pd.Timestamp, currency: str, svensson: bool) -> None:
+    """Take up a large market's kept fits, or make and keep them."""
+    # With no usable cache folder, each curve is still fitted when it is read.
+    with suppress(InputError):
+        if not all_at_hand(snapshot, date, currency, svensson):
+            fit_all(snapshot, date, currency, svensson)

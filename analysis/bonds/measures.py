@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis.bonds.large_markets import share_fits
 from brinkwatch.analysis.bonds.market import (
     DEFAULTS,
     BondSettings,
@@ -214,7 +215,10 @@ def bond_implied_pd(
     quote = latest_quote(snapshot, firm, date)
     if quote is None:
         return BondImplied(nothing, "no bond prices" + (" on or before this date" if date is not None else ""))
-    measures = measure(market_on(snapshot, *quote, settings), firm, settings, float(max(horizons, default=0)))
+    market = market_on(snapshot, *quote, settings)
+    if market.uses_envelope(settings.risk_free):
+        share_fits(snapshot, *quote, settings.svensson)
+    measures = measure(market, firm, settings, float(max(horizons, default=0)))
     if measures.default is None or measures.is_benchmark:
         reason = "no safer issuer or stored rates to measure against" if measures.is_benchmark else measures.status
         return BondImplied(nothing, reason, quote[0])

@@ -63,6 +63,20 @@ def test_kept_fits_give_the_same_ranking_until_a_price_changes(bonds, fits):
     assert not all_at_hand(MemorySnapshot({"bonds": bonds.assign(price=bonds["price"] + 0.01)}), *day)
 
 
+def test_a_probability_against_the_envelope_keeps_its_fits_for_other_processes(bonds, fits):
+    snapshot = MemorySnapshot({"bonds": bonds.assign(price=bonds["price"] - 0.01)})
+    first = bond_implied_pd(snapshot, "I0001", [5])
+    forget_markets()
+    again = bond_implied_pd(snapshot, "I0001", [5])
+    assert first.available and again.probabilities == first.probabilities and len(fits) == COUNT
+
+
+def test_a_probability_needs_no_cache_folder(bonds, monkeypatch, tmp_path):
+    (tmp_path / "a file").touch()
+    monkeypatch.setenv("BRINKWATCH_CACHE", str(tmp_path / "a file"))
+    assert bond_implied_pd(MemorySnapshot({"bonds": bonds}), "I0001", [5]).available
+
+
 def test_few_issuers_are_slow_only_with_svenssons_curve():
     snapshot = MemorySnapshot({"bonds": many_issuers(10, years=range(1, 11))})
     assert all_at_hand(snapshot, DAY, "EUR", False) and not all_at_hand(snapshot, DAY, "EUR", True)
