@@ -35,10 +35,7 @@ def _rating_changes(snapshot: Snapshot, firm: str, first: pd.Timestamp, last: pd
 
 @lru_cache(maxsize=256)
 def _today(snapshot: Snapshot, firm: str, date: pd.Timestamp | None, settings: Settings) -> pd.Series:
-    case = FirmCase(snapshot, firm, date, settings)
-    day = case.history.iloc[-1]
-    day["flags"] |= int(stale_price_flags(case.history, case.as_of)[-1])
-    return day
+    return FirmCase(snapshot, firm, date, settings).last_row.iloc[0]
 
 
 @dataclass(frozen=True)
