@@ -116,6 +116,7 @@ def issuer_history(
     bonds = bonds[(bonds["currency"] == currency) & (bonds["date"] <= until)]
     own = bonds[bonds["firm"] == firm]
     days = own["date"].unique()
+    bonds = bonds[bonds["date"].isin(days)]
     # Only the envelope needs all other issuers. Their negative yields count always: they let curves go below zero.
     if settings.risk_free == AUTO and bonds["firm"].nunique() > 1:
         days = [day for day in days if not stored_rates(rates, day, currency).reaches_five_years]
@@ -124,7 +125,7 @@ def issuer_history(
     needed = bonds["date"].isin(days) | bonds["firm"].isin([firm, settings.risk_free]) | may_yield_below_zero(bonds)
     times = np.linspace(0, min(30.0, (own["maturity"] - own["date"]).max().days / 365), 61)
     rows, densities = [], []
-    for market in markets(bonds[needed & bonds["date"].isin(own["date"])], rates, settings, progress):
+    for market in markets(bonds[needed], rates, settings, progress):
         measures = measure(market, firm, settings)
         fit, default = measures.issuer.fit, measures.default
         rows.append({**measures.row(), "zero_5y": float(fit.curve.zero(5.0)) if fit else np.nan})
