@@ -44,7 +44,7 @@ def workspace(tmp_path_factory):
 
 class Cluster:
     def __init__(self, stack, workspace, users, cache):
-        self._stack, self.cache, self.workers = stack, cache, []
+        self._stack, self.cache, self.workers, self.all_workers = stack, cache, [], []
         self.redis = stack.enter_context(redis_server())
         self.team = workers.join_team(self.redis.url)
         self.address = stack.enter_context(served(workspace.folder, "--users", users, "--redis", self.redis.url))
@@ -62,6 +62,7 @@ class Cluster:
             self.workers.pop().kill()
         while len(self.workers) < size:
             self.workers.append(self._stack.enter_context(worker(self.redis.url)))
+            self.all_workers.append(self.workers[-1])
         for one in self.workers:
             one.wait_for("Ready")
         return self
@@ -241,7 +242,8 @@ def test_a_worker_with_only_a_copy_of_the_workspace_says_so(cluster, workspace, 
     (one,) = cluster.workers
     os.kill(one.process.pid, signal.SIGTERM)
     assert one.process.wait(60) == 0
-    assert "secret" not in one.log() and "Traceback" not in one.log()
+    for one in cluster.all_workers:
+        assert "secret" not in one.log() and "Traceback" not in one.log()
     with worker(cluster.redis.url, "--workspace", shutil.copytree(workspace.folder, tmp_path / "copy")) as elsewhere:
         editor = Analyst(cluster.address, "editor")
         editor.drop(prices=prices_csv(1, 30, "ASTRAY"))
