@@ -62,36 +62,20 @@ def _weighted_sums(columns: np.ndarray, fractions: np.ndarray, weights: np.ndarr
     sums = np.empty((len(weights), columns.shape[1]))
     for start in range(0, columns.shape[1], ROWS_AT_ONCE):
         rows = slice(start, start + ROWS_AT_ONCE)
-        gap, total_vol, drift, a, b, log_beta, peak, width, first, span = columns[:, rows]
-        # Nodes run down and elements across, so that NumPy's inner loops are long; and the work is in place.
-        growth = span * fractions[:, None]
-        growth += first
-        # One exp gives sinh and cosh, which are slow on processors without AVX-512.
-        shrink = 1 / np.exp(growth, out=growth)
-        y = growth - shrink
-        y *= width / 2
-        y += peak
+        gap, total_vol, drift, a, b, log_beta, peak, width, first, span = columns[:, rows, None]
+        growth = np.exp(first + span * fractions)
+        shrink = 1 / growth
+        y = peak + (width / 2) * (growth - shrink)
         fall = _fall(y)
-        values = -(a + b) * fall
-        y *= b
-        values -= y
-        values -= log_beta
-        np.exp(values, out=values)
-        values *= np.add(growth, shrink, out=growth)
-        fall += gap
-        fall *= 1 / total_vol
-        values *= touch_probability(fall, drift)
+        density = np.exp(-(a + b) * fall - b * y - log_beta) * (growth + shrink)
+        values = touch_probability((gap + fall) / total_vol, drift) * density
         # einsum adds in one order whatever the number of rows, which a BLAS product does not.
-        sums[:, rows] = np.einsum("kn,rn->kr", weights, values.T.copy()) * (span * width / 2)
+        sums[:, rows] = np.einsum("kn,rn->kr", weights, values) * (span * width / 2)[:, 0]
     return sums
 
 
 def _fall(y: np.ndarray) -> np.ndarray:
-    """ln(1 + e⁻ʸ), several times faster than `logaddexp`."""
-    flipped = -y
-    fall = np.clip(flipped, -600, 600)
-    np.log1p(np.exp(fall, out=fall), out=fall)
-    return np.maximum(flipped, fall, out=fall)
+    return np.maximum(-y, 0) + np.log1p(np.exp(-np.minimum(np.abs(y), 600)))
 
 
 def _frame(
