@@ -1,8 +1,7 @@
 """Builds the Dash app. `python app.py` serves it, as `brinkwatch` does."""
 
-import importlib
 import logging
-import pkgutil
+import runpy
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -11,21 +10,21 @@ from urllib.parse import quote
 
 import dash
 from dash import Input, dcc, html
-from flask import Blueprint
+from flask import Blueprint, Response, send_from_directory
 
-from brinkwatch import pages
 from brinkwatch.components import cards
 from brinkwatch.data.workspace import Workspace
 from brinkwatch.errors import InputError
 from brinkwatch.pages.shared import session
+from brinkwatch.pages.shared.loading import load_pages
 from brinkwatch.pages.shared.page import PAGES
-from brinkwatch.server.access import Access
-from brinkwatch.server.front_door import protect
-from brinkwatch.server.job_manager import JobManager
-from brinkwatch.server.sign_in_page import signed_in_as
+from brinkwatch.server.auth.access import Access
+from brinkwatch.server.auth.front_door import protect
+from brinkwatch.server.auth.sign_in_page import signed_in_as
+from brinkwatch.server.jobs.manager import JobManager
 
 if TYPE_CHECKING:
-    from brinkwatch.analysis.team import Team
+    from brinkwatch.parallel.team import Team
 
 _ASSETS = Path(__file__).parent / "assets"
 _INDEX = """<!DOCTYPE html>
@@ -35,18 +34,17 @@ _INDEX = """<!DOCTYPE html>
 </html>"""
 
 
-def load_pages() -> None:
-    """Import every page by name, which declares its layout and callbacks."""
-    for module in pkgutil.walk_packages(pages.__path__, f"{pages.__name__}."):
-        importlib.import_module(module.name)
-
-
 def _bootstrap_files() -> Blueprint:
     """Bootstrap comes from Bootstrap-Flask's files, because banks block CDNs."""
     spec = find_spec("flask_bootstrap")
     assert spec and spec.origin
     folder = Path(spec.origin).parent / "static" / "bootstrap5" / "css"
     return Blueprint("bootstrap", __name__, static_folder=folder, static_url_path="/bootstrap")
+
+
+def _released_asset(name: str, kind: str) -> Response:
+    """Styles and scripts were released directly under /assets."""
+    return send_from_directory(_ASSETS / kind, f"{name}.{kind}")
 
 
 def _shell(access: Access) -> html.Div:
@@ -78,7 +76,7 @@ def _show_error(error: Exception) -> None:
 def _job_manager(team: "Team | None") -> JobManager:
     if team is None:
         return JobManager()
-    from brinkwatch.server.team_job_manager import TeamJobManager
+    from brinkwatch.server.jobs.team_manager import TeamJobManager
 
     return TeamJobManager(team)
 
@@ -110,19 +108,18 @@ def create_app(
         page.register()
     app.layout = partial(_shell, access)
     app.server.register_blueprint(_bootstrap_files())
+    app.server.add_url_rule("/assets/<name>.<any(css, js):kind>", view_func=_released_asset)
     protect(app, access, jobs.can_run_jobs)
     return app
 
 
 def run_worker(team: "Team", workspace: Path | None, processes: int) -> None:
     """Run the pages' background callbacks, and scoring, for a team."""
-    from brinkwatch.server.worker import work
+    from brinkwatch.server.jobs.worker import work
 
     load_pages()
     work(team, workspace, processes)
 
 
 if __name__ == "__main__":
-    from brinkwatch.cli import main
-
-    main()
+    runpy.run_module("brinkwatch", run_name="__main__")

@@ -11,7 +11,7 @@ from timing import best_seconds
 from brinkwatch.analysis.migration.history import build_history
 from brinkwatch.analysis.migration.source import read_contents
 from brinkwatch.data.matrices import named_matrix
-from brinkwatch.data.readers.rating_history import RatingRecords
+from brinkwatch.data.readers.tables.rating_history import RatingRecords
 
 EVENTS, YEARS, PEER_EVENTS = 1_000_000, 10, 50_000
 PEER = """

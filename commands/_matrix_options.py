@@ -60,7 +60,7 @@ def load(
     from brinkwatch.analysis.migration.source import Selection, named_contents, read_contents, select
     from brinkwatch.data.matrices import BUILTIN_TITLES
     from brinkwatch.data.readers.corrections import Corrections
-    from brinkwatch.data.readers.files import read_bytes
+    from brinkwatch.data.readers.formats.files import read_bytes
 
     if file and matrix:
         raise InputError("Give either FILE or --matrix, not both.")

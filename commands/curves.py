@@ -44,7 +44,7 @@ def curves(
     from brinkwatch.analysis.bonds.history import bonds_of_batch, curves_table
     from brinkwatch.analysis.bonds.market import RATES, BondSettings
     from brinkwatch.data.csv_output import write_csv
-    from brinkwatch.data.importing import read_batch, uploads_from
+    from brinkwatch.data.importing.batch import read_batch, uploads_from
     from brinkwatch.data.readers.corrections import Corrections
     from brinkwatch.errors import InputError
 

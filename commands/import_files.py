@@ -39,7 +39,7 @@ def import_files(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what was understood, and store nothing.")] = False,
 ) -> None:
     """Add files to the workspace, all or nothing, and say what was understood of each."""
-    from brinkwatch.data import importing
+    from brinkwatch.data.importing import batch as importing
     from brinkwatch.data.readers.corrections import Corrections
     from brinkwatch.data.workspace import Workspace
 

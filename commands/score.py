@@ -24,19 +24,21 @@ def score(
     redis: RedisOption = None,
 ) -> None:
     """Write each firm's risk-neutral default probabilities, their inputs, its implied rating and warning as CSV."""
-    from brinkwatch.analysis import scores, signals, workers
-    from brinkwatch.analysis.firms import find_firm
+    from brinkwatch.analysis.book.score_table import SCORE_COLUMNS, signalled_parts
+    from brinkwatch.analysis.inputs.dates import as_date
+    from brinkwatch.analysis.inputs.firms import find_firm
     from brinkwatch.analysis.settings import Settings
     from brinkwatch.data.csv_output import write_csv
+    from brinkwatch.parallel import joining, workers
 
-    workers.use_every_core(redis)
+    joining.use_every_core(redis)
     settings = Settings(uncertainty, horizon, default_point, volatility, asset_method, rate)
-    until = None if date is None else scores.as_date(date)
+    until = None if date is None else as_date(date)
     snapshot = open_snapshot(workspace)
     firms = list({find_firm(snapshot, text) for text in firm}) if firm else None
     with progress_bar() as progress, workers.keeping_processes():
-        parts = signals.signalled_parts(snapshot, firms, date=until, every=every, settings=settings, progress=progress)
-        write_csv((part[signals.SCORE_COLUMNS] for part in parts), out)
+        parts = signalled_parts(snapshot, firms, date=until, every=every, settings=settings, progress=progress)
+        write_csv((part[SCORE_COLUMNS] for part in parts), out)
 
 
 def register(cli: typer.Typer) -> None:

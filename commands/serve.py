@@ -41,10 +41,10 @@ def serve(
     """Serve the dashboard."""
     import waitress
 
-    from brinkwatch.analysis.workers import chosen_team
     from brinkwatch.app import create_app
     from brinkwatch.data.workspace import Workspace
-    from brinkwatch.server.access import access_for, is_loopback
+    from brinkwatch.parallel.joining import chosen_team
+    from brinkwatch.server.auth.access import access_for, is_loopback
 
     access = access_for(host, Workspace(workspace).folder, users, user_header, trusted_proxy or (), public_url or ())
     Workspace(workspace).snapshot()  # A workspace that cannot be opened is reported here, not on a page.

@@ -14,7 +14,7 @@ from brinkwatch.commands._options import tell
 from brinkwatch.errors import InputError
 
 if TYPE_CHECKING:
-    from brinkwatch.server.accounts import Account
+    from brinkwatch.server.auth.accounts import Account
 
 Name = Annotated[str, typer.Argument(metavar="NAME")]
 UsersFile = Annotated[
@@ -30,7 +30,7 @@ class Role(StrEnum):
 
 def _new_password_hash() -> str:
     """Never an argument, which other users of the machine could see."""
-    from brinkwatch.server.accounts import hashed
+    from brinkwatch.server.auth.accounts import hashed
 
     if sys.stdin.isatty():
         return hashed(typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True))
@@ -40,7 +40,7 @@ def _new_password_hash() -> str:
 @contextmanager
 def _editing(users: Path, typed: str, is_new: bool = False) -> Iterator[tuple[dict[str, "Account"], str]]:
     from brinkwatch.data.workspace import default_folder
-    from brinkwatch.server.accounts import LONGEST_NAME, Accounts, account_name, is_usable_name
+    from brinkwatch.server.auth.accounts import LONGEST_NAME, Accounts, account_name, is_usable_name
 
     file, name = Accounts(users), account_name(typed)
     file.check_outside(default_folder())
@@ -61,7 +61,7 @@ def add(
     no_password: Annotated[bool, typer.Option("--no-password", help="For someone whom a proxy signs in.")] = False,
 ) -> None:
     """Add an account. The password is asked for, or read from standard input."""
-    from brinkwatch.server.accounts import Account
+    from brinkwatch.server.auth.accounts import Account
 
     account = Account(role is Role.EDITOR, None if no_password else _new_password_hash())
     with _editing(users, name, is_new=True) as (accounts, name):
@@ -93,7 +93,7 @@ def remove(name: Name, users: UsersFile) -> None:
 
 def show(users: UsersFile) -> None:
     """List each account and its role."""
-    from brinkwatch.server.accounts import Accounts
+    from brinkwatch.server.auth.accounts import Accounts
 
     for name, account in Accounts(users).read().items():
         print(name, Role.EDITOR if account.can_write else Role.READ_ONLY, sep="\t")

@@ -15,11 +15,12 @@ def validate(
     matrix: Annotated[str, typer.Option(metavar="NAME", help="Historical default rates: sp, moodys or yours.")] = "sp",
 ) -> None:
     """Test how well each signal has foretold the workspace's downgrades and defaults."""
-    from brinkwatch.analysis import scores, workers
+    from brinkwatch.analysis.inputs.dates import as_date
     from brinkwatch.analysis.validation import report
+    from brinkwatch.parallel import joining
 
-    workers.use_every_core()
-    until = None if date is None else scores.as_date(date)
+    joining.use_every_core()
+    until = None if date is None else as_date(date)
     snapshot = open_snapshot(workspace)
     with progress_bar() as progress:
         found = report.validate(snapshot, until, matrix, in_full=as_json, progress=progress)

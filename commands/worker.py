@@ -19,10 +19,10 @@ def worker(
     processes: Annotated[int | None, typer.Option(min=1, help="Tasks at once. By default, one for each core.")] = None,
 ) -> None:
     """Run background jobs and scoring for a team."""
-    from brinkwatch.analysis import workers
+    from brinkwatch.parallel import joining, workers
 
     folder = existing_workspace(workspace).folder if workspace else None
-    if (team := workers.chosen_team(redis)) is None:
+    if (team := joining.chosen_team(redis)) is None:
         raise InputError("A worker needs your team's Redis. Give --redis URL, or set BRINKWATCH_REDIS_URL.")
 
     from brinkwatch.app import run_worker

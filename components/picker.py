@@ -1,7 +1,7 @@
 """Dropdowns that stay quick with thousands of firms.
 
 Dash indexes every substring of every option as a dropdown appears, which takes a second for a large book. So it gets a
-short list, and assets/picker.js refills that from the whole list as the analyst types.
+short list, and assets/js/picker.js refills that from the whole list as the analyst types.
 """
 
 from itertools import islice

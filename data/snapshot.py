@@ -40,6 +40,11 @@ class Snapshot(ABC):
     def firms_in(self, name: str) -> list[str]:
         """The firms that have a row in a table, sorted."""
 
+    def firm_ids(self) -> list[str]:
+        """Every firm that has a listing, price, statement or rating, sorted."""
+        tables = ("firms", "prices", "balance_sheets", "ratings")
+        return sorted({firm for table in tables for firm in self.firms_in(table)})
+
     @property
     def is_empty(self) -> bool:
         return not any(self.row_count(name) for name in TABLES)

@@ -7,8 +7,8 @@ import pandas as pd
 from dash import Input, Output, State, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
-from brinkwatch.analysis import exposures
-from brinkwatch.analysis.currency_case import CurrencyCase, CurrencyWhatIf
+from brinkwatch.analysis.equity import exposures
+from brinkwatch.analysis.firm.currency import CurrencyCase, CurrencyWhatIf
 from brinkwatch.analysis.status import beyond_barrier, sentences
 from brinkwatch.components import cards, formats
 from brinkwatch.components.cards import chart_card, key_figure

@@ -5,13 +5,14 @@ from typing import Any
 import pandas as pd
 from dash import Output, html, no_update
 
-from brinkwatch.analysis import maturity
-from brinkwatch.analysis.firm_case import FirmCase
+from brinkwatch.analysis.equity import maturity
+from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.status import beyond_barrier, sentences
-from brinkwatch.components import cards, formats, maturity_text
+from brinkwatch.components import cards, formats
 from brinkwatch.components.cards import chart_card
 from brinkwatch.components.controls import Slider, Tabs, reset_button
 from brinkwatch.components.figures import maturity as figures
+from brinkwatch.components.text import maturity as maturity_text
 from brinkwatch.pages.shared.choices import DATE, FIRM, VOLATILITY, case_of, firm_bar
 from brinkwatch.pages.shared.page import Page, View
 

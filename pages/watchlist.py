@@ -6,17 +6,18 @@ from typing import Any
 import dash
 from dash import Input, Output, State, dcc, html
 
-from brinkwatch.analysis.scenarios import find_scenario, scenarios
-from brinkwatch.analysis.watchlist import is_quick, needs_attention, prepare, watchlist
-from brinkwatch.analysis.workers import Progress
-from brinkwatch.components import cards, watchlist_text
+from brinkwatch.analysis.book.watchlist import is_quick, needs_attention, prepare, watchlist
+from brinkwatch.analysis.firm.scenarios import find_scenario, scenarios
+from brinkwatch.components import cards
 from brinkwatch.components.controls import Buttons, Choice, Hidden, Text
 from brinkwatch.components.figures.validation_ratings import warning_level_against_change
+from brinkwatch.components.text import watchlist as watchlist_text
 from brinkwatch.components.watchlist_grid import columns, grid, grid_rows
 from brinkwatch.data.matrices import SP, matrix_titles
 from brinkwatch.pages.shared.choices import DATE
 from brinkwatch.pages.shared.jobs import background, job_panel
 from brinkwatch.pages.shared.page import Page, View
+from brinkwatch.parallel.workers import Progress
 
 GRID = "watchlist-grid"
 RANKING = Buttons(

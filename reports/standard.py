@@ -8,17 +8,21 @@ from typing import Any
 import pandas as pd
 
 import brinkwatch
-from brinkwatch.analysis import attribution, evidence, stress
-from brinkwatch.analysis.currency_case import CurrencyCase
-from brinkwatch.analysis.firm_case import FirmCase
-from brinkwatch.analysis.firms import find_firm
-from brinkwatch.analysis.scores import as_date
-from brinkwatch.analysis.signals import score_table
-from brinkwatch.analysis.signals_case import firm_signals
+from brinkwatch.analysis.book.firm_signals import firm_signals
+from brinkwatch.analysis.book.score_table import score_table
+from brinkwatch.analysis.book.watchlist import needs_attention, watchlist
+from brinkwatch.analysis.firm import attribution, evidence, stress
+from brinkwatch.analysis.firm.case import FirmCase
+from brinkwatch.analysis.firm.currency import CurrencyCase
+from brinkwatch.analysis.inputs.dates import as_date
+from brinkwatch.analysis.inputs.firms import find_firm
 from brinkwatch.analysis.status import sentences
-from brinkwatch.analysis.watchlist import needs_attention, watchlist
-from brinkwatch.components import committee_text, firm_text, formats, maturity_text, watchlist_text
+from brinkwatch.components import formats
 from brinkwatch.components.figures import committee, currency, firm, maturity
+from brinkwatch.components.text import committee as committee_text
+from brinkwatch.components.text import firm as firm_text
+from brinkwatch.components.text import maturity as maturity_text
+from brinkwatch.components.text import watchlist as watchlist_text
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.data.workspace import now
 from brinkwatch.errors import InputError

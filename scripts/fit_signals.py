@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from brinkwatch.analysis.signals_fit import TERMS
+from brinkwatch.analysis.outlook.signals_fit import TERMS
 from brinkwatch.analysis.validation.held_out import fit_afresh, held_out_figures
 from brinkwatch.data.workspace import Workspace
 

@@ -1,1 +1,1 @@
-"""Serving the app: who may connect, and with what rights."""
+"""Serving the app: who may connect, and where slow work runs."""

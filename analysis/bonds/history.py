@@ -19,9 +19,9 @@ from brinkwatch.analysis.bonds.market import (
 )
 from brinkwatch.analysis.bonds.measures import measure
 from brinkwatch.analysis.bonds.quotes import may_yield_below_zero, price_bonds
-from brinkwatch.data.importing import Batch
-from brinkwatch.data.readers.bond_table import yield_basis, yields_as_bonds
-from brinkwatch.data.readers.grid import Progress, no_progress
+from brinkwatch.data.importing.batch import Batch
+from brinkwatch.data.readers.formats.grid import Progress, no_progress
+from brinkwatch.data.readers.tables.bond_table import yield_basis, yields_as_bonds
 from brinkwatch.data.schema import DATE_TYPE, conform, merge_rows
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis.bonds.market import BondSettings, Issuers, market_on
-from brinkwatch.analysis.workers import Progress, no_progress
 from brinkwatch.data.cache import is_remembered, remembered
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.models.bonds.fit import FEWEST_BONDS, FEWEST_FOR_SVENSSON, CurveFit
+from brinkwatch.parallel.workers import Progress, no_progress
 
 # About a second's worth of Nelson–Siegel fits, and how many of them one of Svensson's costs.
 QUICK_FITS, _SVENSSON_COST = 150, 30

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis.bonds.quotes import PricedBonds, price_bonds
-from brinkwatch.data.readers.bond_table import yields_as_bonds
+from brinkwatch.data.readers.tables.bond_table import yields_as_bonds
 from brinkwatch.data.schema import conform
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError

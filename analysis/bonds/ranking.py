@@ -8,8 +8,8 @@ import pandas as pd
 from brinkwatch.analysis.bonds.history import COLUMNS
 from brinkwatch.analysis.bonds.market import DEFAULTS, BondSettings, Market, market_on
 from brinkwatch.analysis.bonds.measures import measure
-from brinkwatch.analysis.firms import ratings_on
-from brinkwatch.analysis.scores import score
+from brinkwatch.analysis.book.scores import score
+from brinkwatch.analysis.inputs.ratings import ratings_on
 from brinkwatch.analysis.status import Flag, has
 from brinkwatch.data.rating_scale import NOTCHES, notches_of
 from brinkwatch.data.snapshot import Snapshot

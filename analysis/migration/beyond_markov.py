@@ -11,11 +11,12 @@ from brinkwatch.analysis.migration.survival import by_state, matrix_over
 from brinkwatch.data.matrices import TransitionMatrix
 from brinkwatch.data.rating_scale import NOTCHES, notch_of
 from brinkwatch.errors import InputError
-from brinkwatch.models.migration import drifting, joint
+from brinkwatch.models.migration import drifting
 from brinkwatch.models.migration.chain import Floats, Progress, cumulative_default, no_progress
 from brinkwatch.models.migration.density import DensityDependence
 from brinkwatch.models.migration.estimate import cohort_default_curve
 from brinkwatch.models.migration.momentum import estimate_momentum
+from brinkwatch.models.tails import joint
 
 PLAIN, MOMENTUM, MEAN_REVERSION = "Plain chain", "Momentum", "Mean reversion"
 INTERNAL_CORRELATION, ACTUAL = "Internal correlation", "Actual"

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.firms import ratings_on
+from brinkwatch.analysis.inputs.ratings import ratings_on
 from brinkwatch.data.matrices import TransitionMatrix
 from brinkwatch.data.rating_scale import standard_spelling
-from brinkwatch.data.readers.grid import clean_text
-from brinkwatch.data.readers.numbers import parse_numbers
+from brinkwatch.data.readers.cells.numbers import parse_numbers
+from brinkwatch.data.readers.formats.grid import clean_text
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.models.migration.chain import Floats

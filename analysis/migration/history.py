@@ -8,7 +8,7 @@ import pandas as pd
 
 from brinkwatch.data.grade_scale import UNREAD, infer_scale, letter_groups
 from brinkwatch.data.matrices import PERIODS, TransitionMatrix
-from brinkwatch.data.readers.rating_history import RatingRecords
+from brinkwatch.data.readers.tables.rating_history import RatingRecords
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.models.migration.chain import Integers

@@ -10,7 +10,7 @@ from brinkwatch.analysis.migration.history import History, day_text
 from brinkwatch.analysis.migration.source import Migration
 from brinkwatch.analysis.migration.survival import by_state, generator_note
 from brinkwatch.data.matrices import builtin_table
-from brinkwatch.data.readers.dates import parse_date
+from brinkwatch.data.readers.cells.dates import parse_date
 from brinkwatch.errors import InputError
 from brinkwatch.models.migration import cycle
 from brinkwatch.models.migration.chain import Booleans, Floats, Progress, cumulative_default, from_counts, no_progress

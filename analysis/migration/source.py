@@ -6,12 +6,12 @@ from functools import lru_cache
 
 from brinkwatch.analysis.migration.history import History, build_history, workspace_records
 from brinkwatch.data.matrices import SP, WORKSPACE_RATINGS, TransitionMatrix, named_matrix
+from brinkwatch.data.readers.cells.dates import parse_date
 from brinkwatch.data.readers.corrections import Corrections, Question
-from brinkwatch.data.readers.dates import parse_date
-from brinkwatch.data.readers.files import read_grids
-from brinkwatch.data.readers.grid import Grid
-from brinkwatch.data.readers.matrix import read_matrix
-from brinkwatch.data.readers.rating_history import RatingRecords, is_rating_history, read_rating_history
+from brinkwatch.data.readers.formats.files import read_grids
+from brinkwatch.data.readers.formats.grid import Grid
+from brinkwatch.data.readers.tables.matrix import read_matrix
+from brinkwatch.data.readers.tables.rating_history import RatingRecords, is_rating_history, read_rating_history
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.models.migration.estimate import durations

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
+from brinkwatch.analysis.equity.structural import firm_days, with_probabilities
 from brinkwatch.analysis.settings import DEFAULTS, Settings
 from brinkwatch.analysis.status import sentences
-from brinkwatch.analysis.structural import firm_days, with_probabilities
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.models import merton

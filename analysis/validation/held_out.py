@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from brinkwatch.analysis.scores import score
-from brinkwatch.analysis.signals import signals
-from brinkwatch.analysis.signals_fit import Coefficients, columns_of, fit, training_rows
-from brinkwatch.analysis.signals_inputs import FOLDS, WARNING_DAYS, days_to_event, fold_of
+from brinkwatch.analysis.book.scores import score
+from brinkwatch.analysis.outlook.signals import signals
+from brinkwatch.analysis.outlook.signals_fit import Coefficients, columns_of, fit, training_rows
+from brinkwatch.analysis.outlook.signals_inputs import FOLDS, WARNING_DAYS, days_to_event, fold_of
 from brinkwatch.data.schema import TABLES
 from brinkwatch.data.snapshot import MemorySnapshot, Snapshot
 from brinkwatch.models.validation.ranking import auc, spearman

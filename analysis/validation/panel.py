@@ -6,17 +6,17 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.currency_case import CurrencyCase
-from brinkwatch.analysis.firm_case import FirmCase
-from brinkwatch.analysis.firms import directory
-from brinkwatch.analysis.known import price_dates
-from brinkwatch.analysis.signals import signalled_parts
-from brinkwatch.analysis.signals_inputs import WARNING_DAYS, days_to_event, rating_events
-from brinkwatch.analysis.workers import Progress, no_progress
+from brinkwatch.analysis.book.score_table import signalled_parts
+from brinkwatch.analysis.firm.case import FirmCase
+from brinkwatch.analysis.firm.currency import CurrencyCase
+from brinkwatch.analysis.inputs.firms import directory
+from brinkwatch.analysis.inputs.known import price_dates
+from brinkwatch.analysis.outlook.signals_inputs import WARNING_DAYS, days_to_event, rating_events
 from brinkwatch.data.cache import is_remembered, remembered
 from brinkwatch.data.rating_scale import DEFAULT_NOTCH, letter_grade
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
+from brinkwatch.parallel.workers import Progress, no_progress
 
 MODELS = {
     "i2_pd": "I²",

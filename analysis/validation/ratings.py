@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.signals_case import real_world_probabilities
-from brinkwatch.analysis.structural import probabilities
+from brinkwatch.analysis.equity.structural import probabilities
+from brinkwatch.analysis.outlook.reasons import real_world_probabilities
 from brinkwatch.analysis.validation.panel import LETTERS, Panel
 from brinkwatch.data.matrices import named_matrix
 from brinkwatch.data.rating_scale import LETTER_GRADES, NOTCHES

@@ -11,10 +11,10 @@ import pandas as pd
 
 from brinkwatch.analysis.validation import comparison, events, findings, ratings
 from brinkwatch.analysis.validation.panel import MODELS, OUTCOMES, PROBABILITIES, SIGNALS, Panel, panel, prepare
-from brinkwatch.analysis.workers import Progress, no_progress
 from brinkwatch.data.matrices import SP, named_matrix
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
+from brinkwatch.parallel.workers import Progress, no_progress
 
 STUDIED = {**MODELS, **{name: SIGNALS[name] for name in ("warning_score", "implied_notch")}}
 PAIRS = [("warning_score", "closeness"), *((name, "merton_pd") for name in ("i2_pd", "black_cox_pd", "geske_total_pd"))]

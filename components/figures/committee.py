@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from brinkwatch.analysis.attribution import Attribution
-from brinkwatch.analysis.evidence import Evidence
-from brinkwatch.analysis.firm_case import FirmCase
+from brinkwatch.analysis.firm.attribution import Attribution
+from brinkwatch.analysis.firm.case import FirmCase
+from brinkwatch.analysis.firm.evidence import Evidence
 from brinkwatch.components import formats, theme
 from brinkwatch.components.figures.firm import within
-from brinkwatch.components.firm_text import caption
+from brinkwatch.components.text.firm import caption
 from brinkwatch.components.theme import Trace, axis, chart, line, probability_axis
 
 # A dark and a light colour, so that the two stay apart in black and white.

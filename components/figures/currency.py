@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from brinkwatch.analysis.currency_case import CurrencyCase
+from brinkwatch.analysis.firm.currency import CurrencyCase
 from brinkwatch.components import formats, theme
 from brinkwatch.components.figures.firm import within
-from brinkwatch.components.firm_text import caption
+from brinkwatch.components.text.firm import caption
 from brinkwatch.components.theme import Trace, axis, chart, chart_dates, date_axis, line, probability_axis
 
 _NAMES = {

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from brinkwatch.analysis.firm_case import SHORT_SPREAD_TENOR, FirmCase
-from brinkwatch.analysis.stress import sampling_band
+from brinkwatch.analysis.firm.case import SHORT_SPREAD_TENOR, FirmCase
+from brinkwatch.analysis.firm.stress import sampling_band
 from brinkwatch.components import formats, theme
-from brinkwatch.components.firm_text import caption
+from brinkwatch.components.text.firm import caption
 from brinkwatch.components.theme import Trace, axis, chart, chart_dates, date_axis, line, probability_axis
 
 MODELS = {"i2": "I²", "black_cox": "Black–Cox", "merton": "Merton"}

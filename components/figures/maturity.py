@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from brinkwatch.analysis import maturity
-from brinkwatch.analysis.firm_case import FirmCase
-from brinkwatch.analysis.inputs import RUNGS
+from brinkwatch.analysis.equity import maturity
+from brinkwatch.analysis.firm.case import FirmCase
+from brinkwatch.analysis.inputs.balance_sheets import RUNGS
 from brinkwatch.components import formats, theme
 from brinkwatch.components.figures.firm import money_scale
-from brinkwatch.components.firm_text import caption
+from brinkwatch.components.text.firm import caption
 from brinkwatch.components.theme import axis, chart, chart_dates, date_axis, line, probability_axis
 from brinkwatch.models import ladder as ladder_model
 

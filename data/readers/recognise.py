@@ -5,22 +5,22 @@ import dataclasses
 import numpy as np
 import pandas as pd
 
-from brinkwatch.data.readers.block import Block, find_block
-from brinkwatch.data.readers.bond_table import read_bonds, yield_basis, yields_as_bonds
+from brinkwatch.data.readers.cells.currencies import find_currency
+from brinkwatch.data.readers.cells.dates import is_date
+from brinkwatch.data.readers.cells.headings import field_of, squeeze
+from brinkwatch.data.readers.cells.names import one_spelling, respelling_note
+from brinkwatch.data.readers.cells.numbers import is_missing, is_number
 from brinkwatch.data.readers.corrections import Corrections
-from brinkwatch.data.readers.currencies import find_currency
-from brinkwatch.data.readers.dates import is_date
-from brinkwatch.data.readers.grid import Grid, distinct, text_array
-from brinkwatch.data.readers.headings import field_of, squeeze
-from brinkwatch.data.readers.kinds import complete, find_kinds
-from brinkwatch.data.readers.names import one_spelling, respelling_note
-from brinkwatch.data.readers.numbers import is_missing, is_number
-from brinkwatch.data.readers.period_ends import moved_to_period_ends
+from brinkwatch.data.readers.formats.grid import Grid, distinct, text_array
+from brinkwatch.data.readers.layouts.block import Block, find_block
+from brinkwatch.data.readers.layouts.records import Records, Source, plain_ticker
+from brinkwatch.data.readers.layouts.shapes import reshape
 from brinkwatch.data.readers.reading import Known, Reading
-from brinkwatch.data.readers.records import Records, Source, plain_ticker
-from brinkwatch.data.readers.shapes import reshape
-from brinkwatch.data.readers.tables import RULES, currency_code
-from brinkwatch.data.readers.values import Converter
+from brinkwatch.data.readers.tables.bond_table import read_bonds, yield_basis, yields_as_bonds
+from brinkwatch.data.readers.tables.kinds import complete, find_kinds
+from brinkwatch.data.readers.tables.period_ends import moved_to_period_ends
+from brinkwatch.data.readers.tables.rules import RULES, currency_code
+from brinkwatch.data.readers.tables.values import Converter
 from brinkwatch.data.schema import TABLES, conform
 from brinkwatch.errors import InputError
 

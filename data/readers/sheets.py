@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from brinkwatch.data.rating_scale import notch_of
+from brinkwatch.data.readers.cells.dates import is_date
+from brinkwatch.data.readers.cells.numbers import is_number, parse_numbers
 from brinkwatch.data.readers.corrections import MATRIX, Corrections, Question
-from brinkwatch.data.readers.dates import is_date
-from brinkwatch.data.readers.grid import Grid
-from brinkwatch.data.readers.matrix import read_matrix
-from brinkwatch.data.readers.numbers import is_number, parse_numbers
+from brinkwatch.data.readers.formats.grid import Grid
 from brinkwatch.data.readers.reading import Known, Reading
 from brinkwatch.data.readers.recognise import recognise
+from brinkwatch.data.readers.tables.matrix import read_matrix
 from brinkwatch.errors import InputError
 
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from brinkwatch.data.importing import upsert_rows
-from brinkwatch.data.readers.grid import Progress, no_progress
+from brinkwatch.data.importing.batch import upsert_rows
+from brinkwatch.data.readers.formats.grid import Progress, no_progress
 from brinkwatch.data.schema import conform
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.data.sources.http import SourceError

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from brinkwatch.data.importing import Upload, read_batch
+from brinkwatch.data.importing.batch import Upload, read_batch
 from brinkwatch.data.readers.corrections import Corrections
 from brinkwatch.data.schema import conform
 from brinkwatch.data.sources.http import Client, SourceError

@@ -11,12 +11,12 @@ from dash import Input, Output, State, dcc, html
 from brinkwatch.analysis.bonds.case import BondCase
 from brinkwatch.analysis.bonds.large_markets import all_at_hand, fit_all
 from brinkwatch.analysis.bonds.market import market_on
-from brinkwatch.analysis.workers import Progress
 from brinkwatch.components import cards
 from brinkwatch.components.controls import Control
 from brinkwatch.pages.bonds.controls import TABS, case_of, page, ranked_case
 from brinkwatch.pages.shared.jobs import background, job_panel
 from brinkwatch.pages.shared.page import View, placeholders
+from brinkwatch.parallel.workers import Progress
 
 JOB = "bond-market-job"
 _MISSED, _WANTED, _FITTED = "bond-market-missed", "bond-market-wanted", "bond-market-changed"

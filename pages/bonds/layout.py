@@ -6,7 +6,7 @@ from dash import html
 
 from brinkwatch.analysis.bonds.case import bonds_of, issuers
 from brinkwatch.analysis.bonds.market import AUTO, ENVELOPE, RATES, quote_days
-from brinkwatch.analysis.firms import directory
+from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.components import cards
 from brinkwatch.components.controls import reset_button
 from brinkwatch.errors import InputError

@@ -12,7 +12,7 @@ from brinkwatch.analysis.bonds.market import AUTO, ENVELOPE, RATES, market_on
 from brinkwatch.analysis.bonds.ranking import correlations, ranking
 from brinkwatch.components import cards, formats
 from brinkwatch.components.figures import bonds_market as figures
-from brinkwatch.data.readers.grid import Progress
+from brinkwatch.data.readers.formats.grid import Progress
 from brinkwatch.pages.bonds.controls import FIT, SHAPE, TABS, case_of, page, ranked_case
 from brinkwatch.pages.bonds.fitting import once_fitted
 from brinkwatch.pages.shared.jobs import background

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from brinkwatch.analysis.coverage import DATED_TABLES
-from brinkwatch.analysis.importing_edits import SHEET_COLUMNS
+from brinkwatch.analysis.book.coverage import DATED_TABLES
+from brinkwatch.analysis.inputs.edits import SHEET_COLUMNS
 
 _LATEST = {
     "prices": "Last price",

@@ -6,11 +6,11 @@ import dash
 import pandas as pd
 from dash import Input, Output, State, html, no_update
 
-from brinkwatch.analysis import importing_edits as edits
-from brinkwatch.analysis.coverage import coverage
-from brinkwatch.analysis.firms import label_of
+from brinkwatch.analysis.book.coverage import coverage
+from brinkwatch.analysis.inputs import edits
+from brinkwatch.analysis.inputs.firms import label_of
 from brinkwatch.components import cards, formats
-from brinkwatch.data.readers.grid import Progress
+from brinkwatch.data.readers.formats.grid import Progress
 from brinkwatch.data.schema import TABLES
 from brinkwatch.data.snapshot import MATRICES, Snapshot
 from brinkwatch.data.sources import fetching

@@ -11,11 +11,11 @@ import pandas as pd
 from dash import dcc, html
 
 from brinkwatch.components import cards
-from brinkwatch.data.importing import Problem
+from brinkwatch.data.importing.batch import Problem
 from brinkwatch.data.matrices import PERIODS
+from brinkwatch.data.readers.cells.dates import is_date
+from brinkwatch.data.readers.cells.numbers import is_number
 from brinkwatch.data.readers.corrections import CHOICES, MATRIX, Corrections, Question
-from brinkwatch.data.readers.dates import is_date
-from brinkwatch.data.readers.numbers import is_number
 from brinkwatch.data.readers.reading import Reading
 from brinkwatch.data.schema import TABLES
 from brinkwatch.errors import InputError

@@ -11,9 +11,11 @@ from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, 
 from dash.exceptions import PreventUpdate
 
 from brinkwatch.components import cards
-from brinkwatch.data import importing, importing_staging, importing_templates
-from brinkwatch.data.importing import Batch, Problem, Upload
-from brinkwatch.data.readers.grid import Progress
+from brinkwatch.data.importing import batch as importing
+from brinkwatch.data.importing import staging as importing_staging
+from brinkwatch.data.importing import templates as importing_templates
+from brinkwatch.data.importing.batch import Batch, Problem, Upload
+from brinkwatch.data.readers.formats.grid import Progress
 from brinkwatch.data.schema import TABLES
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import Output
 
-from brinkwatch.analysis.firm_case import typed_firm
+from brinkwatch.analysis.firm.case import typed_firm
 from brinkwatch.components import cards, formats
 from brinkwatch.components.controls import Number
 from brinkwatch.components.figures.firm import MODELS, probability_terms

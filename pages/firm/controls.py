@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from brinkwatch.analysis.firm_case import FirmCase
+from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.settings import Shock
 from brinkwatch.components.controls import Choice, Choices, Day, Number, Slider, Switch, Tabs
 from brinkwatch.components.picker import Pickers

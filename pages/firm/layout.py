@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import dcc, html
 
-from brinkwatch.analysis.scenarios import scenarios
+from brinkwatch.analysis.firm.scenarios import scenarios
 from brinkwatch.components import cards
 from brinkwatch.components.cards import chart_card
 from brinkwatch.components.controls import Text, reset_button

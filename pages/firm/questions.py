@@ -5,11 +5,13 @@ from typing import Any
 import dash
 from dash import Input, Output, State, html
 
-from brinkwatch.analysis import attribution, evidence, scenarios, stress
-from brinkwatch.analysis.signals_case import firm_signals
-from brinkwatch.components import cards, committee_text, formats, watchlist_text
+from brinkwatch.analysis.book.firm_signals import firm_signals
+from brinkwatch.analysis.firm import attribution, evidence, scenarios, stress
+from brinkwatch.components import cards, formats
 from brinkwatch.components.controls import as_options
 from brinkwatch.components.figures import committee as figures
+from brinkwatch.components.text import committee as committee_text
+from brinkwatch.components.text import watchlist as watchlist_text
 from brinkwatch.errors import InputError
 from brinkwatch.pages.firm.controls import BASE, COMPARED, SHOCKS, SINCE, TABS, TARGET, TARGET_GRADE, page, shock_of
 from brinkwatch.pages.shared import session

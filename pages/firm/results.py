@@ -7,10 +7,11 @@ import dash
 import pandas as pd
 from dash import Input, Output, html, no_update
 
-from brinkwatch.analysis.firm_case import FirmCase
+from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.status import MISSING, sentences
-from brinkwatch.components import cards, firm_text, formats
+from brinkwatch.components import cards, formats
 from brinkwatch.components.figures import firm as figures
+from brinkwatch.components.text import firm as firm_text
 from brinkwatch.errors import InputError
 from brinkwatch.pages.firm.controls import BASE, CASE, ERROR_BAND, INPUTS_DAY, PEERS, RECOVERY, TABS, page, shocked_case
 from brinkwatch.pages.shared.choices import RATE, case_of

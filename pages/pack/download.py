@@ -9,11 +9,11 @@ from typing import Any
 import dash
 from dash import Input, Output, State, dcc
 
-from brinkwatch.analysis.workers import Progress
 from brinkwatch.errors import InputError
 from brinkwatch.pages.pack.view import page, shown_pack
 from brinkwatch.pages.shared.jobs import background
 from brinkwatch.pages.shared.page import View
+from brinkwatch.parallel.workers import Progress
 from brinkwatch.reports import export, pictures
 from brinkwatch.reports.pack import Chart, stored_template
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from brinkwatch.analysis.firm_case import FirmCase
-from brinkwatch.analysis.firms import directory, find_firm
+from brinkwatch.analysis.book.watchlist import is_quick, watchlist
+from brinkwatch.analysis.firm.case import FirmCase
+from brinkwatch.analysis.inputs.firms import directory, find_firm
 from brinkwatch.analysis.settings import ASSET_METHODS, DEFAULT_POINTS, DEFAULTS, VOLATILITIES, Settings
-from brinkwatch.analysis.watchlist import is_quick, watchlist
 from brinkwatch.components import cards
 from brinkwatch.components.controls import Choice, Day, Number, Slider
 from brinkwatch.components.picker import Picker

@@ -10,12 +10,12 @@ import dash
 import dash_bootstrap_components as dbc
 from dash import Input, Output, html
 
-from brinkwatch.analysis.workers import TeamError, no_progress, surfacing_team_errors
 from brinkwatch.components import cards
 from brinkwatch.components.controls import Tabs
 from brinkwatch.errors import InputError
 from brinkwatch.pages.shared.page import Page, failure
 from brinkwatch.pages.shared.wire import compact
+from brinkwatch.parallel.workers import TeamError, no_progress, surfacing_team_errors
 
 POLL_MILLISECONDS = 250
 # Jobs over the whole book. With a team they stay on the server and share any scoring among the workers, so the

@@ -136,7 +136,7 @@ class Page:
             is_repeatable = any(isinstance(item, Slider) for item in (self.controls if on is None else on))
 
             def respond(*arguments: Any) -> Any:
-                if is_repeatable:  # Lets assets/look_ahead.js ask before a slider is let go.
+                if is_repeatable:  # Lets assets/js/look_ahead.js ask before a slider is let go.
                     dash.ctx.response.set_header("Brinkwatch-Repeatable", "yes")
                 try:
                     return compact(draw(*unpack(arguments)))

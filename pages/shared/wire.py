@@ -1,7 +1,7 @@
 """What a callback returns, in the form that is quickest to send and to show.
 
 Dash checks every mounted component several times for each move of a slider, so a table of 300 cells would slow the
-whole page. Markup that no callback can address therefore travels as one component, which assets/static.js draws.
+whole page. Markup that no callback can address therefore travels as one component, which assets/js/static.js draws.
 Plain dicts also let Plotly's encoder skip its slow search for types that it must convert.
 """
 

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 from dash import Output, html
 
-from brinkwatch.analysis.firms import label_of
+from brinkwatch.analysis.inputs.firms import label_of
 from brinkwatch.analysis.tails.fits import TITLES
 from brinkwatch.analysis.tails.losses import portfolio_losses
 from brinkwatch.analysis.tails.own_tails import own_tails

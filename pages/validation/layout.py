@@ -6,7 +6,6 @@ from dash import Output, dcc, html
 
 from brinkwatch.analysis.validation import comparison, findings, ratings
 from brinkwatch.analysis.validation.panel import OUTCOMES, Panel, panel, prepare
-from brinkwatch.analysis.workers import Progress
 from brinkwatch.components import cards, formats
 from brinkwatch.components.cards import beside, chart_card, side_by_side
 from brinkwatch.components.figures import validation, validation_tables
@@ -18,6 +17,7 @@ from brinkwatch.pages.shared.jobs import background, job_panel
 from brinkwatch.pages.shared.page import View
 from brinkwatch.pages.validation import controls
 from brinkwatch.pages.validation.controls import MATRIX, OUTCOME, READY, TABS, page
+from brinkwatch.parallel.workers import Progress
 
 
 def _panel(name: str, *charts: str) -> list[Any]:

@@ -4,8 +4,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from brinkwatch.analysis import importing_edits as edits
-from brinkwatch.data.importing_templates import workbook_template
+from brinkwatch.analysis.inputs import edits
+from brinkwatch.data.importing.templates import workbook_template
 from brinkwatch.data.workspace import Workspace
 from brinkwatch.errors import InputError
 from support.reading import read, stored_rows

@@ -3,7 +3,8 @@ import io
 import pandas as pd
 import pytest
 
-from brinkwatch.analysis.scores import as_date, score
+from brinkwatch.analysis.book.scores import score
+from brinkwatch.analysis.inputs.dates import as_date
 from brinkwatch.data.workspace import Workspace
 from support.firms import one_firm
 from support.shared import shared_path

@@ -22,7 +22,7 @@ FORKED_IMPORTS = """
 import contextlib, os, resource, shutil, signal, sys
 from pathlib import Path
 import pyarrow.dataset, pyarrow.pandas_compat
-from brinkwatch.data.importing import Corrections, read_batch, uploads_from
+from brinkwatch.data.importing.batch import Corrections, read_batch, uploads_from
 from brinkwatch.cli import main
 
 mode, root = sys.argv[1], Path(sys.argv[2])

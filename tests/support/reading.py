@@ -1,6 +1,6 @@
 """Reading text as an upload, for the readers' tests."""
 
-from brinkwatch.data.importing import Upload, read_batch
+from brinkwatch.data.importing.batch import Upload, read_batch
 from brinkwatch.data.readers.corrections import Corrections
 from brinkwatch.data.schema import merge_rows
 from support.shared import ROOT

@@ -20,7 +20,7 @@ import pandas as pd
 import requests
 from werkzeug.security import generate_password_hash
 
-from brinkwatch.server.accounts import Account, Accounts
+from brinkwatch.server.auth.accounts import Account, Accounts
 
 PASSWORD = "a long test password"
 

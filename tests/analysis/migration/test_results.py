@@ -6,7 +6,7 @@ from brinkwatch.analysis.migration import assumptions, beyond_markov, book, rece
 from brinkwatch.analysis.migration.rating_default import rating_default_probability
 from brinkwatch.analysis.migration.source import Migration, Selection, select
 from brinkwatch.data.matrices import TransitionMatrix, named_matrix
-from brinkwatch.data.readers.rating_history import RatingRecords
+from brinkwatch.data.readers.tables.rating_history import RatingRecords
 from brinkwatch.data.snapshot import MATRICES, MemorySnapshot
 from brinkwatch.errors import InputError
 from support.histories import MATRIX, assert_distributions, panel, panel_records

@@ -8,7 +8,7 @@ from brinkwatch.analysis.migration.source import select
 from brinkwatch.analysis.tails import explorer, fits, losses
 from brinkwatch.analysis.tails.own_tails import own_tails
 from brinkwatch.data.matrices import named_matrix
-from brinkwatch.data.readers.rating_history import RatingRecords
+from brinkwatch.data.readers.tables.rating_history import RatingRecords
 from brinkwatch.data.snapshot import MemorySnapshot
 from support.histories import MATRIX, panel_records
 

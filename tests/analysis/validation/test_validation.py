@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from brinkwatch.analysis.structural import probabilities
+from brinkwatch.analysis.equity.structural import probabilities
 from brinkwatch.analysis.validation import comparison, events, findings, ratings
 from brinkwatch.analysis.validation.panel import SIGNALS, Panel, panel
 from brinkwatch.data.demo.credit import RATING_LAG_MONTHS

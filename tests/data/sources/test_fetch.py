@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from brinkwatch.analysis.scores import score
+from brinkwatch.analysis.book.scores import score
 from brinkwatch.data.sources.http import Client, SourceError
 from brinkwatch.data.sources.sec import TICKERS_URL, read_company_facts
 from brinkwatch.data.workspace import Workspace

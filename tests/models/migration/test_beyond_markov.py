@@ -4,9 +4,10 @@ from scipy import stats
 
 from brinkwatch.analysis.migration.beyond_markov import density_models
 from brinkwatch.data.matrices import named_matrix
-from brinkwatch.models.migration import chain, drifting, hypotheses, joint
+from brinkwatch.models.migration import chain, drifting, hypotheses
 from brinkwatch.models.migration.events import clean_events
 from brinkwatch.models.migration.momentum import estimate_momentum
+from brinkwatch.models.tails import joint
 from support.histories import MATRIX, assert_distributions, panel
 
 SP = named_matrix("sp")

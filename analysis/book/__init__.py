@@ -1,0 +1,1 @@
+"""All firms at once: scores, coverage and the watchlist."""

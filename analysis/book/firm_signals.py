@@ -1,0 +1,66 @@
+"""One firm's signals, as in its row of the whole book's table."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from brinkwatch.analysis.book.score_table import signalled_parts
+from brinkwatch.analysis.outlook.reasons import fit_note, real_world_probabilities, reasons
+from brinkwatch.analysis.outlook.signals_inputs import Basis
+from brinkwatch.analysis.outlook.signals_peers import FEWEST_PEERS, USUAL_RETURN
+from brinkwatch.data.matrices import SP, named_matrix
+from brinkwatch.data.snapshot import Snapshot
+
+_NOTES = {
+    Basis.NO_INPUTS: "The implied rating and the warning need equity, its volatility and the debt.",
+    Basis.IN_DEFAULT: "The firm is in default, so it has no warning score.",
+    Basis.NO_SIZE: "No rate to the US dollar is stored, so the implied rating assumes a typical size.",
+    Basis.SHORT_HISTORY: "The warning rests on under six months of prices.",
+    Basis.NO_CURRENCY: "The firm has no stated currency, so its size is taken to be in US dollars.",
+    Basis.ROUGH_EXCHANGE_RATE: "No rate to the US dollar is stored, so a rough built-in one gives the firm's size.",
+    Basis.NO_TOTAL_ASSETS: "With no total assets, the implied rating uses market leverage, which ranks less well.",
+    Basis.UNRATED: "With no agency rating, the warning counts no rating gap.",
+    Basis.FEW_PEERS: f"With under {FEWEST_PEERS} firms, peers are assumed to return {USUAL_RETURN:.0%} a year.",
+}
+
+
+@dataclass(frozen=True)
+class FirmSignals:
+    """A missing number is NaN, and a missing rating is empty; `notes` say why."""
+
+    date: pd.Timestamp
+    implied_rating: str
+    implied_notch: float
+    agency_rating: str
+    rating_gap: float
+    """In notches, positive where the implied rating is the worse."""
+    real_world_pd: float
+    """The implied rating's one-year default rate in `matrix`."""
+    matrix: str
+    warning_score: float
+    reasons: list[str]
+    notes: list[str]
+
+
+@lru_cache(maxsize=64)
+def firm_signals(snapshot: Snapshot, firm: str, date: pd.Timestamp | None = None, matrix: str = SP) -> FirmSignals:
+    """One firm's signals on its last day up to `date`: the same as in its row of `brinkwatch score`."""
+    rows, chosen = next(signalled_parts(snapshot, [firm], date=date)), named_matrix(matrix, snapshot)
+    row = next(rows.fillna({"implied_rating": "", "rating": ""}).itertuples())
+    notes = [_NOTES[Basis.NO_INPUTS]]
+    if np.isfinite(row.implied_notch):
+        notes = [_NOTES[flag] for flag in Basis(row.basis)] + [fit_note(row.rated_firms, row.downgraded_firms)]
+    return FirmSignals(
+        date=row.date,
+        implied_rating=row.implied_rating,
+        implied_notch=row.implied_notch,
+        agency_rating=row.rating,
+        rating_gap=row.rating_gap,
+        real_world_pd=float(real_world_probabilities(rows["implied_rating"], chosen).iloc[0]),
+        matrix=chosen.name,
+        warning_score=row.warning_score,
+        reasons=reasons(row),
+        notes=notes,
+    )

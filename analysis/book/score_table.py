@@ -1,0 +1,104 @@
+"""Scores joined to their signals: the table that `brinkwatch score` writes."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+
+from brinkwatch.analysis.book.scores import MODEL_COLUMNS, score_in_parts
+from brinkwatch.analysis.inputs.firms import directory
+from brinkwatch.analysis.inputs.known import digests_known_on, price_dates
+from brinkwatch.analysis.outlook.signals import signals, with_signals
+from brinkwatch.analysis.outlook.signals_fit import (
+    SIGNAL_TABLES,
+    cutoffs_of,
+    fits_known_on,
+    shipped,
+)
+from brinkwatch.analysis.outlook.signals_inputs import Basis
+from brinkwatch.analysis.outlook.signals_peers import peer_index
+from brinkwatch.analysis.settings import DEFAULTS, Settings
+from brinkwatch.data.cache import is_remembered, remembered
+from brinkwatch.data.snapshot import Snapshot
+from brinkwatch.parallel.workers import Progress, for_each, keeping_processes, no_progress, shares_cores
+
+SCORE_COLUMNS = ["firm", "date", *MODEL_COLUMNS, "implied_rating", "warning_score", "status"]
+
+
+def _book_key(snapshot: Snapshot, as_of: pd.Timestamp) -> tuple[object, ...]:
+    return "signals", shipped(), as_of, digests_known_on(snapshot, pd.DatetimeIndex([as_of]), SIGNAL_TABLES)
+
+
+def has_book_signals(snapshot: Snapshot, as_of: pd.Timestamp) -> bool:
+    return is_remembered(_book_key(snapshot, as_of))
+
+
+def book_signals(snapshot: Snapshot, rows: pd.DataFrame, as_of: pd.Timestamp) -> pd.DataFrame:
+    """`signals` for every firm's row on one date, kept on disk."""
+
+    def compute() -> pd.DataFrame:
+        return signals(snapshot, rows).set_axis(rows["firm"])
+
+    found = remembered(_book_key(snapshot, as_of), compute)
+    # A firm that arrived later has no price by this date, and is not in the kept table.
+    return (
+        found.reindex(rows["firm"]).set_axis(rows.index).fillna({"basis": int(Basis.NO_INPUTS)}).astype({"basis": int})
+    )
+
+
+def _signalled(snapshot: Snapshot, rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    return with_signals(rows, signals(snapshot, rows, settings))
+
+
+def _keep_fits(snapshot: Snapshot, dates: pd.DatetimeIndex) -> None:
+    """Put on disk what the signals of all firms share, so that no two processes work it out."""
+    peer_index(snapshot)
+    fits_known_on(snapshot, pd.DatetimeIndex(np.unique(cutoffs_of(dates.to_series()))), shipped())
+
+
+def _signalled_on_every_core(
+    snapshot: Snapshot, parts: Iterator[pd.DataFrame], until: pd.Timestamp | None, settings: Settings
+) -> Iterator[pd.DataFrame]:
+    with keeping_processes() as pool:
+        dates = price_dates(snapshot)
+        # One core fits while the others score.
+        fitting = pool.submit(_keep_fits, snapshot, dates if until is None else dates[dates <= until])
+        first = next(parts)
+        fitting.result()
+        yield from for_each(_signalled, snapshot, chain([first], parts), settings)
+
+
+def signalled_parts(
+    snapshot: Snapshot,
+    firms: Sequence[str] | None = None,
+    *,
+    date: pd.Timestamp | None = None,
+    every: str | None = None,
+    settings: Settings = DEFAULTS,
+    progress: Progress = no_progress,
+) -> Iterator[pd.DataFrame]:
+    """`score_in_parts`, each part `with_signals`."""
+    parts = score_in_parts(snapshot, firms, date=date, every=every, settings=settings, progress=progress)
+    if firms is None and every and shares_cores(snapshot):
+        yield from _signalled_on_every_core(snapshot, parts, date, settings)
+        return
+    for rows in parts:
+        is_whole_book = firms is None and every is None and len(rows) == len(directory(snapshot))
+        if is_whole_book and settings.volatility == DEFAULTS.volatility and rows["date"].notna().any():
+            yield with_signals(rows, book_signals(snapshot, rows, price_dates(snapshot)[-1] if date is None else date))
+        else:
+            yield _signalled(snapshot, rows, settings)
+
+
+def score_table(
+    snapshot: Snapshot,
+    firms: Sequence[str] | None = None,
+    *,
+    date: pd.Timestamp | None = None,
+    every: str | None = None,
+    settings: Settings = DEFAULTS,
+) -> pd.DataFrame:
+    """What `brinkwatch score` writes: `SCORE_COLUMNS`."""
+    parts = signalled_parts(snapshot, firms, date=date, every=every, settings=settings)
+    return pd.concat([part[SCORE_COLUMNS] for part in parts], ignore_index=True)

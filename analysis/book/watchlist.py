@@ -1,0 +1,137 @@
+"""The watchlist: every firm on one date, with its trend and the reasons to look at it."""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from brinkwatch.analysis.book.score_table import book_signals, has_book_signals
+from brinkwatch.analysis.book.scores import score_on, unscored
+from brinkwatch.analysis.inputs.firms import directory
+from brinkwatch.analysis.inputs.known import has_digests, price_dates
+from brinkwatch.analysis.inputs.ratings import ratings_on
+from brinkwatch.analysis.outlook.reasons import real_world_probabilities, reasons
+from brinkwatch.analysis.outlook.signals import with_signals
+from brinkwatch.analysis.settings import DEFAULTS, Settings
+from brinkwatch.analysis.status import Flag, has
+from brinkwatch.data.matrices import SP, named_matrix
+from brinkwatch.data.rating_scale import DEFAULT_NOTCH, letter_grade, notch_of
+from brinkwatch.data.snapshot import Snapshot
+from brinkwatch.errors import InputError
+from brinkwatch.parallel.workers import Progress, keeping_processes
+
+TREND_MONTHS = 12
+FEWEST_PEERS = 3
+QUICK_ROWS = 400_000
+# A firm needs attention when its odds of a downgrade are this many times the median firm's, or even.
+FLAGGED_ODDS = 3
+ALERTS = {
+    "in_default": "in default",
+    "leverage_high": "leverage at a six-month high",
+    "inverted": "near-term risk above long-term (Geske inversion)",
+    "risky_for_rating": "riskiest third of its rating",
+    "risky_for_sector": "riskiest third of its sector",
+}
+
+
+def latest_date(snapshot: Snapshot) -> pd.Timestamp:
+    dates = price_dates(snapshot)
+    if dates.empty:
+        raise InputError("No share prices are stored yet, and this page needs them.")
+    return dates[-1]
+
+
+def trend_dates(as_of: pd.Timestamp) -> pd.DatetimeIndex:
+    """A date in each of the last twelve months, and `as_of`.
+
+    The changes need the same day a month and a year before. The rest are months' ends, which are already scored.
+    """
+    dates = [as_of + pd.offsets.MonthEnd(0) - pd.offsets.MonthEnd(months) for months in range(TREND_MONTHS, 0, -1)]
+    if not as_of.is_month_end:
+        dates[0], dates[-1] = as_of - pd.DateOffset(months=TREND_MONTHS), as_of - pd.DateOffset(months=1)
+    return pd.DatetimeIndex([*dates, as_of]).as_unit("us")
+
+
+def is_quick(snapshot: Snapshot, date: pd.Timestamp | None, signals: bool = False) -> bool:
+    """Whether the watchlist would come within about a second: the data is small, or already scored.
+
+    With `signals`, the same for `needs_attention`.
+    """
+    if snapshot.row_count("prices") <= QUICK_ROWS:
+        return True
+    if not has_digests(snapshot):
+        return False
+    as_of = date or latest_date(snapshot)
+    return not unscored(snapshot, trend_dates(as_of)) and (not signals or has_book_signals(snapshot, as_of))
+
+
+def prepare(snapshot: Snapshot, date: pd.Timestamp | None, progress: Progress, signals: bool = False) -> None:
+    """Do the watchlist's slow work ahead. It is kept on disk, so another process can do it."""
+    progress(0, "Reading the prices")
+    with keeping_processes():
+        as_of = date or latest_date(snapshot)
+        scored = score_on(snapshot, trend_dates(as_of), progress=progress)
+    if signals:
+        progress(0.9, "Fitting the implied rating and the warning")
+        book_signals(snapshot, scored[scored["as_of"] == as_of], as_of)
+
+
+def watchlist(snapshot: Snapshot, date: pd.Timestamp | None = None, settings: Settings = DEFAULTS) -> pd.DataFrame:
+    """`score` with each firm's listing, rating, changes, trend and `alerts`, riskiest first by I².
+
+    Firms that have defaulted, or whose prices have stopped, come after those that still trade (`is_live`).
+    """
+    return _watchlist(snapshot, latest_date(snapshot) if date is None else date, settings).copy(deep=False)
+
+
+@lru_cache(maxsize=16)
+def _watchlist(snapshot: Snapshot, as_of: pd.Timestamp, settings: Settings) -> pd.DataFrame:
+    scored = score_on(snapshot, trend_dates(as_of), settings)
+    rows = scored[scored["as_of"] == as_of].reset_index(drop=True)
+    fresh = scored["i2_pd"].where(~has(scored["flags"], Flag.STALE_PRICE))
+    trend = fresh.to_numpy().reshape(TREND_MONTHS + 1, len(rows)).T
+    rows = rows.join(directory(snapshot), on="firm").join(ratings_on(snapshot, rows.assign(date=as_of)))
+    rows["in_default"] = rows["notch"] == DEFAULT_NOTCH
+    live = ~rows["in_default"] & ~has(rows["flags"], Flag.STALE_PRICE) & rows["i2_pd"].notna()
+    grade = rows["rating"].map(lambda rating: rating if (notch := notch_of(rating)) is None else letter_grade(notch))
+    rows = rows.assign(
+        is_live=live,
+        trend=list(trend),
+        change_1m=trend[:, -1] - trend[:, -2],
+        change_12m=trend[:, -1] - trend[:, 0],
+        inverted=live & rows["inverted"],
+        leverage_high=live & (rows["earlier_high"] > 0) & (rows["leverage"] > rows["earlier_high"]),
+        risky_for_rating=_in_riskiest_third(rows["i2_pd"].where(live), grade),
+        risky_for_sector=_in_riskiest_third(rows["i2_pd"].where(live), rows["sector"]),
+    )
+    words = np.array(list(ALERTS.values()))
+    rows["alerts"] = ["; ".join(words[raised]) for raised in rows[list(ALERTS)].to_numpy(bool)]
+    return rows.sort_values(["is_live", "i2_pd"], ascending=False, kind="stable", ignore_index=True)
+
+
+def needs_attention(snapshot: Snapshot, date: pd.Timestamp | None = None, matrix: str = SP) -> pd.DataFrame:
+    """The watchlist with its signals, highest warning score first.
+
+    It adds `reasons`, `implied_pd` (the implied rating's one-year default rate in `matrix`) and `is_flagged`.
+    """
+    rows = _with_signals(snapshot, latest_date(snapshot) if date is None else date)
+    return rows.assign(implied_pd=real_world_probabilities(rows["implied_rating"], named_matrix(matrix, snapshot)))
+
+
+@lru_cache(maxsize=16)
+def _with_signals(snapshot: Snapshot, as_of: pd.Timestamp) -> pd.DataFrame:
+    rows = watchlist(snapshot, as_of)
+    found = book_signals(snapshot, rows, as_of)
+    words = ["; ".join(reasons(row)) for row in found.itertuples()]
+    rows = with_signals(rows, found).assign(reasons=words)
+    rows["is_live"] &= rows["warning_score"].notna()
+    odds = (rows["warning_score"] / (1 - rows["warning_score"])).where(rows["is_live"])
+    usual = odds.dropna().median() if odds.notna().any() else np.nan
+    rows["is_flagged"] = ((odds >= FLAGGED_ODDS * usual) | (odds >= 1)) & (rows["reasons"] != "")
+    return rows.sort_values(["is_live", "warning_score"], ascending=False, kind="stable", ignore_index=True)
+
+
+def _in_riskiest_third(probability: pd.Series, group: pd.Series) -> pd.Series:
+    peers = probability.groupby(group.where(group != ""))
+    count = peers.transform("count")
+    return (count >= FEWEST_PEERS) & (peers.rank(ascending=False, method="max") <= count / 3) & (probability > 0)

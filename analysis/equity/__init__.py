@@ -1,0 +1,1 @@
+"""The share-price models on each firm's days."""

@@ -1,0 +1,1 @@
+"""One firm's questions: evidence, attribution, stress and scenarios."""

@@ -1,0 +1,74 @@
+"""Why a firm's I² probability moved between two dates, split among its inputs by Shapley values."""
+
+from dataclasses import dataclass
+from math import factorial
+
+import numpy as np
+import pandas as pd
+
+from brinkwatch.analysis.equity import structural
+from brinkwatch.analysis.firm.case import FirmCase
+from brinkwatch.errors import InputError
+
+FACTORS = {
+    "Share price": ("close",),
+    "Share count": ("count",),
+    "Volatility": ("equity_vol", "asset_vol"),
+    "Debt": ("default_point", "maturity"),
+    "Interest rates": ("rate", "horizon_rate"),
+    "Barrier's history": ("earlier_high",),
+}
+
+
+@dataclass(frozen=True)
+class Attribution:
+    before: pd.Series
+    after: pd.Series
+    parts: pd.Series
+    """By factor. They add up to the change in `i2_pd`."""
+
+
+def shapley_values(values: np.ndarray, players: int) -> np.ndarray:
+    """Each player's effect averaged over every order of joining. Bit i of an index into `values` is player i."""
+    coalitions = np.arange(2**players)
+    weights = np.array([factorial(size) * factorial(players - 1 - size) for size in range(players)]) / factorial(
+        players
+    )
+    effects = []
+    for player in range(players):
+        without = coalitions[coalitions >> player & 1 == 0]
+        effects.append(weights[np.bitwise_count(without)] @ (values[without | 1 << player] - values[without]))
+    return np.array(effects)
+
+
+def attribute(case: FirmCase, since: pd.Timestamp | None = None) -> Attribution:
+    """From `since` to the case's date. By default from a year before, or from the first result if that is later."""
+    scored = case.history.dropna(subset=["i2_pd", "equity", "equity_vol"])
+    if scored.empty or scored["date"].iloc[-1] != case.today["date"]:
+        raise InputError(f"{case.label} has no default probability on {case.today['date']:%Y-%m-%d} to explain.")
+    first, last = scored["date"].iloc[[0, -1]]
+    since = max(last - pd.DateOffset(years=1), first) if since is None else since
+    if not first <= since < last:
+        raise InputError(f"Choose a start from {first:%Y-%m-%d}, the firm's first result, and before {last:%Y-%m-%d}.")
+    ends = scored.iloc[[scored["date"].searchsorted(since, side="right") - 1, -1]]
+    ends = ends.assign(close=ends["close"].fillna(1.0), count=ends["equity"] / ends["close"].fillna(1.0))
+
+    coalitions = np.arange(2 ** len(FACTORS))
+    mixed = pd.DataFrame(
+        {
+            column: ends[column].to_numpy()[coalitions >> player & 1]
+            for player, columns in enumerate(FACTORS.values())
+            for column in columns
+        }
+    )
+    point = mixed["default_point"].to_numpy()
+    fit = structural.implied_assets(mixed.assign(equity=mixed["close"] * mixed["count"]), case.settings)
+    height = structural.barrier_height(point, fit.asset_value, mixed["earlier_high"].to_numpy())
+    mixed = mixed.assign(asset_value=fit.asset_value, asset_vol=fit.asset_vol, barrier_height=height)
+    found = structural.probabilities(
+        mixed, mixed["horizon_rate"].to_numpy(), case.settings.horizon, case.settings.uncertainty
+    )
+    if found["i2_pd"].isna().any():
+        raise InputError("Some mixes of the two days' inputs have no solution, so the change cannot be split.")
+    parts = pd.Series(shapley_values(found["i2_pd"].to_numpy(), len(FACTORS)), index=list(FACTORS))
+    return Attribution(ends.iloc[0], ends.iloc[1], parts)

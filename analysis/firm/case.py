@@ -1,0 +1,208 @@
+"""One firm as of one date, under chosen settings and a what-if."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+import pandas as pd
+
+from brinkwatch.analysis.equity import maturity, structural
+from brinkwatch.analysis.inputs.dates import stale_price_flags
+from brinkwatch.analysis.inputs.firms import label_of
+from brinkwatch.analysis.inputs.known import price_dates
+from brinkwatch.analysis.inputs.rates import rates_at
+from brinkwatch.analysis.inputs.ratings import rating_changes, ratings_on
+from brinkwatch.analysis.settings import DEFAULTS, NO_SHOCK, Settings, Shock
+from brinkwatch.analysis.status import MISSING, Flag, sentences
+from brinkwatch.data.snapshot import Snapshot
+from brinkwatch.errors import InputError
+from brinkwatch.models import incomplete_information, merton
+
+HORIZONS = np.array([1, 2, 3, 4, 6, 9, 12, 15, 18, 24, 30, 36, 48, 60, 72, 84, 96, 108, 120]) / 12
+SHORT_SPREAD_TENOR = 1 / 12
+FAN = (0.0, 0.5, 1.0, 2.0, 4.0, 8.0)
+
+
+@lru_cache(maxsize=256)
+def _rating(snapshot: Snapshot, firm: str, date: pd.Timestamp) -> pd.Series:
+    return ratings_on(snapshot, pd.DataFrame({"firm": [firm], "date": [date]})).iloc[0]
+
+
+@lru_cache(maxsize=256)
+def _rating_changes(snapshot: Snapshot, firm: str, first: pd.Timestamp, last: pd.Timestamp) -> pd.DataFrame:
+    changes = rating_changes(snapshot, [firm])
+    return changes[changes["date"].between(first, last)]
+
+
+@lru_cache(maxsize=256)
+def _today(snapshot: Snapshot, firm: str, date: pd.Timestamp | None, settings: Settings) -> pd.Series:
+    return FirmCase(snapshot, firm, date, settings).last_row.iloc[0]
+
+
+@dataclass(frozen=True)
+class FirmCase:
+    snapshot: Snapshot
+    firm: str
+    date: pd.Timestamp | None = None
+    settings: Settings = DEFAULTS
+    shock: Shock = NO_SHOCK
+
+    @property
+    def label(self) -> str:
+        return label_of(self.snapshot, self.firm)
+
+    @property
+    def as_of(self) -> pd.Timestamp:
+        return price_dates(self.snapshot)[-1] if self.date is None else self.date
+
+    def until_date(self, days: pd.DataFrame) -> pd.DataFrame:
+        return days if self.date is None else days.iloc[: days["date"].searchsorted(self.date, side="right")]
+
+    @cached_property
+    def days(self) -> pd.DataFrame:
+        """Calibrated days up to the date. Raises InputError if there are none."""
+        days = self.until_date(structural.firm_days(self.snapshot, self.firm, self.settings))
+        if days.empty:
+            before = "" if self.date is None else f" on or before {self.date:%Y-%m-%d}"
+            raise InputError(f"{self.label} has no share prices{before}.")
+        return days
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        return structural.firm_history(self.snapshot, self.firm, self.settings).iloc[: len(self.days)]
+
+    @cached_property
+    def what_if(self) -> pd.DataFrame:
+        return structural.with_probabilities(self.snapshot, structural.shocked(self.days, self.shock), self.settings)
+
+    @cached_property
+    def last_row(self) -> pd.DataFrame:
+        """The last day as a one-row table, with probabilities and all its flags."""
+        row = self.history.tail(1)
+        return row.assign(flags=row["flags"] | stale_price_flags(row, self.as_of))
+
+    @cached_property
+    def today(self) -> pd.Series:
+        return _today(self.snapshot, self.firm, self.date, self.settings)
+
+    @cached_property
+    def what_if_today(self) -> pd.Series:
+        return self.what_if.iloc[-1]
+
+    @cached_property
+    def rating(self) -> pd.Series:
+        return _rating(self.snapshot, self.firm, self.as_of)
+
+    @property
+    def rating_changes(self) -> pd.DataFrame:
+        return _rating_changes(self.snapshot, self.firm, self.days["date"].iloc[0], self.today["date"])
+
+    @property
+    def has_result(self) -> bool:
+        """Whether the last day has a positive default point and a solution."""
+        return bool(self.days["default_point"].iat[-1] > 0 and np.isfinite(self.days["asset_value"].iat[-1]))
+
+    def require_result(self) -> "FirmCase":
+        if not self.has_result:
+            reasons = sentences(self.today["flags"] & (MISSING | Flag.NO_DEBT | Flag.ZERO_DEFAULT_POINT))
+            raise InputError(f"{self.label} on {self.today['date']:%Y-%m-%d}: {' '.join(reasons)}")
+        return self
+
+    @cached_property
+    def geske_days(self) -> pd.DataFrame:
+        """The days with Geske's results. Raises InputError if the last has none."""
+        days = self.until_date(maturity.geske_history(self.snapshot, self.require_result().firm, self.settings))
+        if np.isnan(days["geske_total_pd"].iloc[-1]):
+            raise InputError(f"{self.label}: {' '.join(sentences(days['flags'].iloc[-1]))}")
+        return days
+
+    def on(self, date: pd.Timestamp | None) -> "FirmCase":
+        return replace(self, date=date)
+
+    def months_before(self, months: int) -> pd.Series | None:
+        """The firm's results that many months before its last day, if it had any."""
+        count = self.days["date"].searchsorted(self.today["date"] - pd.DateOffset(months=months), side="right")
+        return self.history.iloc[count - 1] if count else None
+
+    def fan(self) -> dict[float, np.ndarray]:
+        """The I² history at several uncertainties, the chosen one among them."""
+        return {
+            level: replace(self, settings=replace(self.settings, uncertainty=level)).history["i2_pd"].to_numpy()
+            for level in sorted({*FAN, self.settings.uncertainty})
+        }
+
+    def term_structure(
+        self, recovery: float = 0.0, horizons: np.ndarray = HORIZONS, shocked: bool = False
+    ) -> pd.DataFrame:
+        """The last day's probabilities and spreads by horizon."""
+        row = self.require_result().days.tail(1)
+        rows = (structural.shocked(row, self.shock) if shocked else row).iloc[np.zeros(len(horizons), int)]
+        rate = rates_at(self.snapshot, rows["currency"], rows["date"], horizons, self.settings.rate).rate
+        return term_structure(rows, rate, horizons, self.settings.uncertainty, recovery)
+
+    def barrier_quantiles(self, *levels: float) -> list[np.ndarray]:
+        barrier = {"barrier_mean": self.days["default_point"], "barrier_height": self.days["barrier_height"]}
+        return [
+            incomplete_information.barrier_quantile(probability=level, uncertainty=self.settings.uncertainty, **barrier)
+            for level in levels
+        ]
+
+    def barrier_profile(self) -> pd.DataFrame:
+        """By asset level up to today's: the barrier's density there, and the pricing trend if assets fell to it."""
+        today = self.require_result().today
+        levels = np.linspace(0, today["asset_value"], 402)[1:-1]
+        barrier = {
+            "barrier_mean": today["default_point"],
+            "barrier_height": today["barrier_height"],
+            "uncertainty": self.settings.uncertainty,
+        }
+        return pd.DataFrame(
+            {
+                "level": levels,
+                "density": incomplete_information.barrier_density(barrier=levels, **barrier),
+                "pricing_trend": incomplete_information.pricing_trend(asset_low=levels, **barrier),
+            }
+        )
+
+
+def term_structure(
+    rows: pd.DataFrame, rate: np.ndarray, horizons: np.ndarray, uncertainty: float, recovery: float
+) -> pd.DataFrame:
+    """Probabilities and spreads for one calibrated day, repeated in `rows` for each horizon."""
+    table = structural.probabilities(rows, rate, horizons, uncertainty).reset_index(drop=True)
+    terms = structural.barrier_terms(rows)
+    at_maturity = merton.from_assets(
+        asset_value=terms["asset_value"],
+        asset_vol=terms["asset_vol"],
+        debt=terms["barrier_mean"],
+        rate=rate,
+        maturity=horizons,
+    )
+    with np.errstate(divide="ignore"):
+        return table.assign(
+            horizon=horizons,
+            i2_spread=incomplete_information.spread(
+                **terms, rate=rate, horizon=horizons, uncertainty=uncertainty, recovery=recovery
+            ),
+            i2_zero_recovery_spread=-np.log1p(-table["i2_pd"]) / horizons,
+            black_cox_spread=-np.log1p(-table["black_cox_pd"]) / horizons,
+            merton_spread=at_maturity.spread,
+            expected_recovery=at_maturity.expected_recovery,
+        )
+
+
+def typed_firm(
+    *, equity: float, equity_vol: float, default_point: float, rate: float, settings: Settings, recovery: float = 0.0
+) -> tuple[pd.Series, pd.DataFrame]:
+    """The results at the settings' horizon, and the term structure, for a firm with no history.
+
+    With no earlier leverage to compare, today's is the six-month high, so the barrier can be as high as the assets.
+    """
+    fit = merton.calibrate(equity=equity, equity_vol=equity_vol, debt=default_point, rate=rate)
+    if not fit.converged:
+        raise InputError("No asset value and volatility fit these numbers. Check that the amounts share one unit.")
+    horizons = np.append(HORIZONS, settings.horizon)
+    day = {"asset_value": fit.asset_value, "asset_vol": fit.asset_vol, "default_point": default_point}
+    rows = pd.DataFrame({**day, "barrier_height": fit.asset_value}, index=range(len(horizons)))
+    table = term_structure(rows, np.full(len(horizons), rate), horizons, settings.uncertainty, recovery)
+    return pd.concat([table.iloc[-1], pd.Series(day)]), table.iloc[:-1]

@@ -1,0 +1,90 @@
+"""All that shares, bonds and ratings say about one firm's cumulative default probability."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from brinkwatch.analysis.bonds.measures import bond_implied_pd
+from brinkwatch.analysis.firm.case import HORIZONS, FirmCase
+from brinkwatch.analysis.firm.currency import CurrencyCase
+from brinkwatch.analysis.migration.rating_default import rating_default_probability
+from brinkwatch.errors import InputError
+
+# Shorter horizons are inside the shortest bond and the matrix's own period.
+EVIDENCE_HORIZONS = HORIZONS[HORIZONS >= 0.5]
+
+
+@dataclass(frozen=True)
+class Source:
+    model: str
+    name: str
+    probabilities: pd.Series
+    """By horizon in years."""
+    is_risk_neutral: bool = True
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Evidence:
+    sources: list[Source]
+    missing: list[str]
+    """A sentence for each source that has nothing to say."""
+
+    def at(self, horizon: float) -> dict[str, float]:
+        return {s.model: s.probabilities[horizon] for s in self.sources if horizon in s.probabilities.index}
+
+
+def _curve(values: np.ndarray | pd.Series) -> pd.Series:
+    return pd.Series(np.asarray(values), index=EVIDENCE_HORIZONS)
+
+
+def _shares(case: FirmCase) -> list[Source]:
+    table = case.term_structure(horizons=EVIDENCE_HORIZONS)
+    return [
+        Source("i2", "Shares, I²", _curve(table["i2_pd"])),
+        Source("merton", "Shares, Merton", _curve(table["merton_pd"])),
+    ]
+
+
+def _geske(case: FirmCase) -> list[Source]:
+    day = case.geske_days.iloc[-1]
+    points = pd.Series([day["geske_short_pd"], day["geske_total_pd"]], [day["short_maturity"], day["long_maturity"]])
+    return [Source("geske", "Shares, Geske", points, note="On all liabilities")]
+
+
+def _currency(case: FirmCase) -> list[Source]:
+    if not case.require_result().today["foreign_debt"] + case.today["foreign_assets"]:
+        raise InputError("No currency exposure is stored, so currency risk is left out.")
+    exposed = CurrencyCase(case)
+    note = "; ".join(words for words, _ in exposed.assumptions())
+    return [
+        Source("currency", "Shares, with currency risk", _curve(exposed.term_structure(EVIDENCE_HORIZONS)), note=note)
+    ]
+
+
+def _bonds(case: FirmCase) -> list[Source]:
+    implied = bond_implied_pd(case.snapshot, case.firm, list(EVIDENCE_HORIZONS), case.as_of)
+    if not implied.available:
+        raise InputError(f"Bonds give no probability: {implied.status}.")
+    note = f"Quotes of {implied.quote_date:%Y-%m-%d}" + ("" if implied.status == "ok" else f"; {implied.status}")
+    return [Source("bonds", "Bonds", _curve(implied.probabilities), note=note)]
+
+
+def _rating(case: FirmCase) -> list[Source]:
+    rating = case.rating["rating"]
+    if not rating:
+        raise InputError("No agency rating is stored for this date.")
+    found = rating_default_probability(rating, EVIDENCE_HORIZONS, snapshot=case.snapshot)
+    note = "; ".join(filter(None, [found.matrix, found.note]))
+    return [Source("rating", f"Rating {rating}", _curve(found.probability), is_risk_neutral=False, note=note)]
+
+
+def gather(case: FirmCase) -> Evidence:
+    sources, missing = [], []
+    for source in (_shares, _geske, _currency, _bonds, _rating):
+        try:
+            sources += source(case)
+        except InputError as error:
+            missing.append(str(error))
+    return Evidence(sources, list(dict.fromkeys(missing)))

@@ -1,0 +1,71 @@
+"""Named what-ifs, saved in the workspace."""
+
+from dataclasses import asdict, dataclass
+
+import pandas as pd
+
+from brinkwatch.analysis.firm.case import FirmCase
+from brinkwatch.analysis.firm.stress import under_shock
+from brinkwatch.analysis.settings import DEFAULTS, Shock
+from brinkwatch.data.snapshot import Snapshot
+from brinkwatch.data.workspace import Transaction, now
+from brinkwatch.errors import InputError
+
+KIND = "scenarios"
+LONGEST_NAME = 60
+
+
+@dataclass(frozen=True)
+class Scenario:
+    shock: Shock
+    uncertainty: float = DEFAULTS.uncertainty
+    author: str = ""
+    saved: str = ""
+
+    def __str__(self) -> str:
+        unusual = "" if self.uncertainty == DEFAULTS.uncertainty else f", barrier uncertainty {self.uncertainty:g}"
+        return f"{self.shock}{unusual}"
+
+    def probabilities(self, rows: pd.DataFrame, horizon: float = DEFAULTS.horizon) -> pd.Series:
+        return under_shock(rows, self.shock, horizon, self.uncertainty)
+
+
+EXAMPLES = {
+    "Example: market fall": Scenario(Shock(equity=-0.3)),
+    "Example: recession": Scenario(Shock(equity=-0.4, volatility=0.3)),
+    "Example: debt-funded buy-back": Scenario(Shock(equity=-0.15, debt=0.4)),
+}
+
+
+def scenarios(snapshot: Snapshot) -> dict[str, Scenario]:
+    """The saved scenarios, then the examples."""
+    saved = {name: snapshot.document(KIND, name) for name in snapshot.document_names(KIND)}
+    return {
+        name: Scenario(**content | {"shock": Shock(**content["shock"])}) for name, content in saved.items()
+    } | EXAMPLES
+
+
+def find_scenario(snapshot: Snapshot, name: str) -> Scenario:
+    known = scenarios(snapshot)
+    if name not in known:
+        raise InputError(f"There is no scenario named '{name}'. It may have been deleted; choose another.")
+    return known[name]
+
+
+def save_scenario(transaction: Transaction, name: str, shock: Shock, uncertainty: float) -> None:
+    if not 0 < len(name) <= LONGEST_NAME:
+        raise InputError(f"Give the scenario a name of 1 to {LONGEST_NAME} characters.")
+    if name in scenarios(transaction.snapshot):
+        raise InputError(f"There is already a scenario named '{name}'. Choose another name, or delete that one first.")
+    transaction.put_document(KIND, name, asdict(Scenario(shock, uncertainty, transaction.author, now())))
+
+
+def compare(case: FirmCase, names: list[str] | None = None) -> pd.DataFrame:
+    """The firm's I² probability as it is, and under each scenario: name, description, author and i2_pd."""
+    chosen = {name: find_scenario(case.snapshot, name) for name in names} if names else scenarios(case.snapshot)
+    row = case.require_result().last_row
+    rows = [("As it is", "", "", case.today["i2_pd"])] + [
+        (name, str(scenario), scenario.author, scenario.probabilities(row, case.settings.horizon).iloc[0])
+        for name, scenario in chosen.items()
+    ]
+    return pd.DataFrame(rows, columns=["name", "description", "author", "i2_pd"])

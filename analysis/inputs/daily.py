@@ -1,0 +1,160 @@
+"""Each day's model inputs, from what had been published by that day."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from brinkwatch.analysis.inputs import sanity
+from brinkwatch.analysis.inputs.balance_sheets import RUNGS, statements
+from brinkwatch.analysis.inputs.firms import directory
+from brinkwatch.analysis.inputs.rates import MINOR_UNITS
+from brinkwatch.analysis.settings import Settings
+from brinkwatch.analysis.status import Flag, when
+from brinkwatch.data.snapshot import Snapshot
+from brinkwatch.models import volatility
+
+STALE_STATEMENT = np.timedelta64(548, "D")
+_CARRIED = ["short_term_debt", "long_term_debt", "default_point", "book_size", *RUNGS]
+_LOOKBACK = max(volatility.SIX_MONTHS)
+
+Columns = dict[str, np.ndarray]
+
+
+def firm_slices(firms: pd.Series) -> dict[str, slice]:
+    """Where each firm's rows are, in a table sorted by firm."""
+    codes, names = pd.factorize(firms)
+    edges = np.searchsorted(codes, np.arange(len(names) + 1))
+    return {name: slice(start, stop) for name, start, stop in zip(names, edges[:-1], edges[1:], strict=True)}
+
+
+def daily_inputs(
+    snapshot: Snapshot,
+    firms: Sequence[str],
+    settings: Settings,
+    until: pd.Timestamp | None = None,
+    since: pd.Timestamp | None = None,
+) -> pd.DataFrame:
+    """One row for each stored price, sorted by firm and date, with equity, its volatility, the debt and flags.
+
+    With `since`, rows start six months before it, which is as far back as the barrier looks.
+    """
+    prices = snapshot.table("prices", firms)
+    if until is not None:
+        prices = prices[prices["date"] <= until].reset_index(drop=True)
+    sheets = statements(snapshot, firms, settings.default_point)
+    # A last, empty statement serves the days before a firm's first.
+    blank = pd.DataFrame({"publication_assumed": [False], "share_flags": [0]})
+    sheet_columns = {name: values.to_numpy() for name, values in pd.concat([sheets, blank]).items() if name != "firm"}
+    price_columns = {name: values.to_numpy() for name, values in prices.items() if name != "firm"}
+    own_sheets = firm_slices(sheets["firm"])
+
+    own_prices = firm_slices(prices["firm"])
+    parts = [
+        _one_firm(
+            {name: values[rows] for name, values in price_columns.items()},
+            sheet_columns,
+            own_sheets.get(firm, slice(0, 0)),
+            settings.volatility,
+        )
+        for firm, rows in (own_prices or {"": slice(0, 0)}).items()
+    ]
+    starts = [
+        0 if since is None else max(part["date"].searchsorted(since.to_numpy(), "right") - _LOOKBACK, 0)
+        for part in parts
+    ]
+    columns = {
+        name: np.concatenate([part[name][start:] for part, start in zip(parts, starts, strict=True)])
+        for name in parts[0]
+    }
+    codes = np.repeat(
+        np.arange(len(parts)), [len(part["date"]) - start for part, start in zip(parts, starts, strict=True)]
+    )
+    statement = columns.pop("statement")
+    columns |= {name: sheet_columns[name][statement] for name in (*_CARRIED, "published", "publication_assumed")}
+    columns["statement_date"] = sheet_columns["date"][statement]
+    listing = directory(snapshot)[["currency", "is_financial"]]
+    listed = listing.loc[list(own_prices)].take(codes)
+    days = pd.DataFrame(
+        {"firm": listed.index.array, "currency": listed["currency"].array, **columns},
+        copy=False,
+    )
+    days["foreign_assets"], days["foreign_debt"] = _foreign_totals(snapshot, days, firms)
+    days["flags"] |= (
+        when(statement < 0, Flag.NO_STATEMENT)
+        | when((statement >= 0) & np.isnan(columns["default_point"]), Flag.NO_DEFAULT_POINT)
+        | when(columns["date"] - columns["statement_date"] > STALE_STATEMENT, Flag.STALE_STATEMENT)
+        | when(listed["is_financial"].to_numpy(), Flag.FINANCIAL)
+        | sanity.unit_flags(days)
+    )
+    return days
+
+
+def foreign_shares(exposures: pd.DataFrame, home: str, dates: np.ndarray) -> dict[str, np.ndarray]:
+    """From one firm's exposure rows, each foreign currency's asset and debt shares by day; NaN before its first row."""
+    rows = exposures[exposures["currency"] != MINOR_UNITS.get(home, home)]
+    rows = rows.fillna({"date": pd.Timestamp("1800-01-01"), "asset_share": 0, "debt_share": 0}).sort_values("date")
+    shares = {}
+    for name, group in rows.groupby("currency"):
+        latest = np.searchsorted(group["date"].to_numpy(), dates, side="right") - 1
+        shares[name] = np.where(latest >= 0, group[["asset_share", "debt_share"]].to_numpy()[latest].T, np.nan)
+    return shares
+
+
+def _foreign_totals(snapshot: Snapshot, days: pd.DataFrame, firms: Sequence[str]) -> np.ndarray:
+    totals, exposures = np.zeros((2, len(days))), snapshot.table("exposures", firms)
+    slices = firm_slices(days["firm"]) if len(exposures) else {}
+    for firm, stored in exposures.groupby("firm"):
+        if rows := slices.get(firm):
+            shares = foreign_shares(stored, days["currency"].iloc[rows.start], days["date"].to_numpy()[rows])
+            totals[:, rows] = np.nansum(list(shares.values()), axis=0)
+    return totals
+
+
+def _one_firm(prices: Columns, sheets: Columns, own: slice, method: str) -> Columns:
+    dates = prices["date"]
+    close, adjusted, market_cap, listed = (
+        np.where(prices[name] > 0, prices[name], np.nan) for name in ("close", "adjusted_close", "market_cap", "shares")
+    )
+    published = np.searchsorted(sheets["published"][own], dates, side="right")
+    statement = np.where(published > 0, own.start + published - 1, -1)
+    period_end = sheets["date"][statement]
+
+    # A count given with the prices wins, and lasts until a statement gives a newer one.
+    listed = np.where(np.isnan(market_cap), listed, market_cap / close)
+    last_listed = np.maximum.accumulate(np.where(np.isnan(listed), -1, np.arange(dates.size)))
+    reported = sheets["shares"][statement]
+    from_prices = (last_listed >= 0) & (np.isnan(reported) | (dates[last_listed] >= period_end))
+    shares = np.where(from_prices, listed[last_listed], reported)
+
+    raw_return, adjusted_return = (np.diff(np.log(values), prepend=np.nan) for values in (close, adjusted))
+    log_return = np.where(np.isnan(adjusted_return), raw_return, adjusted_return)
+    spacing = volatility.spacing_of(dates.astype("M8[D]").astype(np.int64))
+    equity_vol, returns_used = volatility.annual_volatility(log_return, spacing, method)
+    flags = (
+        when(np.isnan(close) & np.isnan(market_cap), Flag.BAD_PRICE)
+        | when(np.isnan(shares) & np.isnan(market_cap) & (statement >= 0), Flag.NO_SHARES)
+        | when(np.isnan(equity_vol), Flag.FEW_PRICES)
+        | np.where(from_prices, 0, sheets["share_flags"][statement])
+        | sanity.price_flags(log_return, spacing, method)
+    )
+    adjustment = raw_return - log_return
+    if from_prices.any():
+        flags |= np.where(from_prices, sanity.listed_share_flags(shares, adjustment, spacing), 0)
+    if (np.abs(adjustment) > 0).any():
+        flags |= sanity.split_since_count(dates, adjustment, np.where(from_prices, dates[last_listed], period_end))
+    return {
+        "date": dates,
+        "close": close,
+        "return_index": np.nancumsum(log_return),
+        "shares": shares,
+        "shares_from_prices": from_prices,
+        "equity": np.where(np.isnan(market_cap), close * shares, market_cap),
+        "log_return": log_return,
+        "frequency": spacing.frequency,
+        "step_years": spacing.years,
+        "equity_vol": equity_vol,
+        "returns_used": returns_used,
+        "statement": statement,
+        "flags": flags,
+    }

@@ -1,0 +1,68 @@
+"""What was known on each date, as a digest. A cached result keyed by it outlives the arrival of later data."""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+from pandas.util import hash_array
+
+from brinkwatch.analysis.inputs.balance_sheets import publication_dates
+from brinkwatch.data.cache import is_remembered, remembered
+from brinkwatch.data.snapshot import Snapshot
+from brinkwatch.parallel.workers import FIRMS_AT_ONCE, for_each, in_groups
+
+_SCORED_FROM = ("firms", "prices", "balance_sheets", "rates", "exposures")
+_ALWAYS = pd.Timestamp("1700-01-01")
+
+
+def _key(snapshot: Snapshot, name: str) -> tuple[str, ...]:
+    return "digests", name, snapshot.table_hash(name)
+
+
+def _price_digests(snapshot: Snapshot, firms: list[str]) -> pd.Series:
+    """Blank cells add nothing, which spares most books three of the four columns of figures."""
+    prices = snapshot.table("prices", firms)
+    codes, names = pd.factorize(prices["firm"])
+    dates = prices["date"].to_numpy()
+    hashes = hash_array(names.to_numpy(object))[codes] + dates.view(np.uint64)
+    for salt, (_, column) in enumerate(prices.drop(columns=["firm", "date"]).items()):
+        if (filled := ~np.isnan(values := column.to_numpy())).any():
+            hashes = np.where(filled, hash_array(hashes + np.uint64(salt)) ^ values.view(np.uint64), hashes)
+    return pd.Series(hash_array(hashes)).groupby(dates).sum()
+
+
+@lru_cache(maxsize=32)
+def _daily_digests(snapshot: Snapshot, name: str) -> pd.Series:
+    """For each day on which rows of a table became known, the sum of their hashes."""
+
+    def compute() -> pd.Series:
+        if name == "prices" and (firms := snapshot.firms_in(name)):
+            groups = in_groups(firms, FIRMS_AT_ONCE)
+            return pd.concat(for_each(_price_digests, snapshot, groups)).groupby(level=0).sum()
+        rows = snapshot.table(name)
+        dates = (
+            publication_dates(rows) if name == "balance_sheets" else rows.get("date", pd.Series(_ALWAYS, rows.index))
+        )
+        return pd.util.hash_pandas_object(rows, index=False).groupby(dates.fillna(_ALWAYS)).sum()
+
+    return remembered(_key(snapshot, name), compute)
+
+
+def has_digests(snapshot: Snapshot) -> bool:
+    """Whether the one slow step here, a pass over all prices, is already done."""
+    return is_remembered(_key(snapshot, "prices"))
+
+
+def price_dates(snapshot: Snapshot) -> pd.DatetimeIndex:
+    """Every day that has a price, sorted."""
+    return pd.DatetimeIndex(_daily_digests(snapshot, "prices").index)
+
+
+def digests_known_on(snapshot: Snapshot, dates: pd.DatetimeIndex, tables: tuple[str, ...] = _SCORED_FROM) -> list[str]:
+    """For each date, a text that changes with any row of `tables` that was known by then."""
+    columns = []
+    for name in tables:
+        daily = _daily_digests(snapshot, name)
+        totals = np.concatenate([np.zeros(1, np.uint64), np.cumsum(daily.to_numpy(np.uint64))])
+        columns.append(totals[pd.DatetimeIndex(daily.index).searchsorted(dates, side="right")])
+    return [row.tobytes().hex() for row in np.column_stack(columns)]

@@ -1,0 +1,1 @@
+"""The implied rating and the warning."""

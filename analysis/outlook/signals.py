@@ -1,0 +1,91 @@
+"""The implied rating and the warning score of scored rows, and the table that `brinkwatch score` writes."""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from brinkwatch.analysis.inputs.daily import daily_inputs
+from brinkwatch.analysis.outlook.signals_fit import Coefficients, chosen, columns_of, cutoffs_of, fits_known_on, shipped
+from brinkwatch.analysis.outlook.signals_inputs import MARKET_INPUTS, Basis, signal_inputs
+from brinkwatch.analysis.outlook.signals_peers import neighbours
+from brinkwatch.analysis.settings import DEFAULTS, Settings
+from brinkwatch.analysis.status import MISSING, Flag, has
+from brinkwatch.data.rating_scale import NOTCHES
+from brinkwatch.data.snapshot import Snapshot
+
+# Each term's addition to the warning's log odds.
+PUSHES = ["gap_push", "shortfall_push", "downgraded_push"]
+_FITTED = ["implied_notch", "warning_score", *PUSHES, "rated_firms", "downgraded_firms"]
+_CARRIED = ["notch", "own_return", "peer_return", "return_days", "shortfall", "size", "basis"]
+_STATUS_WORDS = {
+    Basis.NO_INPUTS: "no implied rating or warning (they need equity, its volatility and debt)",
+    Basis.IN_DEFAULT: "in default, so no warning",
+    Basis.NO_SIZE: "implied rating assumes a typical size (no USD rate)",
+    Basis.SHORT_HISTORY: "warning from under six months of prices",
+    Basis.NO_CURRENCY: "implied rating assumes USD",
+}
+
+
+def _fitted(snapshot: Snapshot, inputs: pd.DataFrame, prior: Coefficients) -> pd.DataFrame:
+    cutoffs, quarter = np.unique(cutoffs_of(inputs["date"]), return_inverse=True)
+    fits = list(fits_known_on(snapshot, pd.DatetimeIndex(cutoffs), prior).values())
+    terms, found = columns_of(inputs), np.full((len(_FITTED), len(inputs)), np.nan)
+    for (period, fold), at in inputs.groupby([quarter, "fold"]).indices.items():
+        fit = fits[period][fold]
+        own = fit.with_gap(chosen(terms, at))
+        pushes = np.array(fit.warning[1:])[:, None] * [own["rating_gap"], own["shortfall"], own["downgraded"]]
+        found[:-2, at] = fit.notch(own), fit.chance(own), *pushes
+        found[-2:, at] = [[fit.rated_firms], [fit.downgraded_firms]]
+    table = pd.DataFrame(found.T, inputs.index, _FITTED)
+    table.loc[inputs["basis"] & int(Basis.NO_INPUTS | Basis.IN_DEFAULT) != 0, ["warning_score", *PUSHES]] = np.nan
+    return table.join(inputs[["rating", *_CARRIED]])
+
+
+def _with_usual_volatility(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFrame:
+    """The coefficients belong to the usual volatility window, whichever one the probabilities use."""
+    firms, keys = list(rows["firm"].unique()), rows[["firm", "date"]]
+    parts = [
+        daily_inputs(snapshot, group, DEFAULTS)[MARKET_INPUTS].merge(keys) for group in neighbours(snapshot, firms)
+    ]
+    return keys.merge(pd.concat(parts), how="left").set_axis(rows.index)
+
+
+def signals(
+    snapshot: Snapshot, rows: pd.DataFrame, settings: Settings = DEFAULTS, prior: Coefficients | None = None
+) -> pd.DataFrame:
+    """For rows of `score` made with `settings`: implied_rating, implied_notch, rating_gap, warning_score, their parts.
+
+    They depend only on the firm and its price date. `rating_gap` is in notches, and positive where the implied rating
+    is the worse. `prior` replaces the shipped coefficients.
+    """
+    priced = rows.loc[rows["date"].notna(), MARKET_INPUTS]
+    found = pd.DataFrame(columns=[*_FITTED, *_CARRIED], dtype=float).assign(rating="")
+    if len(priced):
+        if settings.volatility != DEFAULTS.volatility:
+            priced = _with_usual_volatility(snapshot, priced)
+        found = _fitted(snapshot, signal_inputs(snapshot, priced), prior or shipped())
+    found = found.reindex(rows.index)
+    return found.assign(
+        implied_rating=found["implied_notch"].round().map(dict(enumerate(NOTCHES))).astype("str"),
+        rating_gap=found["implied_notch"] - found["notch"],
+        basis=found["basis"].fillna(int(Basis.NO_INPUTS)).astype(np.int64),
+    )
+
+
+@lru_cache(maxsize=256)
+def _status_words(basis: int) -> str:
+    return "; ".join(words for flag, words in _STATUS_WORDS.items() if basis & flag)
+
+
+def with_signals(rows: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `score` joined to their `signals`, with a status that covers both."""
+    basis, flags = found["basis"].to_numpy(), rows["flags"]
+    # A blank currency is the norm in a book of one currency, so it is a doubt only where the rate is one too.
+    basis = np.where(has(flags, Flag.ASSUMED_RATE | Flag.ASSUMED_CURRENCY), basis, basis & ~int(Basis.NO_CURRENCY))
+    unexplained = np.where(has(flags, MISSING), 0, int(Basis.NO_INPUTS))
+    basis = np.where(basis & int(Basis.NO_INPUTS), unexplained, basis)
+    words = pd.Series(basis, rows.index).map({value: _status_words(int(value)) for value in np.unique(basis)})
+    words = words.astype("str")
+    status = rows["status"].where(words == "", words.where(rows["status"] == "ok", rows["status"] + "; " + words))
+    return rows.join(found.drop(columns=found.columns.intersection(rows.columns))).assign(status=status)

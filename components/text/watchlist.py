@@ -1,0 +1,99 @@
+"""What pages and reports say about the whole watchlist."""
+
+import pandas as pd
+
+from brinkwatch.analysis.book.firm_signals import FirmSignals
+from brinkwatch.components import formats
+
+# Roughly the one-year default rate at which speculative grades begin.
+ELEVATED = 0.01
+
+
+def headline(rows: pd.DataFrame) -> str:
+    live, date = rows[rows["is_live"]], formats.day(rows["as_of"].iloc[0])
+    if live.empty:
+        return f"No firm has a default probability on {date}. The flags say what each one lacks."
+    leaders = " and ".join(f"{row['name']} ({formats.probability(row['i2_pd'])})" for _, row in live.head(2).iterrows())
+    return (
+        f"On {date}, {leaders} had the highest risk-neutral probability of default within a year. "
+        f"{(live['i2_pd'] > ELEVATED).sum():,} of {len(live):,} scored firms were above {ELEVATED:.0%}."
+    )
+
+
+def findings(rows: pd.DataFrame) -> list[str]:
+    """Who rose most, and who is inverted."""
+    live, points = rows[rows["is_live"]], []
+    for column, period in (("change_1m", "month"), ("change_12m", "year")):
+        risers = live[live[column] >= 1e-4].nlargest(3, column)
+        named = [f"{row['name']} ({formats.probability_change(row[column])})" for _, row in risers.iterrows()]
+        points.append(
+            f"The largest rises in a {period}: {', '.join(named)}." if named else f"No firm rose in a {period}."
+        )
+    inverted = list(live.loc[live["inverted"], "name"])
+    more = f" and {len(inverted) - 5} more" if len(inverted) > 5 else ""
+    return [*points, f"Near-term risk is above long-term risk for {', '.join(inverted[:5]) or 'no firm'}{more}."]
+
+
+def under_scenario(rows: pd.DataFrame) -> str:
+    live = rows[rows["is_live"]]
+    return (
+        f"Under “{rows['scenario'].iloc[0]}”, {(live['scenario_pd'] > ELEVATED).sum():,} of {len(live):,} scored firms "
+        f"would be above {ELEVATED:.0%}, against {(live['i2_pd'] > ELEVATED).sum():,} "
+        f"on {formats.day(rows['as_of'].iloc[0])}."
+    )
+
+
+def key_numbers(rows: pd.DataFrame) -> list[tuple[str, str, str]]:
+    live = rows[rows["is_live"]]
+    doubled = (live["change_12m"] > live["i2_pd"] / 2) & (live["i2_pd"] > 0.001)
+    return [
+        (
+            "Median I² probability",
+            formats.probability(live["i2_pd"].median() if len(live) else None),
+            "1 year, risk-neutral",
+        ),
+        ("Risk doubled in a year", f"{doubled.sum():,}", "and now above 10 bp"),
+        ("Leverage at a six-month high", f"{live['leverage_high'].sum():,}", "of the scored firms"),
+        ("Doubtful data", f"{((live['status'] != 'ok') & (live['i2_pd'] > 0)).sum():,}", "see their flags"),
+        ("Not scored", f"{len(rows) - len(live):,}", "defaulted, stale or lacking data"),
+    ]
+
+
+def attention(rows: pd.DataFrame) -> str:
+    """The finding for rows of `needs_attention`."""
+    live, date = rows[rows["is_live"]], formats.day(rows["as_of"].iloc[0])
+    if live.empty:
+        return f"No firm has a warning score on {date}. The flags say what each one lacks."
+    top, flagged = live.iloc[0], live["is_flagged"].sum()
+    why = f": {top['reasons']}" if top["reasons"] else ""
+    return (
+        f"On {date}, {flagged:,} of {len(live):,} firms needed attention. {top['name']} had the highest chance of a "
+        f"downgrade or default within six months ({formats.percent(top['warning_score'], 0)}){why}."
+    )
+
+
+def attention_numbers(rows: pd.DataFrame) -> list[tuple[str, str, str]]:
+    live = rows[rows["is_live"]]
+    median = live["warning_score"].median() if len(live) else None
+    return [
+        ("Need attention", f"{live['is_flagged'].sum():,}", "triple the median odds, or over 50%"),
+        ("Median warning score", formats.percent(median, 0), "6 months, real-world"),
+        ("Implied 3+ notches lower", f"{(live['rating_gap'].round() >= 3).sum():,}", "than the agency rating"),
+        ("No agency rating", f"{live['notch'].isna().sum():,}", "warned by share return alone"),
+    ]
+
+
+def firm_signals(found: FirmSignals) -> str:
+    """One firm's implied rating and warning, with the reasons."""
+    if not found.implied_rating:
+        return found.notes[0]
+    agency = f", against an agency's {found.agency_rating}" if found.agency_rating else ""
+    sentence = (
+        f"The implied rating is {found.implied_rating}{agency}. That grade's real-world probability of default "
+        f"within a year is {formats.probability(found.real_world_pd)} ({found.matrix})."
+    )
+    if pd.isna(found.warning_score):
+        return sentence
+    why = f": {'; '.join(found.reasons)}" if found.reasons else ""
+    chance = formats.percent(found.warning_score, 0)
+    return f"{sentence} The warning score puts a downgrade or default within six months at {chance}{why}."

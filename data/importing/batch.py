@@ -1,0 +1,239 @@
+"""Importing: read every file first, then store all of them in one transaction."""
+
+import hashlib
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from brinkwatch.data.readers.cells.headings import squeeze
+from brinkwatch.data.readers.corrections import Corrections, Question
+from brinkwatch.data.readers.formats.files import SUFFIXES, read_bytes, read_grids
+from brinkwatch.data.readers.formats.grid import Grid, Progress, no_progress
+from brinkwatch.data.readers.layouts.block import NoTable
+from brinkwatch.data.readers.reading import Known, Reading
+from brinkwatch.data.readers.sheets import read_sheet
+from brinkwatch.data.schema import TABLES
+from brinkwatch.data.snapshot import MATRICES, Snapshot
+from brinkwatch.data.storage import MANIFEST
+from brinkwatch.data.workspace import Transaction
+from brinkwatch.errors import InputError
+
+LAYOUTS = "layouts"
+# These hold for every file of a layout. The firm, the date and the currency belong to one file.
+_REMEMBERED = ("kind", "date_order", "decimal", "rate_unit", "scale", "share_scale", "price_unit", "yields")
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    content: Callable[[], bytes]
+    corrections: Corrections = field(default_factory=Corrections)
+    by_sheet: Mapping[str, Corrections] = field(default_factory=dict)
+    """Corrections that replace the file's for one sheet."""
+    left_out: frozenset[str] = frozenset()
+    """Sheets not to read; "" stands for a file that has none."""
+    optional: bool = False
+    """Passed over if it holds no table, as a README in a folder is."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A file or sheet that cannot be imported as it is."""
+
+    file: str
+    sheet: str | None
+    error: InputError
+    passed_over: bool = False
+    """It holds no table, and does not stop the others."""
+    top_rows: Sequence[Sequence[str]] = ()
+
+
+@dataclass
+class Batch:
+    readings: list[Reading] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    layouts: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """The corrections to remember, by layout."""
+
+    def check(self) -> None:
+        """Raise the first problem that stops the import."""
+        stopping = [problem for problem in self.problems if not problem.passed_over]
+        if not (self.readings or self.problems):
+            raise InputError("There is nothing to import.")
+        if stopping or not self.readings:
+            raise (stopping or self.problems)[0].error
+
+
+def uploads_from(paths: Iterable[Path], corrections: Corrections) -> list[Upload]:
+    """The files named, and the tables in the folders named and below them."""
+    uploads = []
+    for path in paths:
+        if not path.is_dir():
+            uploads.append(Upload(path.name, partial(read_bytes, path), corrections))
+            continue
+        inside = [file for file in sorted(path.rglob("*")) if file.suffix.lower() in SUFFIXES and file.is_file()]
+        names = {file: file.relative_to(path) for file in inside if not (file.parent.parent / MANIFEST).exists()}
+        found = [
+            Upload(name.as_posix(), partial(read_bytes, file), corrections, optional=file.suffix.lower() == ".txt")
+            for file, name in names.items()
+            if not any(part.startswith((".", "~$", "__MACOSX")) for part in name.parts)
+        ]
+        if not found:
+            raise InputError(f"{path} holds no CSV, TSV, XLSX, XLS or Parquet file to import. Check the path.")
+        uploads += found
+    return uploads
+
+
+def read_batch(uploads: Sequence[Upload], snapshot: Snapshot | None = None, progress: Progress = no_progress) -> Batch:
+    """Read every upload, and write nothing. `snapshot` gives the stored firms and the remembered corrections."""
+    known = Known()
+    if snapshot is not None:
+        firms = {firm for name, table in TABLES.items() if "firm" in table.required for firm in snapshot.firms_in(name)}
+        known = Known(tuple(sorted(firms)), partial(snapshot.document, LAYOUTS))
+    batch = Batch()
+    for position, upload in enumerate(uploads):
+
+        def advance(share: float, message: str, done: int = position) -> None:
+            progress((done + 0.5 * share) / len(uploads), message)
+
+        advance(0, f"Reading {upload.name}")
+        try:
+            grids = _grids(upload, known, batch, advance)
+        except InputError as error:
+            batch.problems.append(Problem(upload.name, None, error, upload.optional))
+            continue
+        advance(1, f"Checking {upload.name}")
+        for grid in (grid for grid in grids if (grid.sheet or "") not in upload.left_out):
+            known = _read_grid(grid, grids, upload, known, batch)
+    _check_between_files(batch, uploads)
+    return batch
+
+
+def _grids(upload: Upload, known: Known, batch: Batch, progress: Progress) -> list[Grid]:
+    content, told = upload.content(), upload.corrections
+    first_line = re.sub(rb"[^A-Za-z]", b"", content[:2000].split(b"\n")[0])
+    layout = "text-" + hashlib.sha256(first_line).hexdigest()[:16]
+    try:
+        grids = read_grids(content, upload.name, None, progress)
+        if told.encoding and grids[0].notes:
+            grids = read_grids(content, upload.name, told.encoding, progress)
+    except InputError as error:
+        recalled = (known.remembered(layout) or {}).get("encoding") if isinstance(error, Question) else None
+        if not (told.encoding or recalled):
+            raise
+        grids = read_grids(content, upload.name, told.encoding or recalled, progress)
+        if told.encoding:
+            batch.layouts[layout] = {"encoding": told.encoding}
+        else:
+            grids = [replace(grid, notes=(f"Text read as {recalled}, remembered for this layout.",)) for grid in grids]
+    if told.sheet and grids[0].sheet:
+        chosen = [grid for grid in grids if str(grid.sheet).casefold() == told.sheet.casefold()]
+        if not chosen:
+            raise Question(f"{upload.name} has no sheet {told.sheet!r}.", "sheet", [str(grid.sheet) for grid in grids])
+        return chosen
+    return grids
+
+
+def _read_grid(grid: Grid, sheets: list[Grid], upload: Upload, known: Known, batch: Batch) -> Known:
+    told = upload.by_sheet.get(grid.sheet or "", upload.corrections)
+    try:
+        readings = read_sheet(grid, sheets, told, known)
+    except InputError as error:
+        passed_over = isinstance(error, NoTable) and (upload.optional or len(sheets) > 1)
+        top_rows = [row[:60] for row in grid.rows(0, 12)]
+        batch.problems.append(Problem(grid.file, grid.sheet, error, passed_over, top_rows))
+        return known
+    for reading in readings:
+        if reading.rows.empty and reading.matrix is None:
+            empty = InputError(f"{grid.label} has column names but no rows. Fill it in, or export it again.")
+            batch.problems.append(Problem(grid.file, grid.sheet, empty, passed_over=True))
+            continue
+        batch.readings.append(reading)
+        if memory := _worth_remembering(told, reading):
+            batch.layouts[reading.layout] = memory
+        if "firm" in reading.rows:
+            known = replace(known, firms=tuple(sorted({*known.firms, *reading.rows["firm"].unique()})))
+    return known
+
+
+def _worth_remembering(told: Corrections, reading: Reading) -> dict[str, Any]:
+    memory = {option: value for option in _REMEMBERED if (value := getattr(told, option))}
+    if "Date order" not in reading.understood:
+        memory.pop("date_order", None)
+    headings = set(map(squeeze, reading.headings))
+    if columns := {heading: name for heading, name in told.columns.items() if squeeze(heading) in headings}:
+        memory["columns"] = columns
+    if told.header_row:
+        memory["is_header"] = True
+    return memory if reading.layout else {}
+
+
+def _check_between_files(batch: Batch, uploads: Sequence[Upload]) -> None:
+    """Where two files give one row, the later wins, and the account says so."""
+    for kind in {reading.kind for reading in batch.readings} & (TABLES.keys() - {"firms"}):
+        readings = [reading for reading in batch.readings if reading.kind == kind]
+        if len(readings) < 2:
+            continue
+        rows = pd.concat([reading.rows for reading in readings], keys=range(len(readings)))
+        shared = rows[rows.duplicated(list(TABLES[kind].key), keep=False)]
+        differs = shared.duplicated(list(TABLES[kind].key)) & ~shared.duplicated(
+            [*TABLES[kind].key, *TABLES[kind].required]
+        )
+        for position, count in differs.groupby(level=0).sum().loc[lambda counts: counts > 0].items():
+            reading = readings[position]
+            clash = f"{count:,} rows differ from an earlier file's for the same {' and '.join(TABLES[kind].key[:2])}"
+            if reading.columns.get("firm") == "your correction" and count > len(reading.rows) / 2:
+                error = InputError(f"{reading.label}: {clash}. If they are two firms, import each with its own --firm.")
+                batch.problems.append(Problem(reading.file, reading.sheet, error))
+            else:
+                reading.notes.append(f"{clash}, and replace them.")
+    seen = {squeeze(heading) for reading in batch.readings for heading in reading.headings}
+    for upload in uploads if batch.readings and not batch.problems else ():
+        for heading in (heading for heading in upload.corrections.columns if squeeze(heading) not in seen):
+            error = InputError(f"--column names {heading!r}, but no file has that heading. Check its spelling.")
+            batch.problems.append(Problem(upload.name, None, error))
+
+
+def store_batch(transaction: Transaction, batch: Batch, progress: Progress = no_progress) -> list[str]:
+    """Add a batch to the workspace. Returns a line for each table, saying what changed."""
+    batch.check()
+    changes = []
+    for name in TABLES:
+        frames = [reading.rows for reading in batch.readings if reading.kind == name]
+        if name == "firms":
+            frames[:0] = [reading.firm_details for reading in batch.readings if reading.firm_details is not None]
+        frames = [frame for frame in frames if len(frame)]
+        if frames:
+            progress(0.9, f"Saving {name.replace('_', ' ')}")
+            changes.append(upsert_rows(transaction, name, pd.concat(frames, ignore_index=True)))
+    for matrix in (reading.matrix for reading in batch.readings if reading.matrix is not None):
+        replaced = transaction.snapshot.document(MATRICES, matrix.name) not in (None, matrix.to_document())
+        transaction.put_document(MATRICES, matrix.name, matrix.to_document())
+        changes.append(f"the matrix {matrix.name}" + (", in place of the one of that name" if replaced else ""))
+    for layout, memory in batch.layouts.items():
+        before = transaction.snapshot.document(LAYOUTS, layout) or {}
+        columns = {**before.get("columns", {}), **memory.get("columns", {})}
+        transaction.put_document(LAYOUTS, layout, {**before, **memory, "columns": columns})
+    return changes
+
+
+def upsert_rows(transaction: Transaction, name: str, rows: pd.DataFrame) -> str:
+    before = transaction.snapshot
+    transaction.upsert(name, rows)
+    after, title = transaction.snapshot, name.replace("_", " ")
+    if after.table_hash(name) == before.table_hash(name):
+        return f"{title}: nothing new"
+    added = after.row_count(name) - before.row_count(name)
+    again = f", {len(rows) - added:,} written over" if len(rows) > added and before.row_count(name) else ""
+    return f"{title}: {added:,} {'row' if added == 1 else 'rows'} added{again}"
+
+
+def change_note(batch: Batch) -> str:
+    """How the import appears in the list of changes that can be undone."""
+    files = list(dict.fromkeys(reading.file for reading in batch.readings))
+    return "Import " + ", ".join(files[:3]) + (f" and {len(files) - 3} more" if len(files) > 3 else "")

@@ -1,0 +1,41 @@
+"""The dates over a statement's columns, which may carry a remark or be split over two rows."""
+
+import re
+
+from brinkwatch.data.readers.cells.dates import is_date
+from brinkwatch.data.readers.cells.units import is_unit_label
+
+_YEAR = re.compile(r"(?:19|20)\d\d\b")
+_MONTH_AND_DAY = re.compile(
+    r"(?i)(?:^|\b(?:as of|at|as on|ended|ending|end):? )([^\W\d]{3,9}\.? \d\d?|\d\d?(?:st|th|\.)? [^\W\d]{3,9}),?$"
+)
+
+
+def period_in(heading: str) -> str | None:
+    """The date that heads a column of a statement, without a unit or "unaudited" after it."""
+    if is_date(heading):
+        return heading
+    for gap in re.finditer(r" (?=\D|000)", heading[:60]):
+        date, remark = heading[: gap.start()], re.sub("(?i)(un)?audited", "", heading[gap.end() :])
+        if is_date(date) and is_unit_label(remark) and not re.search(r"%|\b(?:percent|pct|bps?)\b", remark):
+            return date
+    return None
+
+
+def with_whole_dates(rows: list[list[str]]) -> list[list[str]]:
+    """Filings put "June 30," above a row of years or before it, once or for each column. Join them."""
+    joined = []
+    for above, row in zip([[""] * len(rows[0]), *rows], rows, strict=False):
+        cells, day = list(row), ""
+        for at, cell in enumerate(row):
+            day = _month_and_day(cell) or _month_and_day(above[at]) or day
+            # Over 2024, "Mar 24" is the month and year.
+            if day and _YEAR.match(cell) and period_in(cell) == cell[:4] and not day.endswith(f" {cell[2:4]}"):
+                cells[at] = f"{day} {cell}"
+        joined.append(cells)
+    return joined
+
+
+def _month_and_day(cell: str) -> str:
+    found = _MONTH_AND_DAY.search(cell)
+    return found[1] if found and is_date(f"{found[1]} 2000") else ""

@@ -1,0 +1,254 @@
+"""Finding the table in a grid: its header, the titles above it and the notes below."""
+
+import hashlib
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from brinkwatch.data.readers.cells.dates import is_date
+from brinkwatch.data.readers.cells.headings import STATEMENT_LINES, field_of, squeeze, tenor_of
+from brinkwatch.data.readers.cells.numbers import is_missing, is_number
+from brinkwatch.data.readers.cells.period_headings import period_in, with_whole_dates
+from brinkwatch.data.readers.cells.units import is_unit_label
+from brinkwatch.data.readers.formats.grid import Grid, clean_text
+from brinkwatch.errors import InputError
+
+_SEARCHED_ROWS = 60
+_LONGEST_STATEMENT = 1000
+_PRICE_FIELDS = ("close", "adjusted_close", "price", "market_cap", "shares")
+_UNIT_NOTE = re.compile(
+    r"\W*(?:notes?: )?(?:all )?(?:(?:\w+ )?(?:prices|rates|yields|figures|values|quotes) )?"
+    r"(?:are )?(?:\w+ed |shown )?in (?:pence|cents|gbx|bps?|basis points|per ?cent|%|decimals?|fractions?)",
+    re.IGNORECASE,
+)
+
+
+class NoTable(InputError):
+    """The sheet holds nothing like a table that is known. Beside other sheets, it is passed over."""
+
+
+@dataclass
+class Block:
+    grid: Grid
+    header_row: int
+    """Counted from 1."""
+    headings: list[str]
+    units: list[str]
+    """For each column, what a row of units below the header says."""
+    firms: list[str] | None
+    """For each column, the ticker that another header row gives it."""
+    columns: list[pa.Array]
+    rows: np.ndarray
+    """The spreadsheet's number for each row of `columns`."""
+    title: list[list[str]]
+    footer: list[str]
+    label_column: int | None = None
+    """Set for a statement, which has its items down this column and its periods across."""
+    misshapen: dict[str, np.ndarray] = field(default_factory=dict)
+
+    @property
+    def layout(self) -> str:
+        return layout_of(self.headings)
+
+    @property
+    def title_text(self) -> str:
+        return "\n".join(" ".join(filter(None, row)) for row in self.title)
+
+    @property
+    def unit_text(self) -> str:
+        """The title, and each note below that gives the whole table's unit, as "Prices are in pence" does."""
+        return "\n".join([self.title_text, *(note[0] for line in self.footer if (note := _UNIT_NOTE.match(line)))])
+
+    def sample(self, position: int, size: int = 50) -> list[str]:
+        """The first cells of a column that hold something."""
+        column = self.columns[position]
+        cells = map(clean_text, column.filter(pc.not_equal(column, ""))[: 40 * size].to_pylist())
+        return [cell for cell in cells if not is_missing(cell) or cell == "NA"][:size]
+
+    def mostly(self, position: int, test: Callable[[str], object]) -> bool:
+        cells = self.sample(position, 20)
+        return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
+
+
+def layout_of(headings: list[str]) -> str:
+    """Names a layout by its headings. Dates among them change from file to file, so they count as one."""
+    words = dict.fromkeys("<date>" if is_date(heading) else squeeze(heading) for heading in headings if heading)
+    return hashlib.sha256("|".join(words).encode()).hexdigest()[:16]
+
+
+def find_block(grid: Grid, header_row: int | None, is_remembered: Callable[[str], bool]) -> Block:
+    head = grid.rows(0, max(_SEARCHED_ROWS, (header_row or 0) + 5))
+    if header_row is not None and header_row > len(head):
+        raise InputError(f"{grid.label} has only {len(head)} rows, so --header-row cannot be {header_row}.")
+    statement = _find_statement(grid, head, header_row)
+    if statement:
+        (top, label_column), head = statement, with_whole_dates(head)
+    else:
+        top, label_column = (header_row - 1 if header_row else _find_header(grid, head, is_remembered)), None
+    headings, units, first = list(head[top]), [""] * len(grid.columns), top + 1
+    firms = None if statement else _firm_row(head, top)
+    while not statement and first < min(top + 4, len(head)):
+        row = head[first]
+        filled = [cell for cell in row if cell]
+        if row is firms:
+            pass
+        elif len(filled) == 1 and field_of(filled[0]) == "date":  # yfinance's third header row
+            headings[row.index(filled[0])] = filled[0]
+        elif _is_units_row(filled):
+            units = row
+        else:
+            break
+        first += 1
+    if firms is not None:
+        headings[0] = (
+            firms[0] if field_of(firms[0]) == "date" else "" if squeeze(headings[0]) == "price" else headings[0]
+        )
+
+    filled_cells = np.zeros(grid.height, dtype=np.int32)
+    for column in grid.columns:
+        filled_cells += pc.not_equal(column, "").to_numpy(zero_copy_only=False)
+    end, footer = _find_footer(grid, first, filled_cells, lone_column=sum(map(bool, headings)) == 1)
+    kept = first + np.flatnonzero(filled_cells[first:end])
+    whole = len(kept) == end - first
+    columns = [column[first:end] if whole else column.take(kept) for column in grid.columns]
+    block = Block(grid, top + 1, headings, units, firms, columns, kept + 1, head[:top], footer, label_column)
+    block.misshapen = _misshapen(block)
+    return block
+
+
+def _find_header(grid: Grid, head: list[list[str]], is_remembered: Callable[[str], bool]) -> int:
+    def score(position: int) -> float:
+        row = head[position]
+        if not any(row):
+            return 0
+        fields = [field_of(cell) for cell in row]
+        known = len(set(filter(None, fields))) + sum(tenor_of(cell) is not None for cell in row) / 2
+        below = [other for other in head[position + 1 : position + 6] if any(other)]
+        if below and sum(map(bool, row)) < 2 <= min(sum(map(bool, other)) for other in below):
+            return 0
+        if is_remembered(layout_of(row)):
+            return 1000
+        values = sum(is_number(cell) or is_date(cell) for cell in row if cell and tenor_of(cell) is None)
+        dated = any(
+            (name == "date" or (column == 0 and not row[0] and not values))
+            and any(is_date(other[column]) for other in below)
+            for column, name in enumerate(fields)
+        )
+        if values and not dated:
+            periods = sum(is_date(cell) and not is_number(cell) for cell in row[1:])
+            return 1.5 if periods >= 2 and periods == values and not is_date(row[0]) else 0
+        prices = sum(name in _PRICE_FIELDS for name in fields)
+        return known + 0.9 * dated + 1.5 * bool(prices) + (0.01 if sum(map(bool, row)) > 1 else 0)
+
+    scores = [score(position) for position in range(len(head))]
+    best = int(np.argmax(scores))
+    # Bloomberg repeats its headings in words and then in codes; the lower row is next to the data.
+    while best + 1 < len(scores) and scores[best + 1] == scores[best] >= 0.5:
+        best += 1
+    if not scores[best]:
+        raise NoTable(
+            f"{grid.label}: no row of column names was found in the first {_SEARCHED_ROWS} rows. "
+            "Add one, such as firm,date,close, or give --header-row."
+        )
+    return best
+
+
+def _find_statement(grid: Grid, head: list[list[str]], header_row: int | None) -> tuple[int, int] | None:
+    """The row of periods and the column of items, if a balance sheet runs down the page."""
+    for position, column in enumerate(grid.columns[:4]):
+        lines = [field_of(clean_text(cell)) for cell in column[:_LONGEST_STATEMENT].to_pylist()]
+        if len(STATEMENT_LINES.intersection(lines)) < 2 or not {"long_term_debt", "short_term_debt"} & set(lines):
+            continue
+        first_line = next(row for row, line in enumerate(lines) if line in STATEMENT_LINES or line == "shares")
+        above = with_whole_dates(head)[:first_line]
+        if any("value" in map(field_of, row) and "date" in map(field_of, row) for row in above):
+            return None
+        if header_row:
+            return header_row - 1, position
+
+        def periods(row: list[str], position: int = position) -> tuple[float, int]:
+            dates = [date for cell in row[position + 1 :] if (date := period_in(cell))]
+            full = sum(len(re.findall(r"\d+|[a-z]{3,}", cell.lower())) >= 3 for cell in dates)
+            labelled = field_of(row[position])
+            if labelled == "published" or (row[position] and not labelled and all(map(is_number, dates))):
+                return 0.4 * bool(dates and labelled != "published"), 0
+            return len(dates) + full / 100, sum(map(bool, row[position + 1 :]))
+
+        if above and max(map(periods, above)) > (0, 0):
+            return max(range(len(above)), key=lambda row: periods(above[row])), position
+        named = [row for row, cells in enumerate(above) if any(cells[position + 1 :])]
+        if named and not any(map(is_number, above[named[-1]])):
+            return named[-1], position
+    return None
+
+
+def _firm_row(head: list[list[str]], top: int) -> list[str] | None:
+    """The header row that gives price columns their tickers, as yfinance and Bloomberg write it."""
+    fields = [field_of(cell) for cell in head[top]]
+    priced = [column for column, name in enumerate(fields) if name in _PRICE_FIELDS and (column or name != "price")]
+    if not priced or (fields.count("firm") and fields[0] != "firm") or {"coupon", "long_term_debt"} & set(fields):
+        return None
+    repeated = len({squeeze(head[top][column]) for column in priced}) < len(priced)
+    for position in (top + 1, top - 1, top - 2):
+        if not 0 <= position < len(head):
+            continue
+        row = head[position]
+        names = [cell for cell in (row if position < top else row[1:]) if cell and field_of(cell) is None]
+        covered = all(row[column] for column in priced) and not is_date(row[0])
+        if covered and field_of(row[0]) == "firm" and squeeze(head[top][0]) in ("price", "", "attributes"):
+            return row
+        if not names or any(map(is_date, row)) or all(map(is_unit_label, names)):
+            continue
+        below = position > top and covered and all(name.isupper() and not is_missing(name) for name in names)
+        if (below and "firm" not in fields) or (repeated and len(set(names)) > 1 and "firm" not in fields):
+            return row
+    return None
+
+
+def _is_units_row(cells: list[str]) -> bool:
+    if not cells or any(is_date(cell) or (is_number(cell) and cell.strip("'0")) for cell in cells):
+        return False
+    return all(map(is_unit_label, cells))
+
+
+def _find_footer(grid: Grid, first: int, filled_cells: np.ndarray, lone_column: bool) -> tuple[int, list[str]]:
+    """Notes are the last rows that hold one piece of text, or a sentence that its commas have split."""
+    end = first + int(np.flatnonzero(filled_cells[first:]).max(initial=-1)) + 1
+    footer: list[str] = []
+    start = max(first, end - 40)
+    for row in reversed(grid.rows(start, end)):
+        cells = [cell for cell in row if cell]
+        valued = any(is_date(cell) or is_number(cell) for cell in cells)
+        prose = bool(cells) and (cells[0].count(" ") >= 3 or ":" in cells[0]) and not filled_cells[end - 2]
+        if cells and (valued or lone_column or (len(cells) > 1 and not prose)):
+            break
+        if len(cells) == 1 and " " not in cells[0] and cells[0] != "```" and filled_cells[end - 2]:
+            break
+        footer[:0] = [" ".join(cells)] if cells else []
+        end -= 1
+    return end, footer
+
+
+def _misshapen(block: Block) -> dict[str, np.ndarray]:
+    """Rows of a text file whose values may have slid into the wrong columns."""
+    if block.grid.widths is None or not len(block.rows):
+        return {}
+    expected, widths = int(block.grid.widths[block.header_row - 1]), block.grid.widths[block.rows - 1]
+    spilled = widths > max(expected, int(np.median(widths)))
+    if not block.headings[expected - 1] or np.median(widths) > expected:
+        suspects = spilled
+    else:
+        suspects = np.zeros(len(widths), dtype=bool)
+    for column in block.columns[expected:]:
+        suspects = suspects | pc.not_equal(column, "").to_numpy(zero_copy_only=False)
+    found = {"more cells than the header has (put numbers and names that hold commas in quotation marks)": suspects}
+    short = widths < expected
+    if block.label_column is None and short.mean() < 0.2 and block.mostly(expected - 1, is_number):
+        last_filled = pc.not_equal(block.columns[expected - 1], "").to_numpy(zero_copy_only=False)
+        if last_filled[~short].all():
+            found["fewer cells than the header has"] = short
+    return found

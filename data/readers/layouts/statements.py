@@ -1,0 +1,110 @@
+"""Statements, which list their items down the page."""
+
+import re
+
+import numpy as np
+
+from brinkwatch.data.readers.cells.headings import STATEMENT_LINES, field_of
+from brinkwatch.data.readers.cells.numbers import is_number
+from brinkwatch.data.readers.cells.period_headings import period_in
+from brinkwatch.data.readers.cells.units import is_unit_label, scales_in
+from brinkwatch.data.readers.corrections import Corrections
+from brinkwatch.data.readers.formats.grid import clean_text, text_array
+from brinkwatch.data.readers.layouts.block import Block, NoTable
+from brinkwatch.data.readers.layouts.records import Records, Source, assign, constant, is_written_date
+from brinkwatch.errors import InputError
+
+
+def _refuse_misshapen(block: Block) -> None:
+    """A row here is an item of many records, so it cannot be set aside as one record can."""
+    for reason, mask in block.misshapen.items():
+        if mask.any():
+            raise InputError(f"{block.grid.label}, row {block.rows[mask][0]}: {reason}.")
+    block.misshapen = {}
+
+
+def transpose_statement(block: Block, label_column: int, corrections: Corrections) -> Records:
+    """Items down the page; across it, periods, or firms on one date. A firm column may stack several statements."""
+    _refuse_misshapen(block)
+    lines = [[clean_text(cell) for cell in column.to_pylist()] for column in block.columns]
+    right = [at for at in range(label_column + 1, len(lines)) if block.headings[at]]
+    periods = {at: date for at in right if (date := period_in(block.headings[at]))}
+    across = list(periods) or [at for at in right if block.mostly(at, is_number)]
+    if not across:
+        raise NoTable(
+            f"{block.grid.label}, row {block.header_row}: no periods were found. Head each column with a date."
+        )
+    roles = {field_of(heading): at for at, heading in enumerate(block.headings) if at not in (*across, label_column)}
+    owner_column = roles.get("firm", roles.get("name"))
+    owners = lines[owner_column] if owner_column is not None else [""] * len(block.rows)
+    units = lines[roles["unit"]] if "unit" in roles else [""] * len(block.rows)
+    values: dict[tuple[str, str, int], dict[str, list[str]]] = {}
+    owner, seen = "", dict[tuple[str, str], int]()
+    for above in block.title:
+        if field_of(above[label_column]) == "published":
+            values[above[label_column], "", 0] = {"": [above[at] for at in across]}
+    block.title += _rows_of_units(lines, label_column, across)
+    for row, label in enumerate(lines[label_column]):
+        owner = owners[row] or owner
+        cells = [lines[at][row] for at in across]
+        if any(cells):
+            repeat = seen[owner, label] = seen.get((owner, label), -1) + 1
+            values.setdefault((label, units[row], repeat), {})[owner] = cells
+    names = list(dict.fromkeys(name for name, _ in seen))
+    sources = [
+        Source(label, text_array(cell for name in names for cell in by_owner.get(name, [""] * len(across))), unit)
+        for (label, unit, _), by_owner in values.items()
+    ]
+    fields, unused = assign(sources, [True] * len(sources), corrections.columns, block.grid.label)
+    unused[:0] = [block.headings[at] for at in right if at not in across and block.mostly(at, is_number)]
+    headings = [periods.get(at, block.headings[at]) for at in across] * len(names)
+    if periods and not ("date" in fields and all(map(is_written_date, fields["date"].cells.to_pylist()))):
+        fields["date"] = Source("the headings", text_array(headings))
+    elif not periods and any(field_of(heading) is None for heading in headings):
+        fields.setdefault("firm", Source("the headings", text_array(headings)))
+    if owner_column is not None:
+        fields["firm"] = Source(block.headings[owner_column], text_array(name for name in names for _ in across))
+    for name in ("firm", "name", "currency", "unit"):  # Typed once, beside the first period.
+        if name in fields and periods and len(typed := set(fields[name].cells.to_pylist()) - {""}) == 1:
+            fields[name] = constant(typed.pop(), len(headings), fields[name].heading)
+    block.footer += [label for row, label in enumerate(lines[label_column]) if not any(lines[at][row] for at in across)]
+    block.title.append(block.headings[: label_column + 1])
+    block.title.append([block.headings[at].removeprefix(date) for at, date in periods.items()])
+    rows = np.full(len(headings), block.header_row)
+    return Records(fields, rows, kind="balance_sheets", unused=unused, labels=[f"column {name}" for name in headings])
+
+
+def _rows_of_units(lines: list[list[str]], label_column: int, across: list[int]) -> list[list[str]]:
+    """Above the first amount, as annual reports put £m under each year. A row headed "Unit" is a field instead."""
+    found = []
+    for row, label in enumerate(lines[label_column]):
+        if field_of(label) in STATEMENT_LINES:
+            break
+        cells = [lines[at][row] for at in across if lines[at][row]]
+        is_scale = all(is_unit_label(cell) and scales_in(cell) and not re.search("[1-9]", cell) for cell in cells)
+        if cells and is_scale and field_of(label) not in ("unit", "shares"):
+            found.append(cells)
+    return found
+
+
+def pivot_items(block: Block, long: Records, corrections: Corrections) -> Records:
+    """One row for each item and value, as databases store statements."""
+    keys = [name for name in ("firm", "name", "date", "published", "currency") if name in long.fields]
+    columns = [long.fields[name].cells.to_pylist() for name in ("item", "value", *keys)]
+    units = long.fields["unit"].cells.to_pylist() if "unit" in long.fields else [""] * len(long.rows)
+    _refuse_misshapen(block)
+    first_rows: dict[tuple[str, ...], int] = {}
+    items: dict[tuple[str, str], dict[tuple[str, ...], str]] = {}
+    for row, unit, item, value, *key in zip(long.rows, units, *columns, strict=True):
+        first_rows.setdefault(tuple(key), row)
+        unit = f"{unit} {long.fields['value'].heading}"
+        if items.setdefault((clean_text(item), unit), {}).setdefault(tuple(key), value) != value and field_of(item):
+            raise InputError(f"{block.grid.label}, row {row}: {item!r} is given twice, and differs. Delete one.")
+    sources = [
+        Source(item, text_array(cells.get(key, "") for key in first_rows), unit)
+        for (item, unit), cells in items.items()
+    ]
+    fields, unused = assign(sources, [True] * len(sources), corrections.columns, block.grid.label)
+    for position, name in enumerate(keys):
+        fields[name] = Source(long.fields[name].heading, text_array(key[position] for key in first_rows))
+    return Records(fields, np.array(list(first_rows.values()), dtype=int), unused=unused)

@@ -1,0 +1,242 @@
+"""From cells to typed columns, in the workspace's units, with a reason for every record that is left out."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from brinkwatch.data.readers.cells import units
+from brinkwatch.data.readers.cells.dates import parse_dates, proven_order
+from brinkwatch.data.readers.cells.headings import is_us_treasury, squeeze
+from brinkwatch.data.readers.cells.names import unguard
+from brinkwatch.data.readers.cells.numbers import Numbers, decimal_marks, is_missing, parse_numbers, shift_decimal
+from brinkwatch.data.readers.corrections import Corrections, Question
+from brinkwatch.data.readers.formats.grid import clean_text, distinct, text_array
+from brinkwatch.data.readers.layouts.block import Block
+from brinkwatch.data.readers.layouts.records import Records, Source
+from brinkwatch.data.readers.reading import Reading, SetAside
+from brinkwatch.data.readers.tables.column_units import ColumnUnits
+from brinkwatch.data.schema import TABLES, column_kind
+from brinkwatch.errors import InputError
+
+_PLACES_SHOWN = 5
+_RATE_POWERS = {"fraction": 0, "percent": -2, "bp": -4}
+_BLANK_TEXT = {"-", "--", "—", ".", "n/a", "#n/a", "#n/a n/a", "#ref!", "#value!", "#name?"}
+
+
+class Converter:
+    """Reads the fields of one set of records, and writes each guess into `reading`."""
+
+    def __init__(
+        self,
+        block: Block,
+        records: Records,
+        fields: dict[str, Source],
+        reading: Reading,
+        corrections: Corrections,
+        remembered: Mapping[str, Any],
+    ) -> None:
+        self.block, self.records, self.fields, self.reading = block, records, fields, reading
+        self.corrections, self.remembered = corrections, remembered
+        self.where = block.grid.label
+        self.kept = np.ones(len(records.rows), dtype=bool)
+        self.faults = 0
+        self.reasons: list[tuple[str, np.ndarray]] = []
+        self.is_export = tuple(block.headings) == TABLES[reading.kind].columns and bool(
+            re.search(rf"(?:^|/){reading.kind}\.csv$", block.grid.file)
+        )
+        if self.is_export:
+            self.remembered = {}
+        self._decimal = self._find_decimal()
+        self._units = ColumnUnits(block, fields, records.across, corrections, self.remembered, self._decimal)
+        for reason, mask in block.misshapen.items():
+            self.set_aside(mask if records.origin is None else mask[records.origin], reason, fault=True)
+
+    def set_aside(self, mask: Any, reason: str, shown: str | None = None, *, fault: bool = False) -> None:
+        """Leave records out. `shown` is the field to quote; `fault` marks cells that could not be read at all."""
+        positions = np.flatnonzero(np.asarray(mask) & self.kept)
+        if not len(positions):
+            return
+        self.kept[positions] = False
+        self.faults += len(positions) * fault
+        self.reasons.append((reason, positions))
+        places = tuple(self.place(position, shown) for position in positions[:_PLACES_SHOWN])
+        self.reading.set_aside.append(SetAside(reason, len(positions), places))
+
+    def place(self, position: int, shown: str | None = None) -> str:
+        labels = self.records.labels
+        place = labels[position] if labels else f"row {self.records.rows[position]}"
+        return f"{place} ({self.fields[shown].cells[position].as_py()[:40]!r})" if shown else place
+
+    def use(self, name: str) -> Source:
+        self.reading.columns[name] = self.fields[name].heading
+        return self.fields[name]
+
+    def explain(self, label: str, text: str) -> None:
+        before = self.reading.understood.get(label)
+        self.reading.understood[label] = text if not before else before if text in before else f"{before}; {text}"
+
+    def text(self, name: str, tidy: Callable[[str], str | None] = str, problem: str = "") -> pd.Series:
+        """Where `tidy` gives None, the record is set aside for `problem`."""
+        texts, codes = distinct(self.use(name).cells)
+        cleaned = [unguard(clean_text(text)) for text in texts]
+        tidied = ["" if not text or text.lower() in _BLANK_TEXT else tidy(text) for text in cleaned]
+        self.set_aside(np.array([text is None for text in tidied], dtype=bool)[codes], problem, name, fault=True)
+        return pd.Series(text_array(text or "" for text in tidied).take(codes), dtype="str")
+
+    def matches(self, name: str, pattern: str) -> np.ndarray:
+        if name not in self.fields:
+            return np.zeros(len(self.kept), dtype=bool)
+        texts, codes = distinct(self.fields[name].cells)
+        return np.array([bool(re.search(pattern, text, re.IGNORECASE)) for text in texts], dtype=bool)[codes]
+
+    def dates(self, name: str) -> np.ndarray:
+        source = self.use(name)
+        fallback, basis = self._order_fallback(name)
+        dates = parse_dates(
+            source.cells,
+            self.corrections.date_order,
+            fallback=fallback,
+            future=name == "maturity",
+            where=self.where,
+            rows=self.records.rows,
+        )
+        if dates.order:
+            proven = proven_order([source.cells]) == dates.order
+            usual = basis if fallback == dates.order else "the usual order for dates written so"
+            why = "your correction" if self.corrections.date_order else "shown by the dates" if proven else usual
+            self.explain("Date order", f"{dates.order} ({why})")
+        if dates.period_ends:
+            self.reading.notes.append(
+                f"Some of {source.heading} give no day, and are taken as the last day of that calendar month, "
+                "quarter or year."
+            )
+        self.set_aside(dates.unreadable, f"{name} is not a date", name, fault=True)
+        return dates.values + self._days_lost_to_zone(source, dates.values)
+
+    def _days_lost_to_zone(self, source: Source, days: np.ndarray) -> int:
+        """Midnight in Asia or Europe, written in a zone further west, gives weeks that run Sunday to Thursday."""
+        stamp = re.search(r"[T ](?:1[1-9]|2\d):[03]0(?::00[.0]*)? ?(Z|UTC|[-+]\d\d:?\d\d)$", source.cells[0].as_py())
+        known = days[~np.isnat(days)] if stamp else days[:0]
+        if not stamp or not np.is_busday(known, "Sun").any() or np.is_busday(known, "Fri Sat").any():
+            return 0
+        if re.search("[1-9]", stamp[1]):
+            self.reading.notes.append("Dates fall on Sundays and never on Fridays: the time zone may be a day behind.")
+            return 0
+        self.reading.notes.append("The times are the exchange's midnight written in UTC, so each is the next day.")
+        return 1
+
+    def _order_fallback(self, name: str) -> tuple[str | None, str]:
+        others = [
+            source.cells for field, source in self.fields.items() if column_kind(field) == "date" and field != name
+        ]
+        if order := proven_order(others):
+            return order, "shown by the other dates"
+        hint = f"{self.fields[name].heading} {self.fields[name].unit}".lower()
+        if pattern := re.search(r"\b(dd?\W?mm?|mm?\W?dd?)\W?yy", hint):
+            return ("day-first" if pattern[1][0] == "d" else "month-first"), "from the heading"
+        if "date_order" in self.remembered:
+            return self.remembered["date_order"], "remembered for this layout"
+        treasury = len(self.records.across) >= 8 and all(map(is_us_treasury, self.records.across))
+        if treasury or "closelast" in map(squeeze, self.block.headings):
+            return "month-first", "as this provider writes them"
+        return None, ""
+
+    def _find_decimal(self) -> str | None:
+        textual = {"bond_type", "pair", "unit", "item", "industry_format", "tenor"}
+        numeric = [
+            source.cells
+            for name, source in self.fields.items()
+            if column_kind(name) == "number" and name not in textual
+        ]
+        marks, told = decimal_marks(numeric), self.corrections.decimal
+        if told and marks and told not in marks:
+            raise InputError(f"{self.where} has numbers with a decimal {marks.pop()}, so --decimal cannot be {told}.")
+        if not marks and "tenor" in self.fields and not self.records.across:
+            marks = decimal_marks([self.fields["tenor"].cells])
+        mark: str | None
+        if told or len(marks) == 1:
+            mark = told or marks.pop()
+        else:
+            implied = "point" if self.block.grid.delimiter in (",", None) and not marks else None
+            mark = self.remembered.get("decimal", implied) if not marks else None
+        if mark == "comma":
+            self.explain("Numbers", "decimal comma")
+        return mark
+
+    def numbers(self, name: str, cells: Any = None) -> Numbers:
+        source = self.use(name)
+        numbers = parse_numbers(
+            source.cells if cells is None else cells, self._decimal, where=self.where, rows=self.records.rows
+        )
+        self.set_aside(numbers.unreadable, f"{name} is not a number", name, fault=True)
+        return numbers
+
+    def not_percent(self, name: str) -> Numbers:
+        numbers = self.numbers(name)
+        if numbers.has_unit.any():
+            self.set_aside(self.matches(name, "%"), f"{name} is a percentage", name, fault=True)
+        return numbers
+
+    def amount(self, name: str) -> np.ndarray:
+        """Money or a share count, in units."""
+        numbers = self.not_percent(name)
+        powers, has_power = self._powers_by_record(name)
+        if not has_power.all():
+            bare = numbers.values[~numbers.has_unit & ~has_power & self.kept & np.isfinite(numbers.values)]
+            scale, why = self._units.of_shares(bare) if name == "shares" else self._units.of_amounts(name, bare)
+            what = "shares" if name == "shares" else "amounts"
+            self.explain("Units", f"{what} in {scale}" + (f" ({why})" if why else ""))
+            if scale == "units" and numbers.has_unit.any() and np.any((bare > 0) & (bare < 1e4)):
+                self.reading.notes.append(f"Some of {name} carry a multiplier and some small ones do not. Check them.")
+            powers[~has_power] = units.power_of(scale)
+        values = numbers.values.copy()
+        for power in np.flatnonzero(np.bincount(powers)):
+            chosen = (powers == power) & ~numbers.has_unit
+            values[chosen] = shift_decimal(values[chosen], int(power))
+        return values
+
+    def _powers_by_record(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+        """The power of ten that a column of units gives each amount, and where it gives one."""
+        column = self._units.column_of_units
+        if column and name != "shares" and not (self.corrections.scale or self._units.in_heading(name)):
+            texts, codes = distinct(self.use(column).cells)
+            powers = np.array([units.power_in_cell(text) for text in texts], dtype=int)
+            if powers.any():
+                self.explain("Units", f"amounts as the column {self.fields[column].heading} says")
+                return powers[codes], np.array([not is_missing(text) for text in texts], dtype=bool)[codes]
+        return np.zeros(len(self.kept), dtype=int), np.zeros(len(self.kept), dtype=bool)
+
+    def fractions(self, *names: str) -> list[np.ndarray]:
+        """Rates, coupons or shares of a whole, which share one unit."""
+        columns = [self.numbers(name) for name in names]
+        bare = np.concatenate([part.values[~part.has_unit & self.kept & np.isfinite(part.values)] for part in columns])
+        if not np.any(bare):
+            return [column.values for column in columns]
+        unit, why = self._rate_unit(names[0], bare, any(column.has_unit.any() for column in columns))
+        self.explain("Units", f"{' and '.join(names)} as {unit} ({why})")
+        small = (bare > 0) & (bare < 0.1)
+        if unit == "percent" and small.any() and bare.max() > 1 and not np.any((bare >= 0.1) & (bare <= 1)):
+            self.reading.notes.append(
+                f"{names[0]} mixes values above 1 with {bare[small][0]:g}; all are read as percent."
+            )
+        power = _RATE_POWERS[unit]
+        return [np.where(part.has_unit, part.values, shift_decimal(part.values, power)) for part in columns]
+
+    def _rate_unit(self, name: str, bare: np.ndarray, some_marked: bool) -> tuple[str, str]:
+        largest = float(np.abs(bare).max())
+        if self.is_export and largest <= 1 and not self.corrections.rate_unit:
+            return "fraction", "as Brinkwatch exports them"
+        if chosen := self._units.of_rates(name, bare, some_marked):
+            return chosen
+        example = float(bare[np.argmax(np.abs(bare))])
+        first = next(
+            at for at, value in enumerate(self.numbers(name).values) if value == example or at == len(self.kept) - 1
+        )
+        readings = f"{example:g}% or {example:g} bp" if largest > 30 else f"{example:g}% or {example * 100:g}%"
+        choices = ["percent", "bp"] if largest > 30 else ["percent", "fraction"]
+        raise Question(
+            f"{self.where}, {self.place(first)}: {name} {example:g} could be {readings}.", "rate_unit", choices
+        )

@@ -1,0 +1,1 @@
+"""One task over many firms, on this machine's cores or a team's workers."""

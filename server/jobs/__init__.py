@@ -1,0 +1,1 @@
+"""Background callbacks, run here or on a team's workers."""

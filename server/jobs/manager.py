@@ -1,0 +1,118 @@
+"""Runs background callbacks in processes of their own, and keeps their results on disk."""
+
+import multiprocessing
+import secrets
+from contextlib import suppress
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+import diskcache
+import psutil
+from dash import DiskcacheManager
+from flask import g
+
+from brinkwatch.components import cards
+from brinkwatch.data.cache import cache_folder, code_version
+from brinkwatch.data.workspace import Workspace
+from brinkwatch.pages.shared import session
+from brinkwatch.pages.shared.jobs import Unfinished
+from brinkwatch.pages.shared.loading import load_pages
+from brinkwatch.parallel import joining
+
+KEEP_SECONDS = 30 * 24 * 3600
+# Stands for the process of a job whose result was already there.
+_NO_PROCESS = "cached"
+
+
+def processes() -> Any:
+    """Forking a threaded server can copy a held lock and hang, so jobs fork from a clean, preloaded process."""
+    if "forkserver" not in multiprocessing.get_all_start_methods():
+        return multiprocessing.get_context("spawn")
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["brinkwatch.server.jobs.preload"])
+    return context
+
+
+def callback_for(function_key: str) -> Any:
+    """The function that a page gave to Dash, or None."""
+    return next((function for key, function, _ in DiskcacheManager.functions if key == function_key), None)
+
+
+def job_writing_to(store: Any, callback: Any) -> Any:
+    """Dash's wrapper of a callback, which sets up its context and puts what it produces into `store`."""
+    return DiskcacheManager.make_job_fn(SimpleNamespace(handle=store), callback, progress=True)
+
+
+def job_context(context: Any) -> dict[str, Any]:
+    """The callback's context, without the session cookie or anything else that proves who is asking."""
+    return {**context, "cookies": {}, "headers": {}, "args": {}, "path": ""}
+
+
+def is_crash(result: Any) -> bool:
+    return isinstance(result, dict) and "background_callback_error" in result
+
+
+def _run(folder: Path, user: session.User, redis_url: str | None, function_key: str, *arguments: Any) -> None:
+    load_pages()
+    joining.use_team(joining.join_team(redis_url) if redis_url else None)
+    session.serve_workspace(Workspace(folder))
+    session.current_user.set(user)
+    JobManager().func_registry[function_key](*arguments, expire=KEEP_SECONDS)
+
+
+class JobManager(DiskcacheManager):
+    def __init__(self, redis_url: str | None = None) -> None:
+        self._redis_url = redis_url
+        # Dash's own key holds only the callback's source and arguments.
+        by_data_and_code = [lambda: session.snapshot().content_hash, code_version]
+        super().__init__(diskcache.Cache(cache_folder("jobs")), cache_by=by_data_and_code, expire=KEEP_SECONDS)
+
+    def can_run_jobs(self) -> bool:
+        return True
+
+    def build_cache_key(self, fn: Any, *arguments: Any, **options: Any) -> str:
+        if getattr(fn, "cached", True):
+            return super().build_cache_key(fn, *arguments, **options)
+        return f"once-{secrets.token_hex(16)}"
+
+    def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> int | str:
+        if self.result_ready(key):
+            return _NO_PROCESS
+        function_key = next(name for name, function in self.func_registry.items() if function is job_fn)
+        return self.start(key, function_key, args, context)
+
+    def start(self, key: str, function_key: str, arguments: Any, context: Any) -> int | str:
+        setting = (session.workspace().folder, session.current_user.get(), self._redis_url)
+        job = (function_key, key, self._make_progress_key(key), arguments, job_context(context))
+        process = processes().Process(target=_run, args=(*setting, *job))
+        process.start()
+        return process.pid
+
+    def get_result(self, key: str, job: Any) -> Any:
+        was_running = self._is_alive(job)
+        result = super().get_result(key, job)
+        # Dash asks next whether the job runs, and would take one that ended just now for cancelled.
+        g.awaited_job = job if was_running and result is self.UNDEFINED else None
+        is_spent = result is not self.UNDEFINED and key.startswith("once-")
+        if is_spent or is_crash(result) or isinstance(result, Unfinished):
+            self.clear_cache_entry(key)
+        return self.reported(key, result) if isinstance(result, Unfinished) else result
+
+    def reported(self, key: str, unfinished: Unfinished) -> Any:
+        toast = {"toast": {"children": cards.notice(unfinished.message, "danger")}}
+        self.handle.set(self._make_set_props_key(key), toast, expire=60)
+        return unfinished.outputs
+
+    def job_running(self, job: Any) -> bool:
+        return job is not None and (g.get("awaited_job") == job or self._is_alive(job))
+
+    def _is_alive(self, job: Any) -> bool:
+        with suppress(psutil.NoSuchProcess):
+            return job not in (None, _NO_PROCESS) and super().job_running(job)
+        return False
+
+    def terminate_job(self, job: Any) -> None:
+        if job != _NO_PROCESS:
+            with suppress(psutil.NoSuchProcess):  # It may end by itself at any moment.
+                super().terminate_job(job)
