@@ -8,10 +8,14 @@ import pandas as pd
 MISSING = "–"
 
 
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:z.{digits}g}")
+
+
 def _significant(value: float, digits: int) -> str:
-    rounded = float(f"{value:.{digits}g}")
+    rounded = _rounded(value, digits)
     decimals = max(digits - 1 - math.floor(math.log10(abs(rounded))), 0) if rounded else 0
-    return f"{rounded:,.{decimals}f}"
+    return f"{rounded:,.{decimals}f}".replace("-", "−")
 
 
 def _trimmed(value: float, digits: int) -> str:
@@ -27,11 +31,11 @@ def probability(value: float | None) -> str:
         return "0%"
     if value < 1e-6:
         return "< 0.01 bp"
-    if value < 0.000995:
+    if _rounded(value * 1e4, 2) < 10:
         return f"{_trimmed(value * 1e4, 2)} bp"
     if 0.9995 <= value < 1:
         return "> 99.9%"
-    return f"{value * 100:.2f}%" if value < 0.09995 else f"{value * 100:.1f}%"
+    return f"{value * 100:.2f}%" if round(value * 100, 2) < 10 else f"{value * 100:.1f}%"
 
 
 def probability_change(value: float | None) -> str:
@@ -40,7 +44,8 @@ def probability_change(value: float | None) -> str:
         return MISSING
     if abs(value) < 1e-6:
         return "0 bp"
-    size = f"{_trimmed(abs(value) * 1e4, 2)} bp" if abs(value) < 0.00995 else f"{abs(value) * 100:.2f} pp"
+    in_bp = abs(value) * 1e4
+    size = f"{_trimmed(in_bp, 2)} bp" if _rounded(in_bp, 2) < 100 else f"{abs(value) * 100:.2f} pp"
     return ("+" if value > 0 else "−") + size
 
 
@@ -68,8 +73,10 @@ def money(value: float | None, currency: str = "") -> str:
     """USD 2.70 bn."""
     if value is None or not math.isfinite(value):
         return MISSING
+    # The unit follows the rounded amount, or 999.6 m would read 1,000 m.
+    size = abs(_rounded(value, 3))
     scales = ((1e12, " tn"), (1e9, " bn"), (1e6, " m"))
-    scale, unit = next(((scale, unit) for scale, unit in scales if abs(value) >= scale), (1, ""))
+    scale, unit = next(((scale, unit) for scale, unit in scales if size >= scale), (1, ""))
     return f"{currency} {_significant(value / scale, 3)}{unit}".strip()
 
 

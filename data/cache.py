@@ -17,6 +17,8 @@ from brinkwatch.errors import InputError
 
 T = TypeVar("T")
 
+_COMPUTING_LAYERS = ("models", "data", "parallel", "analysis", "components", "reports", "pages")
+
 
 def cache_folder(name: str) -> Path:
     root = Path(os.environ.get("BRINKWATCH_CACHE") or platformdirs.user_cache_path("brinkwatch", appauthor=False))
@@ -50,11 +52,18 @@ def remembered(key: tuple[object, ...], compute: Callable[[], T]) -> T:
 
 @cache
 def code_version() -> str:
-    """The version and a hash of the source, so that no cached result outlives the code that made it."""
-    root = Path(brinkwatch.__file__).parent
+    """The version and a hash of the source and shipped data, so that no cached result outlives what made it."""
+    return f"{brinkwatch.__version__}-{_source_digest(Path(brinkwatch.__file__).parent)}"
+
+
+def _source_digest(root: Path) -> str:
+    """The same for every clone of one commit, whatever its system's line endings, separators and order of names."""
+    paths = [path for layer in _COMPUTING_LAYERS for path in (root / layer).rglob("*.py")]
+    paths += [path for path in (root / "data" / "builtin").rglob("*.*") if path.suffix != ".md"]
+    # A Mac and many editors leave hidden files beside the real ones.
+    files = {path.relative_to(root).as_posix(): path for path in paths if not path.name.startswith(".")}
     # Pickles also depend on the libraries that made them.
     digest = hashlib.sha256(f"{np.__version__} {pd.__version__}".encode())
-    for layer in ("models", "data", "analysis", "components", "reports", "pages"):
-        for path in sorted((root / layer).rglob("*.py")):
-            digest.update(path.read_bytes())
-    return f"{brinkwatch.__version__}-{digest.hexdigest()[:12]}"
+    for name in sorted(files):
+        digest.update(name.encode() + b"\0" + files[name].read_bytes().replace(b"\r\n", b"\n") + b"\0")
+    return digest.hexdigest()[:12]

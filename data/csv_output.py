@@ -33,7 +33,8 @@ def _cells(column: pd.Series) -> pa.Array:
 
 def as_csv(frame: pd.DataFrame, header: bool = True) -> str:
     """Full precision, ISO dates, and empty cells for missing values. Arrow formats ten times faster than pandas."""
-    lines = [",".join(_cells(pd.Series([str(name) for name in frame.columns], dtype="str")).to_pylist())] * header
+    names = pd.Series([str(name) for name in frame.columns], dtype="str")
+    lines = [",".join(_cells(names).to_pylist())] if header else []
     comma = pa.scalar(",", pa.large_string())
     lines += pc.binary_join_element_wise(*(_cells(column) for _, column in frame.items()), comma).to_pylist()
     return "".join(f"{line}\n" for line in lines)

@@ -2,6 +2,11 @@
 
 The barrier is κ·u, with u beta(a, b). `gap` is ln(V/κ), `total_vol` is σ√T, and `drift` is the log drift over
 the horizon in units of σ√T. The fall from κ to the barrier is w = −ln u.
+
+    over_barrier   = ∫ touch((gap + w)/σ√T) · beta(u; a, b) du
+    over_asset_low = ∫ (1 − G(κ·exp(−w))^loss) · low_density((gap + w)/σ√T) dw/σ√T
+
+`touch` and `low_density` are Black and Cox's, and G is the barrier's distribution function.
 """
 
 import numpy as np
@@ -15,6 +20,8 @@ REFINEMENTS = 3
 TAIL_DROP = 22.0
 # Keeps the node arrays in the processor's cache.
 ROWS_AT_ONCE = 400
+# The c of the stand-in (z + √(z² + c))/2 for the normal hazard. It is 8/π rounded, which would be exact at z = 0.
+_HAZARD_OFFSET = 2.5
 
 
 def over_barrier(gap: np.ndarray, total_vol: np.ndarray, drift: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -81,14 +88,19 @@ def _fall(y: np.ndarray) -> np.ndarray:
 def _frame(
     gap: np.ndarray, total_vol: np.ndarray, drift: np.ndarray, a: np.ndarray, b: np.ndarray
 ) -> tuple[np.ndarray, ...]:
-    """The hump's rough peak and width, and the range of t, from an algebraic stand-in for the normal tail."""
+    """The hump's rough peak and width, and the range of t, from an algebraic stand-in for the normal tail.
+
+    With root = √(z² + c), the hazard φ(z)/Φ(−z) is near (z + root)/2. Its integral gives, up to a constant,
+    ln Φ(−z) ≈ −z·(z + root)/4 − (c/4)·ln(z + root). Only the placing of the nodes rests on this, not the result.
+    """
 
     def rough(y: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The log integrand; its rate of decay in w and that rate's own slope; and 1 − u, which is −dw/dy."""
         fall = _fall(y)
         z = (gap + fall) / total_vol + drift
-        root = np.sqrt(z * z + 2.5)
+        root = np.sqrt(z * z + _HAZARD_OFFSET)
         hazard = (z + root) / (2 * total_vol)
-        log_value = -z * (z + root) / 4 - 0.625 * np.log(z + root) - (a + b) * fall - b * y
+        log_value = -z * (z + root) / 4 - _HAZARD_OFFSET / 4 * np.log(z + root) - (a + b) * fall - b * y
         return log_value, a + hazard, hazard / (root * total_vol), -np.expm1(-fall)
 
     # For small b the hump is a long plateau, whose shoulder is what needs the nodes.

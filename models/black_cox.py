@@ -1,15 +1,26 @@
-"""Black and Cox (1976): the firm defaults when its assets first touch a known barrier."""
+"""Black and Cox (1976): the firm defaults when its assets first touch a known barrier.
+
+With assets V, a constant barrier B, x = ln(V/B)/(σ√T) and m = (r − σ²/2)T/(σ√T), the reflection principle gives
+
+    P(touch by T) = Φ(−m − x) + exp(−2mx)·Φ(m − x)
+
+The code calls x `depth` and m `drift`.
+
+Source: "Valuing corporate securities: some effects of bond indenture provisions", Journal of Finance 31.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import erfcx, ndtr
 
-from brinkwatch.models.elementwise import Values, broadcast, normal_pdf, positive, where_valid
+from brinkwatch.models.elementwise import Floats, broadcast, normal_pdf, positive, where_valid
+
+__all__ = ["default_probability", "low_density", "standardise", "touch_probability"]
 
 
 def default_probability(
     *, asset_value: ArrayLike, asset_vol: ArrayLike, barrier: ArrayLike, rate: ArrayLike, horizon: ArrayLike = 1.0
-) -> Values:
+) -> Floats:
     """The risk-neutral probability of touching the barrier by the horizon; NaN where an input is unusable."""
 
     def solve(assets: np.ndarray, vol: np.ndarray, level: np.ndarray, r: np.ndarray, years: np.ndarray) -> np.ndarray:
@@ -33,7 +44,7 @@ def touch_probability(depth: np.ndarray, drift: np.ndarray) -> np.ndarray:
 
 
 def low_density(depth: np.ndarray, drift: np.ndarray) -> np.ndarray:
-    """The density of that motion's deepest fall."""
+    """The density of that motion's deepest fall: minus the slope of that chance, 2φ(x + m) + 2m·exp(−2mx)·Φ(m − x)."""
     return np.maximum(2 * (normal_pdf(depth + drift) + drift * _reflected(depth, drift)), 0.0)
 
 

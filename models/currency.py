@@ -4,6 +4,10 @@ S is foreign currency per unit of home currency, and ρ is its correlation with 
 w is the foreign share of debt less that of assets. Assets over debt then has the volatility
 δ = √(σV² + w²σS² + 2ρwσVσS), which takes σV's place. `rate` is the debt-weighted rate.
 Amounts are in home currency.
+
+    E = V·Φ(d₂ + δ√T) − K·Φ(d₂)        d₂ = ln(V/K)/(δ√T) − δ√T/2        P(default) = Φ(−d₂)
+
+K is the discounted debt.
 """
 
 from dataclasses import dataclass
@@ -13,46 +17,57 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from brinkwatch.models import merton
-from brinkwatch.models.elementwise import Values, broadcast, newton, positive, where_valid
+from brinkwatch.models.elementwise import Booleans, Floats, broadcast, newton, positive, where_valid
+
+__all__ = [
+    "FEWEST_RETURNS",
+    "CurrencyEstimate",
+    "CurrencyResult",
+    "basket_vol",
+    "combined_vol",
+    "estimate",
+    "implied_asset_vol",
+    "solve",
+]
 
 FEWEST_RETURNS = 30
 
 
 @dataclass(frozen=True)
 class CurrencyResult:
-    asset_value: Values
-    asset_vol: Values
-    combined_vol: Values
-    distance_to_default: Values
-    pd: Values
-    converged: Values
+    asset_value: Floats
+    asset_vol: Floats
+    combined_vol: Floats
+    distance_to_default: Floats
+    pd: Floats
+    converged: Booleans
 
 
 @dataclass(frozen=True)
 class CurrencyEstimate:
     """One value for each series. The intervals are at 95%."""
 
-    asset_vol: Values
-    fx_vol: Values
-    correlation: Values
-    returns: Values
-    converged: Values
+    asset_vol: Floats
+    fx_vol: Floats
+    correlation: Floats
+    returns: Floats
+    converged: Booleans
 
     @property
-    def correlation_interval(self) -> tuple[Values, Values]:
+    def correlation_interval(self) -> tuple[Floats, Floats]:
         """By Fisher's transform."""
         with np.errstate(all="ignore"):
             centre, margin = np.arctanh(self.correlation), 1.959964 / np.sqrt(self.returns - 3)
         return np.tanh(centre - margin), np.tanh(centre + margin)
 
     @property
-    def fx_vol_interval(self) -> tuple[Values, Values]:
+    def fx_vol_interval(self) -> tuple[Floats, Floats]:
         with np.errstate(all="ignore"):
             factor = np.exp(1.959964 / np.sqrt(2 * (self.returns - 1)))
         return self.fx_vol / factor, self.fx_vol * factor
 
 
-def combined_vol(asset_vol: ArrayLike, fx_vol: ArrayLike, correlation: ArrayLike, exposure: ArrayLike) -> Values:
+def combined_vol(asset_vol: ArrayLike, fx_vol: ArrayLike, correlation: ArrayLike, exposure: ArrayLike) -> Floats:
     """δ; NaN where an input is unusable."""
     own, fx, rho, net = broadcast(asset_vol, fx_vol, correlation, exposure)
     with np.errstate(invalid="ignore"):
@@ -90,7 +105,7 @@ def implied_asset_vol(
     correlation: ArrayLike,
     debt_share: ArrayLike,
     asset_share: ArrayLike = 0.0,
-) -> Values:
+) -> Floats:
     """The σV that gives the observed equity volatility; NaN where the exchange rate alone would give more.
 
     Equity holds VΦ₁ of assets and owes KΦ₂ of debt, so σE²E² = x² + c² + 2ρxc with x = VΦ₁σV and
@@ -112,7 +127,7 @@ def implied_asset_vol(
         value = excess(log_vol, *terms)
         return value, (excess(log_vol + 1e-5, *terms) - value) / 1e-5
 
-    def solve_block(value: np.ndarray, vol: np.ndarray, face: np.ndarray, r: np.ndarray, *rest: np.ndarray) -> Values:
+    def solve_block(value: np.ndarray, vol: np.ndarray, face: np.ndarray, r: np.ndarray, *rest: np.ndarray) -> Floats:
         years, fx = rest[:2]
         ratio = value / face * np.exp(r * years)
         high = np.log(2 * (vol + fx))

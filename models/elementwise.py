@@ -1,13 +1,16 @@
 """Running a model over arrays so that a bad element spoils only itself."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-# An array, or a NumPy scalar where every input was a scalar.
-Values = Any
+# A model's results have its inputs' shape. Scalars give a NumPy scalar, which acts as an array with no axes.
+Floats: TypeAlias = NDArray[np.float64]
+Booleans: TypeAlias = NDArray[np.bool_]
+# One number for all elements, or one for each.
+Values: TypeAlias = float | Floats
 
 SQRT_2PI = np.sqrt(2 * np.pi)
 

@@ -3,6 +3,17 @@
 The firm defaults at T₁ if its assets are below the critical value, at which the rest of the equity is worth just
 the short debt; and at T₂ if they are below the long debt. Probabilities are risk-neutral. With one tranche empty
 the model is Merton's. An element with an unusable input comes back as NaN and not converged.
+
+With short debt M₁ due at T₁, long debt M₂ due at T₂, the critical value V̄ and ρ = √(T₁/T₂):
+
+    k₁ = (ln(V/V̄) + (r₁ − σ²/2)T₁)/(σ√T₁)        h₁ = k₁ + σ√T₁
+    k₂ = (ln(V/M₂) + (r₂ − σ²/2)T₂)/(σ√T₂)        h₂ = k₂ + σ√T₂
+    E = V·Φ₂(h₁, h₂; ρ) − M₂·exp(−r₂T₂)·Φ₂(k₁, k₂; ρ) − M₁·exp(−r₁T₁)·Φ(k₁)
+    σE·E = Φ₂(h₁, h₂; ρ)·σ·V
+    short = 1 − Φ(k₁)        total = 1 − Φ₂(k₁, k₂; ρ)        forward = 1 − Φ₂(k₁, k₂; ρ)/Φ(k₁)
+
+Source: "The valuation of corporate liabilities as compound options", Journal of Financial and Quantitative
+Analysis 12.
 """
 
 from dataclasses import dataclass
@@ -13,19 +24,21 @@ from scipy.special import ndtr
 
 from brinkwatch.models import merton
 from brinkwatch.models.bivariate_normal import below_then_above, both_below
-from brinkwatch.models.elementwise import Values, broadcast, newton, normal_pdf, positive, where_valid
+from brinkwatch.models.elementwise import Booleans, Floats, broadcast, newton, normal_pdf, positive, where_valid
+
+__all__ = ["GeskeResult", "calibrate", "from_assets"]
 
 
 @dataclass(frozen=True)
 class GeskeResult:
-    asset_value: Values
-    asset_vol: Values
-    critical_value: Values
-    short_pd: Values
-    forward_pd: Values
+    asset_value: Floats
+    asset_vol: Floats
+    critical_value: Floats
+    short_pd: Floats
+    forward_pd: Floats
     """Default at T₂, given survival at T₁."""
-    total_pd: Values
-    converged: Values
+    total_pd: Floats
+    converged: Booleans
 
 
 def calibrate(
@@ -83,7 +96,8 @@ def _by_tranches(inputs: tuple[np.ndarray, ...], from_equity: bool) -> GeskeResu
             fit = merton.calibrate(equity=value, equity_vol=vol, **terms)
         else:
             fit = merton.from_assets(asset_value=value, asset_vol=vol, **terms)
-        return fit.asset_value, fit.asset_vol, short, fit.pd * is_short, fit.pd * ~is_short, fit.pd
+        short_pd, forward_pd = np.where(is_short, fit.pd, 0.0), np.where(is_short, 0.0, fit.pd)
+        return fit.asset_value, fit.asset_vol, short, short_pd, forward_pd, fit.pd
 
     value, vol, short, long, t1, t2, r1, r2 = inputs
     both = positive(value, vol, short, long, t1, t2) & (t2 > t1) & np.isfinite(r1) & np.isfinite(r2)
@@ -124,6 +138,16 @@ def _solve(
         return np.log(value / equity[rows]), np.exp(x) * delta / value
 
     def vol_residual(log_vol: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """ln(σ·V·Δ/(σE·E)) at the V that prices the equity, and its slope in ln σ.
+
+        Here Δ = Φ₂(h₁, h₂; ρ), τ = T₂ − T₁, and a prime is a derivative in ln σ with the equity held fixed:
+
+            b₁ = ∂ln Δ/∂h₁ = φ(h₁)·Φ((h₂ − ρh₁)/√(1 − ρ²))/Δ, and b₂ likewise
+            (ln V̄)′ = −σ√τ·φ(d₁)/Φ(d₁)        the call over τ must stay worth the short debt
+            (ln V)′ = −σ·(b₁√T₁ + b₂√T₂)        minus vega over delta
+            h₁′ = ((ln V)′ − (ln V̄)′)/(σ√T₁) − k₁        h₂′ = (ln V)′/(σ√T₂) − k₂
+            slope = 1 + (ln V)′ + b₁h₁′ + b₂h₂′
+        """
         vol, target, owed, r1, r2 = np.exp(log_vol), equity[rows], short[rows], root1[rows], root2[rows]
         log_critical = _log_critical(vol, owed, r1, r2)
         low, high = np.log(target) - 1e-9, riskless[rows] + 1e-9
@@ -135,6 +159,7 @@ def _solve(
         h1, h2, rho, between = k1 + vol * r1, k2 + vol * r2, r1 / r2, np.sqrt(r2**2 - r1**2)
         by_h1 = normal_pdf(h1) * ndtr((h2 - rho * h1) * r2 / between)
         by_h2 = normal_pdf(h2) * ndtr((h1 - rho * h2) * r2 / between)
+        # A first-order step from the last ln V tried to the root saves a bivariate integral.
         delta = tried_delta[rows] + (by_h1 / r1 + by_h2 / r2) * (x - tried[rows]) / vol
         by_h1, by_h2 = by_h1 / delta, by_h2 / delta
         d1 = log_critical / (vol * between) + vol * between / 2

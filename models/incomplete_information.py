@@ -3,6 +3,14 @@
 The barrier is beta on (0, κ) with mean m and variance k·m(κ − m)/10, where κ is `barrier_height`, m is
 `barrier_mean` and k is `uncertainty`, 0 ≤ k < 10. At k = 0, or where m ≥ κ, it is a point at min(m, κ).
 Probabilities are risk-neutral. An element with an unusable input comes back as NaN.
+
+With G the barrier's distribution function, M the lowest assets up to T, and R the recovery:
+
+    P(default by T) = 1 − E[G(M)] = ∫ BlackCox(barrier) dG(barrier)
+    spread = −ln E[G(M)^(1 − R)] / T
+
+Source: "Forecasting default in the face of uncertainty", Journal of Derivatives 12. Numbers in brackets are its
+equations.
 """
 
 import numpy as np
@@ -11,7 +19,16 @@ from scipy.special import betaincinv, betaln
 
 from brinkwatch.models import black_cox
 from brinkwatch.models.barrier_integrals import log_barrier_cdf, over_asset_low, over_barrier
-from brinkwatch.models.elementwise import Values, broadcast, positive, where_valid
+from brinkwatch.models.elementwise import Floats, broadcast, positive, where_valid
+
+__all__ = [
+    "DEFAULT_UNCERTAINTY",
+    "barrier_density",
+    "barrier_quantile",
+    "default_probability",
+    "pricing_trend",
+    "spread",
+]
 
 DEFAULT_UNCERTAINTY = 2.0
 # Below this the barrier's spread changes no probability in its first eight digits.
@@ -42,7 +59,7 @@ def default_probability(
     rate: ArrayLike,
     horizon: ArrayLike = 1.0,
     uncertainty: ArrayLike = DEFAULT_UNCERTAINTY,
-) -> Values:
+) -> Floats:
     """The probability that assets touch the barrier by the horizon. An array of horizons gives a term structure."""
     return _expected_loss(asset_value, asset_vol, barrier_mean, barrier_height, rate, horizon, uncertainty, 0.0)
 
@@ -57,7 +74,7 @@ def spread(
     horizon: ArrayLike = 1.0,
     uncertainty: ArrayLike = DEFAULT_UNCERTAINTY,
     recovery: ArrayLike = 0.0,
-) -> Values:
+) -> Floats:
     """A zero-coupon bond's continuous spread, when default pays `recovery` of its value just before (11, 13).
 
     At κ = V the spread behaves as T^(b/2 − 1) for small T, so a short spread is this at a stated short horizon.
@@ -68,7 +85,7 @@ def spread(
         return -np.log1p(-loss) / broadcast(horizon)[0]
 
 
-def _expected_loss(*arguments: ArrayLike) -> Values:
+def _expected_loss(*arguments: ArrayLike) -> Floats:
     inputs = broadcast(*arguments)
     assets, vol, mean, height, rate, horizon, uncertainty, recovery = inputs
     valid = positive(assets, vol, horizon) & np.isfinite(rate) & _usable(mean, height, uncertainty)
@@ -100,7 +117,7 @@ def _solve(*inputs: np.ndarray) -> np.ndarray:
 
 def pricing_trend(
     *, asset_low: ArrayLike, barrier_mean: ArrayLike, barrier_height: ArrayLike, uncertainty: ArrayLike
-) -> Values:
+) -> Floats:
     """A = −ln G(lowest assets so far), the cumulative hazard that prices the firm's bonds (9)."""
 
     def solve(low: np.ndarray, mean: np.ndarray, height: np.ndarray, k: np.ndarray) -> np.ndarray:
@@ -115,7 +132,7 @@ def pricing_trend(
 
 def barrier_quantile(
     *, probability: ArrayLike, barrier_mean: ArrayLike, barrier_height: ArrayLike, uncertainty: ArrayLike
-) -> Values:
+) -> Floats:
     def solve(level: np.ndarray, mean: np.ndarray, height: np.ndarray, k: np.ndarray) -> np.ndarray:
         quantile = height * betaincinv(*_shape(mean, height, k), level)
         return np.where(_is_point(mean, height, k), np.minimum(mean, height), quantile)
@@ -126,7 +143,7 @@ def barrier_quantile(
 
 def barrier_density(
     *, barrier: ArrayLike, barrier_mean: ArrayLike, barrier_height: ArrayLike, uncertainty: ArrayLike
-) -> Values:
+) -> Floats:
     """NaN where the barrier is a point."""
 
     def solve(level: np.ndarray, mean: np.ndarray, height: np.ndarray, k: np.ndarray) -> np.ndarray:

@@ -1,4 +1,9 @@
-"""The liability ladder of Delianedis and Geske: what falls due when, from whatever a balance sheet gives."""
+"""The liability ladder of Delianedis and Geske: what falls due when, from whatever a balance sheet gives.
+
+Current liabilities fall due at six months, less the payables that liquid assets cover; debt at each of years 1 to 5
+where that is given; and the rest at ten years. A tranche of amounts Aᵢ due at tᵢ has the face value ΣAᵢ, and falls
+due at its Macaulay duration Σtᵢ·Aᵢ·exp(−rᵢtᵢ) / ΣAᵢ·exp(−rᵢtᵢ).
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,7 +1,15 @@
 """Merton (1974): equity is a call on the firm's assets, struck at its debt.
 
-Everything is solved in units of discounted debt, so the currency unit cannot matter. Probabilities are
-risk-neutral. An element with a missing, zero or negative amount, volatility or maturity comes back as NaN.
+With assets V of volatility σV, and debt D due at T and worth K = D·exp(−rT) today:
+
+    E = V·Φ(d₁) − K·Φ(d₂)        σE·E = Φ(d₁)·σV·V
+    d₂ = ln(V/K)/(σV√T) − σV√T/2        d₁ = d₂ + σV√T
+
+d₂ is the distance to default, and Φ(−d₂) the risk-neutral probability of default. Everything is solved in units of
+K, so the currency unit cannot matter. An element with a missing, zero or negative amount, volatility or maturity
+comes back as NaN.
+
+Source: "On the pricing of corporate debt: the risk structure of interest rates", Journal of Finance 29.
 """
 
 from dataclasses import dataclass
@@ -10,7 +18,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import erfcx, ndtr, ndtri
 
-from brinkwatch.models.elementwise import Values, broadcast, newton, normal_pdf, positive, where_valid
+from brinkwatch.models.elementwise import Booleans, Floats, broadcast, newton, normal_pdf, positive, where_valid
+
+__all__ = [
+    "SMALLEST_EQUITY_RATIO",
+    "MertonResult",
+    "calibrate",
+    "equity_of",
+    "from_asset_vol",
+    "from_assets",
+    "iterate",
+    "log_moneyness",
+]
 
 # Below this ratio of equity to debt, rounding in the call's two terms costs more than six digits.
 SMALLEST_EQUITY_RATIO = 1e-9
@@ -18,15 +37,15 @@ SMALLEST_EQUITY_RATIO = 1e-9
 
 @dataclass(frozen=True)
 class MertonResult:
-    asset_value: Values
-    asset_vol: Values
-    distance_to_default: Values
-    pd: Values
-    converged: Values
-    maturity: Values
+    asset_value: Floats
+    asset_vol: Floats
+    distance_to_default: Floats
+    pd: Floats
+    converged: Booleans
+    maturity: Floats
 
     @property
-    def expected_recovery(self) -> Values:
+    def expected_recovery(self) -> Floats:
         """E[assets / debt | default] (Parnes 2.8), as a ratio of Mills ratios so that safe firms keep their digits."""
         d2, total_vol = self.distance_to_default, self.asset_vol * np.sqrt(self.maturity)
         with np.errstate(all="ignore"):
@@ -34,7 +53,7 @@ class MertonResult:
             return np.where(d2 > 0, erfcx((d2 + total_vol) / np.sqrt(2)) / erfcx(d2 / np.sqrt(2)), direct)[()]
 
     @property
-    def spread(self) -> Values:
+    def spread(self) -> Floats:
         """The debt's continuous yield over the risk-free rate."""
         recovery = self.expected_recovery
         loss = self.pd * (1 - recovery)
@@ -86,7 +105,11 @@ def _solve_two_equations(
 
 
 def _distance_residual(d2: np.ndarray, ratio: np.ndarray, risk: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """ln(VΦ(d₁)) − ln(e + Φ(d₂)) and its slope."""
+    """ln(VΦ(d₁)) − ln(e + Φ(d₂)), and its slope in d₂.
+
+    With s = σV√T = risk/(e + Φ(d₂)) and ln V = s·(d₂ + s/2), write c = φ(d₂)/(e + Φ(d₂)) and m = φ(d₁)/Φ(d₁).
+    Then s′ = −s·c, and the slope is s + m − c·(1 + s·(d₁ + m)).
+    """
     claim = ratio + ndtr(d2)
     total_vol = risk / claim
     d1 = d2 + total_vol
@@ -137,7 +160,7 @@ def from_assets(
 
 def equity_of(
     *, asset_value: ArrayLike, asset_vol: ArrayLike, debt: ArrayLike, rate: ArrayLike, maturity: ArrayLike = 1.0
-) -> Values:
+) -> Floats:
     """The value of equity at known assets."""
     assets, vol, face, r, years = broadcast(asset_value, asset_vol, debt, rate, maturity)
     d2 = from_assets(asset_value=assets, asset_vol=vol, debt=face, rate=r, maturity=years).distance_to_default

@@ -15,8 +15,10 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import gammaln, ndtr, ndtri
 
 from brinkwatch.errors import InputError
+from brinkwatch.models.elementwise import Floats
 
-Floats = NDArray[np.float64]
+__all__ = ["Floats", "cdf", "pdf", "ppf", "sample"]
+
 
 _SERIES_FROM = 16.0
 _SERIES_TERMS = np.arange(1, 21)

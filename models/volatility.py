@@ -1,4 +1,8 @@
-"""Equity volatility from one firm's prices. Each day's estimate uses that day and earlier ones only."""
+"""Equity volatility from one firm's prices. Each day's estimate uses that day and earlier ones only.
+
+A log return r over Δt years is scaled to x = r/√Δt. The volatility is the sample deviation of x over a window or,
+exponentially weighted as in RiskMetrics (1996), σ² = Σλⁱ·x²ₜ₋ᵢ / Σλⁱ.
+"""
 
 from dataclasses import dataclass
 from typing import Any

@@ -108,7 +108,9 @@ class Pack:
     def summary_points(self) -> list[str]:
         """The findings; for a pack of pinned charts, its contents."""
         titles, unlisted = [chart.title for chart in self.charts[:LISTED_CHARTS]], len(self.charts) - LISTED_CHARTS
-        return self.findings or titles + [f"and {unlisted} more"] * (unlisted > 0)
+        if unlisted > 0:
+            titles.append(f"and {unlisted} more")
+        return self.findings or titles
 
     @property
     def footer(self) -> str:

@@ -172,8 +172,9 @@ def _add_categories(slide: Any, traces: list[Series], layout: Json, box: Box) ->
         for name, text in zip(columns[position].index, series.texts(), strict=False):
             place = XL_LABEL_POSITION.INSIDE_BASE if stacked else XL_LABEL_POSITION.OUTSIDE_END
             label_point(drawn_series[-1] if floating else drawn, names.index(name), text, place)
-    for unseen in [drawn_series[0], drawn_series[-1]] * bool(floating):
-        unseen.format.fill.background()
+    if floating:
+        for unseen in (drawn_series[0], drawn_series[-1]):
+            unseen.format.fill.background()
     if is_bars:
         plot.gap_width, plot.overlap = 50, 100 if stacked or layout.get("barmode") == "overlay" else 0
     chart.category_axis.reverse_order = (
@@ -184,7 +185,7 @@ def _add_categories(slide: Any, traces: list[Series], layout: Json, box: Box) ->
     style_axis(chart.value_axis, values_axis, np.concatenate(columns))
     if chart.category_axis.reverse_order:
         chart.value_axis.tick_label_position = XL_TICK_LABEL_POSITION.HIGH
-    hidden = [False] * bool(floating)
+    hidden = [False] if floating else []
     set_legend(
         chart, hidden + [layout.get("showlegend", True) and s.trace.get("showlegend", True) for s in traces] + hidden
     )

@@ -140,10 +140,12 @@ def _summary(page: _Slide, pack: Pack) -> None:
         tile.fill.solid()
         tile.fill.fore_color.rgb = _PALE
         _fill(tile.text_frame, [(label, 10, False, _GREY), (value, 22, True, _GREY), (note, 10, False, _GREY)])
-    page.top += Inches(1.15) * bool(pack.key_numbers)
+    if pack.key_numbers:
+        page.top += Inches(1.15)
     page.write([f"•  {point}" for point in pack.summary_points], 15, most=0.55 if pack.comment else 0.72)
     page.write([pack.comment and f"Comment: {pack.comment}"], 13, most=0.6)
-    page.write([" ".join(["Cautions and missing data:", *pack.warnings])] * bool(pack.warnings), 12, _GREY)
+    if pack.warnings:
+        page.write([" ".join(["Cautions and missing data:", *pack.warnings])], 12, _GREY)
 
 
 def _chart(page: _Slide, chart: Chart, drawn: pictures.Pictures) -> None:

@@ -97,9 +97,10 @@ class BondCase:
 
     @property
     def warnings(self) -> list[str]:
-        stale = self.date is not None and self.date - self.quote[0] > STALE_AFTER
-        old = [f"The last bond prices are from {self.quote[0]:%Y-%m-%d}, long before the date asked for."] * stale
-        return old + [doubt.sentence for doubt in self.measures.doubts]
+        doubts = [doubt.sentence for doubt in self.measures.doubts]
+        if self.date is not None and self.date - self.quote[0] > STALE_AFTER:
+            return [f"The last bond prices are from {self.quote[0]:%Y-%m-%d}, long before the date asked for.", *doubts]
+        return doubts
 
     @cached_property
     def bent(self) -> Curve | None:

@@ -70,7 +70,9 @@ def curves_table(
             if (firm, date) not in present:
                 status = f"too few bonds (all set aside: {', '.join(reasons.unique())})"
                 rows.append({"firm": firm, "date": date, "currency": "", "bonds": 0, "status": status})
-    extra = ["currency"] * (bonds["currency"].nunique() > 1) + ["a3", "kappa2"] * settings.svensson
+    extra = ["currency"] if bonds["currency"].nunique() > 1 else []
+    if settings.svensson:
+        extra += ["a3", "kappa2"]
     table = pd.DataFrame(rows, columns=[*COLUMNS, *extra]).astype({"firm": "str", "status": "str", "date": DATE_TYPE})
     return table.sort_values(["firm", "date"], kind="stable", ignore_index=True)
 

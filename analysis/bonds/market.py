@@ -193,7 +193,8 @@ def stored_rates(rates: pd.DataFrame, date: pd.Timestamp, currency: str) -> Risk
         return RiskFree(None, "no curve fits the stored rates")
     day = latest["date"].max()
     description = f"the stored rates of {day.day} {day:%b %Y}"
-    description += f" (fitted only to {fit.rmse_bp:.0f} bp)" * (fit.rmse_bp > 5)
+    if fit.rmse_bp > 5:
+        description += f" (fitted only to {fit.rmse_bp:.0f} bp)"
     return RiskFree(fit.curve, description, fit.longest)
 
 

@@ -91,7 +91,7 @@ def typed_book(matrix: TransitionMatrix, text: str) -> RatedBook:
     return _book(
         matrix,
         lines,
-        f"A typed book: {total:,.12g} lent to {firms:,} firm{'s' * (firms > 1)}." + "".join(mapped.values()),
+        f"A typed book: {total:,.12g} lent to {firms:,} firm{'s' if firms > 1 else ''}." + "".join(mapped.values()),
     )
 
 

@@ -155,10 +155,11 @@ def _day_number(day: pd.Timestamp | np.datetime64) -> int:
 
 
 def _cleaning_notes(cleaning: Cleaning) -> list[str]:
-    conflicts = f" ({cleaning.same_day_conflicts:,} such days disagree; a default wins, or else the last record)"
+    same_day = "Records that share a firm and day with another"
+    if cleaning.same_day_conflicts:
+        same_day += f" ({cleaning.same_day_conflicts:,} such days disagree; a default wins, or else the last record)"
     reasons = {
-        "Records that share a firm and day with another"
-        + conflicts * bool(cleaning.same_day_conflicts): cleaning.same_day,
+        same_day: cleaning.same_day,
         "Repeats of an unchanged rating, which are not moves": cleaning.repeats,
         "Withdrawals, which end a firm's time at risk": cleaning.withdrawals,
         "Defaults left out because the firm had no rating at the time": cleaning.defaults_while_unrated,

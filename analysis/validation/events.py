@@ -38,7 +38,7 @@ class Selection:
 
     def __str__(self) -> str:
         history = {"all": "", "first": "no change in the 24 months before", "repeat": "after an earlier change"}
-        parts = [GRADES[self.grade] * (self.grade != "all"), SIZES[self.size] * (self.size != "all")]
+        parts = [labels[choice] for labels, choice in ((GRADES, self.grade), (SIZES, self.size)) if choice != "all"]
         return ", ".join(filter(None, [KINDS[self.kind], *map(str.lower, parts), history[self.earlier]]))
 
 

@@ -24,7 +24,7 @@ def capital(text: str) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def with_interval(estimate: Estimate) -> str:
@@ -99,7 +99,7 @@ def thirds(found: events.Terciles, signal: str, quarters: int) -> str:
 
 
 def uncertainty(fit: ratings.UncertaintyFit) -> str:
-    doubt = " That is the end of its range, so no value fits well." * fit.is_at_bound
+    doubt = " That is the end of its range, so no value fits well." if fit.is_at_bound else ""
     return (
         f"I² best matches the grades' historical default rates at a barrier uncertainty of {fit.uncertainty:g} "
         f"(the usual value is {DEFAULTS.uncertainty:g}), where a grade is typically off by a factor of "

@@ -40,8 +40,12 @@ def subtitle(case: BondCase, measured: bool = False) -> str:
         bend = case.bend
         shifts = {"a₀": bend.a0, "a₁": bend.a1, "a₂": bend.a2}
         moves = [f"{name} {formats.number(by * 1e4, 0, signed=True)} bp" for name, by in shifts.items() if by]
-        parts.append("what-if: " + ", ".join(moves + [f"κ × {bend.kappa:g}"] * (bend.kappa != 1)))
-    return " · ".join(filter(None, [*parts, "simulated data" * case.snapshot.is_demo]))
+        if bend.kappa != 1:
+            moves.append(f"κ × {bend.kappa:g}")
+        parts.append("what-if: " + ", ".join(moves))
+    if case.snapshot.is_demo:
+        parts.append("simulated data")
+    return " · ".join(filter(None, parts))
 
 
 def _times(fit: CurveFit) -> np.ndarray:

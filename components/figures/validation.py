@@ -35,7 +35,10 @@ _PALE = "#a9d0ea"
 
 
 def caption(data: Panel, *details: str) -> str:
-    return " · ".join([f"Data up to {formats.day(data.as_of)}", *details] + ["simulated data"] * data.snapshot.is_demo)
+    parts = [f"Data up to {formats.day(data.as_of)}", *details]
+    if data.snapshot.is_demo:
+        parts.append("simulated data")
+    return " · ".join(parts)
 
 
 def _sample_caption(found: Sample, *details: str) -> str:
@@ -128,7 +131,9 @@ def calibration(found: Sample, signal: str, table: pd.DataFrame) -> go.Figure:
             line(equal, equal, "Observed equals predicted", line=GUIDE),
         ],
         f"{SIGNALS[signal]}: predicted against observed",
-        _sample_caption(found, "by tenth, with 95% intervals", *["under 0.01 bp is drawn at it"] * (not is_warning)),
+        _sample_caption(
+            found, "by tenth, with 95% intervals", *([] if is_warning else ["under 0.01 bp is drawn at it"])
+        ),
         xaxis=axis(title, tickformat=".0%") if is_warning else probability_axis(title, predicted),
         yaxis=axis("Observed", tickformat=".0%", hoverformat=".2%", rangemode="tozero"),
     )
@@ -136,14 +141,17 @@ def calibration(found: Sample, signal: str, table: pd.DataFrame) -> go.Figure:
 
 def event_levels(data: Panel, study: EventStudy, signal: str, selection: Selection) -> go.Figure:
     months, notes = study.months[["raw", "baseline"]], []
-    unit, title = axis("Median notch (AAA is 0)"), "Median probability" + ", risk-neutral" * (signal in MODELS)
+    unit, title = axis("Median notch (AAA is 0)"), "Median probability"
+    if signal in MODELS:
+        title += ", risk-neutral"
     if signal in PROBABILITIES and months["raw"].max() < theme.SMALLEST_PROBABILITY:
         words = "The median is under 0.01 bp in every month, so only the sign test has anything to show."
         return theme.message_chart(words, f"{SIGNALS[signal]} around {selection.kind}s")
     if signal in PROBABILITIES and months["raw"].max() >= 0.01:
         unit = axis(title, tickformat=".1~%", hoverformat=".4%", rangemode="tozero")
     elif signal in PROBABILITIES:
-        notes = ["under 0.01 bp is drawn at it"] * bool((months < theme.SMALLEST_PROBABILITY).any(axis=None))
+        if (months < theme.SMALLEST_PROBABILITY).any(axis=None):
+            notes = ["under 0.01 bp is drawn at it"]
         months = months.clip(lower=theme.SMALLEST_PROBABILITY)
         unit = probability_axis(title, months)
     return chart(

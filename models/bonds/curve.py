@@ -52,7 +52,10 @@ class Curve:
         return (1 - self.discount(t)) / annuity
 
     def integral_gradient(self, times: ArrayLike, svensson: bool = False) -> np.ndarray:
-        """The derivatives of `integral` by a0, a1, a2 and ln κ (then a3 and ln κ₂), along a new last axis."""
+        """The derivatives of `integral` by a0, a1, a2 and ln κ (then a3 and ln κ₂), along a new last axis.
+
+        With H the `hump_integral`, they are t, (1 − exp(−κt))/κ, H, and a2·(t²·exp(−κt) − 2H) − a1·κ·H.
+        """
         t = np.asarray(times, dtype=float)
 
         def hump_by_log_kappa(kappa: float) -> np.ndarray:

@@ -1,4 +1,8 @@
-"""Fitting a curve to one issuer's bonds (Byström and Kwon, section 3.2), and how far to trust it."""
+"""Fitting a curve to one issuer's bonds (Byström and Kwon, section 3.2), and how far to trust it.
+
+The curve minimises Σ(100·(model price − quote)/duration)² + smoothing·∫f′², whose terms are nearly squared yield
+errors in basis points.
+"""
 
 from dataclasses import dataclass, replace
 

@@ -1,4 +1,8 @@
-"""Visits and time to default, from the fundamental matrix N = (I - S)^-1 (Parnes 2.3 to 2.10)."""
+"""Visits and time to default, from the fundamental matrix N = (I - S)^-1 (Parnes 2.3 to 2.10).
+
+S is the matrix without default. N[i, j] is the expected number of periods in grade j from grade i. The time to
+default has the mean t = N·1 and the variance (2N − I)·t − t², with the square taken by element.
+"""
 
 from dataclasses import dataclass
 

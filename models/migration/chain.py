@@ -1,4 +1,8 @@
-"""Transition matrices. Rows are the grade held, best first; the last row and column are default, which absorbs."""
+"""Transition matrices. Rows are the grade held, best first; the last row and column are default, which absorbs.
+
+The chain is Markov and the same in every period, so the probability of default within t periods is the last column
+of Pᵗ (Parnes, section 2).
+"""
 
 from collections.abc import Callable
 

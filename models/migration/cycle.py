@@ -1,4 +1,8 @@
-"""Migration in an economy that switches between expansion and contraction (Parnes, section 3)."""
+"""Migration in an economy that switches between expansion and contraction (Parnes, section 3).
+
+The regime is a two-state Markov chain, and each regime has its own matrix. A book w becomes w·P(s₁)···P(sₜ) along the
+regimes s₁ … sₜ, and its last entry is the cumulative default rate.
+"""
 
 from dataclasses import dataclass
 
@@ -110,7 +114,13 @@ class GrowthRate:
 
 
 def growth_rate(economy: Economy, periods: int = 1000, paths: int = 400, seed: int = 0) -> GrowthRate:
-    """The stochastic growth rate (3.11) and its approximation (3.12, whose θ term is too small by half)."""
+    """The stochastic growth rate (3.11) and its approximation (3.12, whose θ term is too small by half).
+
+    The approximation is ln λ − τ²/2 + θ. With λ, u, v and Y those of the average block S, the contraction share π,
+    the regimes' autocorrelation ρ, and G = (contraction − expansion)/λ:
+
+        τ² = π(1 − π)·(uGv)²        θ = π(1 − π)·ρ·uG(I − ρ(S/λ − Y))⁻¹(I − Y)Gv
+    """
     mode, chain = leading_mode(economy.average), economy.chain
     expansion, contraction = economy.expansion[:-1, :-1], economy.contraction[:-1, :-1]
     gap = (contraction - expansion) / mode.eigenvalue

@@ -45,7 +45,10 @@ class DensityDependence:
         return np.array(books)
 
     def jacobian(self, survivors: Floats) -> Floats:
-        """d next period's survivors (column) / d this period's (row), equation 4.6.13."""
+        """d next period's survivors (column) / d this period's (row), equation 4.6.13.
+
+        Survivors n become n·S(c) with c = 1 − Σn, so each row is that of S(c) less n·dS/dc.
+        """
         defaulted, step = 1 - survivors.sum(), 1e-6
         slope = (self.matrix(defaulted + step) - self.matrix(defaulted - step))[:-1, :-1] / (2 * step)
         return self.matrix(defaulted)[:-1, :-1] - survivors @ slope

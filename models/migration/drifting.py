@@ -1,4 +1,8 @@
-"""Matrices that drift from period to period: mean reversion and internal correlation (Parnes 4.4 and 4.5)."""
+"""Matrices that drift from period to period: mean reversion and internal correlation (Parnes 4.4 and 4.5).
+
+Under mean reversion, P[i, j] and P[j, i] take the same normal shock each period, and the diagonal pays for it. Under
+internal correlation each cell is an AR(1): Pₜ₊₁[i, j] = a[i, j] + b[i, j]·Pₜ[i, j].
+"""
 
 from dataclasses import dataclass
 

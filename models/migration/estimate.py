@@ -1,4 +1,8 @@
-"""The cohort and duration estimators of a transition matrix (Lando and Skødeberg, 2002), with their intervals."""
+"""The cohort and duration estimators of a transition matrix (Lando and Skødeberg, 2002), with their intervals.
+
+cohort:    P[i, j] = firms that began a period in i and ended it in j / firms that began it in i
+duration:  Q[i, j] = moves from i to j / years spent in i, and P(t) = exp(tQ)
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,8 @@
-"""A continuous-time generator for a transition matrix (Israel, Rosenthal and Wei, 2001), and any horizon from it."""
+"""A continuous-time generator for a transition matrix (Israel, Rosenthal and Wei, 2001), and any horizon from it.
+
+A generator Q has rows that sum to zero and no negative rate off its diagonal, and gives P(t) = exp(tQ). ln P often
+has small negative rates, so each repair is tried and the Q with the least max|exp(Q) − P| is kept.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,9 @@
-"""Tests of the plain chain's assumptions (Parnes 6.1)."""
+"""Tests of the plain chain's assumptions (Parnes 6.1).
+
+homogeneity:    χ² = Σ(count − expected)²/expected, over groups, grades and outcomes
+Dickey–Fuller:  Φ1 = ((restricted − unrestricted)/2) / (unrestricted/(n − 3)), in residual sums of squares
+randomization:  the residual sum of squares of ln survivors on its last value, against reordered steps
+"""
 
 import itertools
 from dataclasses import dataclass

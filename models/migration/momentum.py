@@ -1,4 +1,8 @@
-"""Rating momentum (Bahar and Nagpal; Parnes 4.3): the next move depends on the direction of the last."""
+"""Rating momentum (Bahar and Nagpal; Parnes 4.3): the next move depends on the direction of the last.
+
+Upgraded, stable and downgraded firms each have a matrix: P[d, i, j] = count[d, i, j] / Σⱼ count[d, i, j]. The chain
+runs on (direction, periods since the move, grade), on which it is Markov again.
+"""
 
 from dataclasses import dataclass
 
@@ -8,6 +12,7 @@ from brinkwatch.models.migration.chain import Floats, Integers, from_counts
 from brinkwatch.models.migration.events import WITHDRAWN, Events
 
 UPGRADED, STABLE, DOWNGRADED = range(3)
+_MOVED = [UPGRADED, DOWNGRADED]
 
 
 @dataclass(frozen=True)
@@ -40,8 +45,8 @@ class Momentum:
             held, stayed = book.sum(axis=1), book * staying
             defaults[period + 1] = defaults[period] + (held * self.matrices[:, :-1, -1]).sum()
             book = np.zeros_like(book)
-            book[::2, 1:] = stayed[::2, :-1]
-            book[STABLE, 0] = stayed[STABLE].sum(axis=0) + stayed[::2, -1].sum(axis=0)
+            book[_MOVED, 1:] = stayed[_MOVED, :-1]
+            book[STABLE, 0] = stayed[STABLE].sum(axis=0) + stayed[_MOVED, -1].sum(axis=0)
             book[UPGRADED, 0] = np.einsum("di,dij->j", held, np.tril(blocks, -1))
             book[DOWNGRADED, 0] = np.einsum("di,dij->j", held, np.triu(blocks, 1))
         return defaults

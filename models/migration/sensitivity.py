@@ -2,6 +2,11 @@
 
 The eigenvalue is the share of a seasoned book that survives each period. Second derivatives use the reduced
 resolvent in place of the paper's sum over eigenvectors, so S need not be diagonalisable.
+
+With left and right eigenvectors u and v, scaled so that u·v = 1, and R = (Z − Y)/λ:
+
+    ∂λ/∂S[i, j] = u[i]·v[j]
+    ∂²λ/∂S[i, j]∂S[k, l] = u[i]·R[j, k]·v[l] + u[k]·R[l, i]·v[j]
 """
 
 from dataclasses import dataclass

@@ -129,6 +129,12 @@ class _Problem:
         return (np.sign(excess) * size)[self.observed].ravel(), np.where(cells > _SMALLEST_CELL, slope, 0)
 
     def _jacobian(self, x: Floats) -> Floats:
+        """d residual/dx = d residual/d cell × the difference of f(c)·dc/dx between the cell's two thresholds c.
+
+        A grade's threshold, boundary − d, is linear in x. The default threshold −q·d has the derivatives
+        −q·(1 + β₁·d) in the distance, −q·d[worst] in the log origin, −q·d in β₀ and −q·d·(d − d[worst]) in β₁.
+        The law has no closed derivative in alpha, so that column is a finite difference.
+        """
         n, parameters, cells = self.grades, self.parameters(x), self._cells(x)
         thresholds, q, distances = parameters.thresholds(), parameters.error_factor, parameters.distances
         default = -(q * (1 + parameters.beta1 * distances))[:, None] * self.to_distances

@@ -2,6 +2,8 @@
 
 As in the paper, the thresholds and alpha come from a first stage and are held fixed. The paper simulates the
 integral over each year's factor; we use the trapezoid rule in asinh(factor), which is exact enough and has no noise.
+
+    likelihood(ω) = Π over years of ∫ Π over cells of p(cell | x, ω)^count · f(x) dx
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""The joint migration of two firms whose normal asset returns are correlated (CreditMetrics; Parnes 4.1)."""
+"""The joint migration of two firms whose normal asset returns are correlated (CreditMetrics; Parnes 4.1).
+
+    P(i, j) = ∫ p₁(i | x)·p₂(j | ±x)·φ(x) dx
+
+where a firm falls below a threshold c with the probability Φ((c − √|ρ|·x)/√(1 − |ρ|)), and ± is the sign of ρ.
+"""
 
 import numpy as np
 

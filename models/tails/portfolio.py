@@ -1,4 +1,8 @@
-"""The one-period loss of a book under one stable factor, from defaults and migrations."""
+"""The one-period loss of a book under one stable factor, from defaults and migrations.
+
+A firm's shock is ω·X + (1 − ω^α)^(1/α)·ε, with X common to all (Gordy and Heitfield, 2001). At the level p, the value
+at risk is the loss L's quantile, and the expected shortfall is VaR + E[max(L − VaR, 0)]/(1 − p).
+"""
 
 from dataclasses import dataclass
 

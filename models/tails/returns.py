@@ -1,4 +1,8 @@
-"""A symmetric stable law for one firm's asset returns, and the default probability that follows from it."""
+"""A symmetric stable law for one firm's asset returns, and the default probability that follows from it.
+
+A sum of n independent stable returns of scale c is stable with the scale c·n^(1/α). So a firm at the log distance d
+from default ends below it with the probability F(−d/(c·n^(1/α))), where F is the standard law of `stable`.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,12 @@
-"""The structural model of rating transitions (Gordy and Heitfield, 2001, equations 2 and 6)."""
+"""The structural model of rating transitions (Gordy and Heitfield, 2001, equations 2 and 6).
+
+A firm of grade g starts at the distance d[g] from default, and takes a shock with the stable law F:
+
+    P(ends below the boundary b) = F(b − d[g])
+    P(default) = F(−q[g]·d[g])        ln q[g] = β₀ + β₁·(d[g] − d[worst])
+
+q is the rating's error, and is 1 in the two specifications that have none.
+"""
 
 from dataclasses import dataclass
 

@@ -25,9 +25,12 @@ _AGAINST = {"rating": "Rating", "distance": "Merton's distance"}
 
 def _settings_text(case: BondCase, when: str, basis: str) -> str:
     parts = [when, case.quote[1], f"recovery {case.settings.recovery * 100:.4g}%", f"over {basis}"]
-    parts += ["Svensson where possible"] * case.settings.svensson
+    if case.settings.svensson:
+        parts.append("Svensson where possible")
     parts += [f"without {bond}" for _, bond in sorted(case.settings.left_out)]
-    return " · ".join(filter(None, [*parts, "simulated data" * case.snapshot.is_demo]))
+    if case.snapshot.is_demo:
+        parts.append("simulated data")
+    return " · ".join(filter(None, parts))
 
 
 @background(

@@ -20,7 +20,7 @@ NEW_TITLE = "Committee pack"
 
 
 def _empty_pack(view: View) -> Pack:
-    return Pack(NEW_TITLE, view.snapshot.content_hash, warnings=[DEMO_WARNING] * view.snapshot.is_demo)
+    return Pack(NEW_TITLE, view.snapshot.content_hash, warnings=[DEMO_WARNING] if view.snapshot.is_demo else [])
 
 
 def _show_again() -> None:

@@ -103,7 +103,11 @@ def _chart(chart: Chart, position: int, count: int, is_saved: bool) -> Any:
             html.Div(chart.caption, className="chart-subtitle"),
             html.P(chart.finding, className="my-2") if chart.finding else None,
             html.Div(graph, **{"data-picture": chart.fingerprint}),
-            *([_field(chart.key, "comment", chart.comment), html.Div(buttons, className="pack-buttons")] * is_saved),
+            *(
+                [_field(chart.key, "comment", chart.comment), html.Div(buttons, className="pack-buttons")]
+                if is_saved
+                else []
+            ),
         ],
         className="panel pack-chart",
         key=chart.key + chart.fingerprint,
@@ -116,7 +120,9 @@ def _actions(view: View, pack: Pack) -> list[Any]:
         buttons = [edit_button("Save as my pack", "copy"), edit_button("New empty pack", "new")]
     else:
         is_open = packs.open_pack_name(view.snapshot, session.current_user.get().name) == saved_name(view)
-        hint = f"Made by {pack.author} on {pack.made[:10]}. " + "“Add to pack” on any chart adds it here." * is_open
+        hint = f"Made by {pack.author} on {pack.made[:10]}."
+        if is_open:
+            hint += " “Add to pack” on any chart adds it here."
         buttons = [
             None if is_open else edit_button("Add charts here", "open"),
             edit_button("Save a copy", "copy"),

@@ -57,8 +57,10 @@ def protect(app: dash.Dash, access: Access, can_run_jobs: Callable[[], bool]) ->
 
     def add_headers(response: Response) -> Response:
         is_app = g.get("is_admitted") and response.status_code == 200 and response.mimetype == "text/html"
+        scripts = [*script_hashes()] if is_app else []
         # Tools that drive a browser, for screenshots or tests, evaluate text in the page. A shared server forbids it.
-        scripts = [*script_hashes(), *["'unsafe-eval'"] * (not access.needs_sign_in)] if is_app else []
+        if is_app and not access.needs_sign_in:
+            scripts.append("'unsafe-eval'")
         return with_security_headers(response, scripts, access.is_behind_tls)
 
     def forget_user(_error: BaseException | None) -> None:

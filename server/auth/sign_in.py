@@ -70,7 +70,7 @@ class PasswordSignIn:
         # Checked for an unknown name, so that the delay does not tell which names exist.
         self._decoy = generate_password_hash(secrets.token_hex())
         # With this prefix, a browser lets no other name in the domain set the cookie.
-        self._cookie = f"{'__Host-' * access.is_behind_tls}brinkwatch-session"
+        self._cookie = "__Host-brinkwatch-session" if access.is_behind_tls else "brinkwatch-session"
 
     def identify(self) -> User | Response:
         if request.path == SIGN_IN:

@@ -28,3 +28,25 @@ def test_amounts_changes_and_horizons():
         "18 months",
         "7.4 years",
     ]
+
+
+@pytest.mark.parametrize(
+    ("show", "value", "text"),
+    [
+        (formats.money, 999.4e6, "999 m"),
+        (formats.money, 999.6e6, "1.00 bn"),
+        (formats.money, 999_600, "1.00 m"),
+        (formats.money, 999.6e9, "1.00 tn"),
+        (formats.money, -999.6e6, "−1.00 bn"),
+        (formats.money, -0.0, "0"),
+        (formats.probability, 0.000996, "0.10%"),
+        (formats.probability, 0.09996, "10.0%"),
+        (formats.probability, 0.09994, "9.99%"),
+        (formats.probability_change, 0.00996, "+1.00 pp"),
+        (formats.basis_points, 0.000996, "10 bp"),
+        (formats.basis_points, -0.0003, "−3 bp"),
+        (formats.horizon, 0.999, "1 year"),
+    ],
+)
+def test_the_unit_follows_the_rounded_number(show, value, text):
+    assert show(value) == text
