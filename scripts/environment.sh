@@ -14,7 +14,20 @@ find_python() {
   return 1
 }
 
-# install NAME REQUIREMENT [PIP_OPTION...]
+with_pip() { .venv/bin/python -m pip install --quiet "$@"; }
+
+# uv takes seconds where pip takes minutes. It reads none of pip's settings, so it is told of a private index.
+with_uv() {
+  local index
+  index=${PIP_INDEX_URL:-$(.venv/bin/python -m pip config get global.index-url 2>/dev/null || true)}
+  with_pip uv && .venv/bin/uv pip install --quiet --python .venv/bin/python --system-certs \
+    ${index:+--default-index "$index"} "$@" && return
+  echo "uv could not install, so pip takes over." >&2
+  # Compiling every library would take longer than compiling the parts in use.
+  with_pip --no-compile "$@"
+}
+
+# install NAME REQUIREMENT [INSTALLER]
 install() {
   if ! .venv/bin/python -m pip --version >/dev/null 2>&1; then
     python=$(find_python)
@@ -22,7 +35,7 @@ install() {
   fi
   if ! cmp -s pyproject.toml ".venv/installed-$1"; then
     echo "Installing Brinkwatch into .venv, which takes a minute the first time." >&2
-    .venv/bin/python -m pip install --quiet "${@:3}" --editable "$2"
+    "${3:-with_pip}" --editable "$2"
     cp pyproject.toml ".venv/installed-$1"
   fi
   export PATH="$PWD/.venv/bin:$PATH"

@@ -1,4 +1,5 @@
 import os
+from collections import Counter
 
 import pandas as pd
 import pytest
@@ -8,16 +9,22 @@ from brinkwatch.cli import main
 from brinkwatch.data.demo.snapshot import DemoSnapshot
 from brinkwatch.data.workspace import Workspace
 from support.browser import Visitor, launch_chromium, launch_with_profile, served
+from support.pages import rendered
 from support.shared import shared_path
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Files with browser tests are the slow ones. They go first, so that no core is left waiting at the end."""
-    slow = {item.path for item in items if item.get_closest_marker("browser")}
-    items.sort(key=lambda item: item.path not in slow)
+    """A test that uses a browser is slow. Files with most slow tests go first, so that no core waits at the end."""
+    for item in items:
+        if "browsers" in item.fixturenames:
+            item.add_marker("browser")
+            item.add_marker("slow")
+    slow = Counter(item.path for item in items if item.get_closest_marker("slow"))
+    items.sort(key=lambda item: -slow[item.path])
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -57,6 +64,12 @@ def run(capfd):
         return stop.value.code, *capfd.readouterr()
 
     return run
+
+
+@pytest.fixture
+def show(demo):
+    """`show(link)` is a page as it opens on the demo, or on the snapshot given, with no browser or server."""
+    return lambda link, snapshot=demo: rendered(link, snapshot)
 
 
 @pytest.fixture(scope="session")

@@ -13,7 +13,7 @@ from dash import Input, Output, html
 from brinkwatch.components import cards
 from brinkwatch.components.controls import Tabs
 from brinkwatch.errors import InputError
-from brinkwatch.pages.shared.page import Page, failure
+from brinkwatch.pages.shared.page import Drawing, Page, failure
 from brinkwatch.pages.shared.wire import compact
 from brinkwatch.parallel.workers import TeamError, no_progress, surfacing_team_errors
 
@@ -94,6 +94,8 @@ def background(
                 return failure(outputs, str(error))
 
         page.remember_charts(outputs, on, partial(work, no_progress))
+        if not options.get("prevent_initial_call"):
+            page.drawings.append(Drawing(outputs, on, tab, partial(work, no_progress)))
         vars(run).update(cached=cached, on_server=name in BOOK_JOBS, unfinished=partial(_unfinished, outputs))
         dash.callback(
             *outputs,

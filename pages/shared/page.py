@@ -51,6 +51,16 @@ class _Gate:
     controls: Sequence[Control]
 
 
+@dataclass(frozen=True)
+class Drawing:
+    """A callback that runs as its page or tab opens. `on` lists what `draw(view, *values)` reads."""
+
+    outputs: Sequence[Output]
+    on: Sequence[Any] | None
+    tab: tuple[Tabs, str] | None
+    draw: Callable[..., Any]
+
+
 @dataclass
 class Page:
     path: str
@@ -62,6 +72,7 @@ class Page:
     """False for a page whose own opening sentence says so."""
     _gates: list[_Gate] = field(default_factory=list)
     _charts: dict[str, Callable[[View], Any]] = field(default_factory=dict)
+    drawings: list[Drawing] = field(default_factory=list)
 
     @property
     def _prefix(self) -> str:
@@ -144,6 +155,8 @@ class Page:
                     return failure(outputs, str(error))
 
             self.remember_charts(outputs, on, draw)
+            if not options.get("prevent_initial_call"):
+                self.drawings.append(Drawing(outputs, on, tab, draw))
             # Behind a tab, the gate makes the first call.
             dash.callback(*outputs, *dependencies, **{"prevent_initial_call": bool(tab), **options})(respond)
             return draw
