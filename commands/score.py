@@ -22,23 +22,28 @@ def score(
     asset_method: Annotated[str, typer.Option(metavar="equations|kmv")] = "equations",
     rate: Annotated[float | None, typer.Option(help="A constant rate, as a fraction, for the stored ones.")] = None,
     redis: RedisOption = None,
+    model: Annotated[
+        list[str] | None, typer.Option(metavar="KEY", help="Add this model's column, KEY_pd. May be repeated.")
+    ] = None,
 ) -> None:
     """Write each firm's risk-neutral default probabilities, their inputs, its implied rating and warning as CSV."""
-    from brinkwatch.analysis.book.score_table import SCORE_COLUMNS, signalled_parts
+    from brinkwatch.analysis.book.score_table import as_written, signalled_parts
     from brinkwatch.analysis.inputs.dates import as_date
     from brinkwatch.analysis.inputs.firms import find_firm
+    from brinkwatch.analysis.register import find_model
     from brinkwatch.analysis.settings import Settings
     from brinkwatch.data.csv_output import write_csv
     from brinkwatch.parallel import joining, workers
 
     joining.use_every_core(redis)
     settings = Settings(uncertainty, horizon, default_point, volatility, asset_method, rate)
+    models = [find_model(key).key for key in model or ()]
     until = None if date is None else as_date(date)
     snapshot = open_snapshot(workspace)
     firms = list({find_firm(snapshot, text) for text in firm}) if firm else None
     with progress_bar() as progress, workers.keeping_processes():
         parts = signalled_parts(snapshot, firms, date=until, every=every, settings=settings, progress=progress)
-        write_csv((part[SCORE_COLUMNS] for part in parts), out)
+        write_csv((as_written(part, settings, models) for part in parts), out)
 
 
 def register(cli: typer.Typer) -> None:

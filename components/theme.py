@@ -7,17 +7,15 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from brinkwatch.analysis import register
 from brinkwatch.components.formats import chart_text
 
-# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
-INK, GREY, GRID = "#1c2733", "#5d6b79", "#e6eaee"
+BLUE, ORANGE, GREEN, VERMILION = register.BLUE, register.ORANGE, register.GREEN, register.VERMILION
+PURPLE, SKY, INK, GREY, GRID = register.PURPLE, register.SKY, register.INK, register.GREY, "#e6eaee"
 PALETTE = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, INK, GREY)
 # Each model keeps its colour everywhere, and a dash pattern that tells it apart in black and white.
 MODEL_LINES = {
-    "i2": {"color": BLUE, "dash": "solid"},
-    "black_cox": {"color": ORANGE, "dash": "dash"},
-    "merton": {"color": GREEN, "dash": "dot"},
+    **{model.key: {"color": model.colour, "dash": model.dash} for model in register.MODELS.values()},
     "geske": {"color": PURPLE, "dash": "dashdot"},
     "currency": {"color": SKY, "dash": "longdash"},
     "bonds": {"color": "#7a5195", "dash": "longdashdot"},

@@ -7,12 +7,12 @@ import dash_ag_grid as dag
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis.register import leader, usual_models
 from brinkwatch.components import formats
 
 _SHOWN: dict[str, Callable[[Any], str]] = {
-    "i2_pd": formats.probability,
+    **{model.column: formats.probability for model in usual_models()},
     "scenario_pd": formats.probability,
-    "merton_pd": formats.probability,
     "distance_to_default": lambda value: formats.number(value, 1),
     "leverage": lambda value: formats.percent(value, 0),
     "change_1m": formats.probability_change,
@@ -52,6 +52,10 @@ def _columns() -> list[dict[str, Any]]:
     def hidden(field: str, heading: str) -> dict[str, Any]:
         return {"field": field, "headerName": heading, "hide": True}
 
+    leading, *others = (
+        _number(model.column, model.label, 46 + 8 * max(len(model.label), 4), f"{model.help} One year, {model.kind}.")
+        for model in usual_models()
+    )
     rising = {"cellClassRules": {"is-rising": "params.value >= 0.0001"}}
     return [
         hidden("firm", "Id"),
@@ -76,11 +80,9 @@ def _columns() -> list[dict[str, Any]]:
             "tooltipField": "reasons",
         },
         _number("implied_pd", "Real-world", 110, "One-year default rate of the implied rating, in the chosen matrix."),
-        _number("i2_pd", "I²", 78, "Risk-neutral probability of default within a year, with an uncertain barrier."),
-        _number("scenario_pd", "Scenario", 96, "The I² probability under the chosen scenario."),
-        _number(
-            "merton_pd", "Merton", 90, "Risk-neutral probability that assets end the year below the default point."
-        ),
+        leading,
+        _number("scenario_pd", "Scenario", 96, "The leading probability under the chosen scenario."),
+        *others,
         _number("distance_to_default", "Distance", 96, "Standard deviations from assets to the default point.", 1),
         _number("leverage", "Leverage", 98, "Default point over the market value of assets."),
         _number("change_1m", "1 month", 94, "Change in the I² probability; pp is percentage points.") | rising,
@@ -143,7 +145,7 @@ def _capitalised(texts: pd.Series) -> pd.Series:
 
 
 def grid_rows(watchlist: pd.DataFrame) -> list[dict[str, Any]]:
-    doubts = ("doubtful data: " + watchlist["status"]).where(watchlist["i2_pd"] > 0, watchlist["status"])
+    doubts = ("doubtful data: " + watchlist["status"]).where(watchlist[leader().column] > 0, watchlist["status"])
     notes = (watchlist["alerts"] + "; " + doubts.where(watchlist["status"] != "ok", "")).str.strip("; ")
     with np.errstate(divide="ignore"):
         trends = np.log10(np.maximum(np.stack(watchlist["trend"]), 1e-6)).round(2)

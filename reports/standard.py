@@ -16,6 +16,7 @@ from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.firm.currency import CurrencyCase
 from brinkwatch.analysis.inputs.dates import as_date
 from brinkwatch.analysis.inputs.firms import find_firm
+from brinkwatch.analysis.register import LEADER, usual_models
 from brinkwatch.analysis.status import sentences
 from brinkwatch.components import formats
 from brinkwatch.components.figures import committee, currency, firm, maturity
@@ -45,7 +46,7 @@ def _scores(snapshot: Snapshot, firms: list[str] | None, date: pd.Timestamp | No
 
 
 def _firm_pack(snapshot: Snapshot, name: str, date: pd.Timestamp | None) -> Pack:
-    case = FirmCase(snapshot, find_firm(snapshot, name), date)
+    case = FirmCase(snapshot, find_firm(snapshot, name), date, model_key=LEADER)
     charts, tables = list[Chart](), [Table.of("Inputs", firm_text.inputs_table(case))]
     found, lacking = evidence.gather(case), list[str]()
     signals = firm_signals(snapshot, case.firm, date)
@@ -62,7 +63,7 @@ def _firm_pack(snapshot: Snapshot, name: str, date: pd.Timestamp | None) -> Pack
         return committee.waterfall(case, change), committee_text.why_it_moved(change)
 
     def what_would_break_it() -> tuple[Any, str]:
-        reverse = stress.reverse_stress(case, stress.usual_target(case.today["i2_pd"]))
+        reverse = stress.reverse_stress(case, stress.usual_target(case.probability))
         return committee.tornado(case, stress.tornado(case)), committee_text.what_would_break_it(case, reverse)
 
     add("history", lambda: (firm.history(case), ""))
@@ -107,8 +108,7 @@ def _watchlist_pack(snapshot: Snapshot, date: pd.Timestamp | None) -> Pack:
         {
             "Firm": top["name"],
             "Rating": top["rating"],
-            "I²": top["i2_pd"].map(formats.probability),
-            "Merton": top["merton_pd"].map(formats.probability),
+            **{model.label: top[model.column].map(formats.probability) for model in usual_models()},
             "12-month change": top["change_12m"].map(formats.probability_change),
             "Flags": (top["alerts"] + "; " + top["status"].replace("ok", "")).str.strip("; "),
         }

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis.book.scores import MODEL_COLUMNS, score_in_parts
+from brinkwatch.analysis.inputs.dates import as_date
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.analysis.inputs.known import digests_known_on, price_dates
 from brinkwatch.analysis.outlook.signals import signals, with_signals
@@ -18,12 +19,15 @@ from brinkwatch.analysis.outlook.signals_fit import (
 )
 from brinkwatch.analysis.outlook.signals_inputs import Basis
 from brinkwatch.analysis.outlook.signals_peers import peer_index
+from brinkwatch.analysis.register import find_model, usual_models, with_models
 from brinkwatch.analysis.settings import DEFAULTS, Settings
 from brinkwatch.data.cache import is_remembered, remembered
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.parallel.workers import Progress, for_each, keeping_processes, no_progress, shares_cores
 
-SCORE_COLUMNS = ["firm", "date", *MODEL_COLUMNS, "implied_rating", "warning_score", "status"]
+_RELEASED_COLUMNS = ["firm", "date", *MODEL_COLUMNS, "implied_rating", "warning_score", "status"]
+# New columns go after the released ones, so that a script which counts columns keeps working.
+SCORE_COLUMNS = list(dict.fromkeys([*_RELEASED_COLUMNS, *(model.column for model in usual_models())]))
 
 
 def _book_key(snapshot: Snapshot, as_of: pd.Timestamp) -> tuple[object, ...]:
@@ -73,12 +77,13 @@ def signalled_parts(
     snapshot: Snapshot,
     firms: Sequence[str] | None = None,
     *,
-    date: pd.Timestamp | None = None,
+    date: pd.Timestamp | str | None = None,
     every: str | None = None,
     settings: Settings = DEFAULTS,
     progress: Progress = no_progress,
 ) -> Iterator[pd.DataFrame]:
     """`score_in_parts`, each part `with_signals`."""
+    date = None if date is None else as_date(date)
     parts = score_in_parts(snapshot, firms, date=date, every=every, settings=settings, progress=progress)
     if firms is None and every and shares_cores(snapshot):
         yield from _signalled_on_every_core(snapshot, parts, date, settings)
@@ -91,14 +96,22 @@ def signalled_parts(
             yield _signalled(snapshot, rows, settings)
 
 
+def as_written(rows: pd.DataFrame, settings: Settings, models: Sequence[str] = ()) -> pd.DataFrame:
+    """`SCORE_COLUMNS` of signalled rows, and then the column of each model asked for."""
+    asked = [find_model(key) for key in models]
+    columns = dict.fromkeys([*SCORE_COLUMNS, *(model.column for model in asked)])
+    return with_models(rows, settings, asked)[list(columns)]
+
+
 def score_table(
     snapshot: Snapshot,
     firms: Sequence[str] | None = None,
     *,
-    date: pd.Timestamp | None = None,
+    date: pd.Timestamp | str | None = None,
     every: str | None = None,
     settings: Settings = DEFAULTS,
+    models: Sequence[str] = (),
 ) -> pd.DataFrame:
-    """What `brinkwatch score` writes: `SCORE_COLUMNS`."""
+    """What `brinkwatch score` writes. `models` are keys of the register."""
     parts = signalled_parts(snapshot, firms, date=date, every=every, settings=settings)
-    return pd.concat([part[SCORE_COLUMNS] for part in parts], ignore_index=True)
+    return pd.concat([as_written(part, settings, models) for part in parts], ignore_index=True)

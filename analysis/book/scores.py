@@ -8,9 +8,10 @@ import pandas as pd
 from brinkwatch.analysis.equity.maturity import PROBABILITIES, with_geske
 from brinkwatch.analysis.equity.structural import calibrated, with_probabilities
 from brinkwatch.analysis.inputs.daily import firm_slices
-from brinkwatch.analysis.inputs.dates import stale_price_flags
-from brinkwatch.analysis.inputs.firms import directory
+from brinkwatch.analysis.inputs.dates import as_date, stale_price_flags
+from brinkwatch.analysis.inputs.firms import directory, find_firm
 from brinkwatch.analysis.inputs.known import digests_known_on, price_dates
+from brinkwatch.analysis.register import with_models
 from brinkwatch.analysis.settings import DEFAULTS, Settings
 from brinkwatch.analysis.status import Flag, statuses
 from brinkwatch.data.cache import code_version, results_cache
@@ -49,7 +50,7 @@ def score_every_day(
     snapshot: Snapshot, firms: Sequence[str], settings: Settings, until: pd.Timestamp | None
 ) -> pd.DataFrame:
     """The task for one group of firms: all their days."""
-    return _finished(_results(snapshot, calibrated(snapshot, firms, settings, until), settings), firms)
+    return _finished(_results(snapshot, calibrated(snapshot, firms, settings, until), settings), firms, settings)
 
 
 def score_dates(snapshot: Snapshot, firms: Sequence[str], settings: Settings, dates: pd.DatetimeIndex) -> pd.DataFrame:
@@ -106,8 +107,8 @@ def _with_every_firm(rows: pd.DataFrame, firms: Sequence[str]) -> pd.DataFrame:
     return rows.sort_values("firm", kind="stable", ignore_index=True)
 
 
-def _finished(rows: pd.DataFrame, firms: Sequence[str]) -> pd.DataFrame:
-    rows = _with_every_firm(rows, firms)
+def _finished(rows: pd.DataFrame, firms: Sequence[str], settings: Settings) -> pd.DataFrame:
+    rows = with_models(_with_every_firm(rows, firms), settings)
     return rows.assign(status=statuses(rows["flags"]))
 
 
@@ -122,7 +123,7 @@ def score_on(
         ignore_index=True,
     )
     rows["flags"] |= stale_price_flags(rows, rows["as_of"])
-    return rows.assign(status=statuses(rows["flags"]))
+    return with_models(rows, settings).assign(status=statuses(rows["flags"]))
 
 
 def month_ends(snapshot: Snapshot, until: pd.Timestamp) -> pd.DatetimeIndex:
@@ -136,7 +137,7 @@ def score_in_parts(
     snapshot: Snapshot,
     firms: Sequence[str] | None = None,
     *,
-    date: pd.Timestamp | None = None,
+    date: pd.Timestamp | str | None = None,
     every: str | None = None,
     settings: Settings = DEFAULTS,
     progress: Progress = no_progress,
@@ -144,6 +145,8 @@ def score_in_parts(
     """`score` in pieces, so that a daily table need never be whole in memory."""
     if every not in (None, "day", "month"):
         raise InputError(f"Cannot score every '{every}'. Choose day or month.")
+    firms = [find_firm(snapshot, firms)] if isinstance(firms, str) else firms
+    date = None if date is None else as_date(date)
     if every == "day" or price_dates(snapshot).empty:
         yield from for_each_group(score_every_day, snapshot, firms, (settings, date), progress)
         return
@@ -159,7 +162,7 @@ def score_in_parts(
             rows = rows[rows["date"].to_numpy().astype("M8[M]") == rows["as_of"].to_numpy().astype("M8[M]")]
         else:
             rows["flags"] |= stale_price_flags(rows, as_of)
-        yield _finished(rows.drop(columns="as_of"), group)
+        yield _finished(rows.drop(columns="as_of"), group, settings)
 
 
 def _by_firms(blocks: list[pd.DataFrame], firms: Sequence[str], size: int) -> Iterator[tuple[pd.Index, pd.DataFrame]]:
@@ -176,14 +179,15 @@ def score(
     snapshot: Snapshot,
     firms: Sequence[str] | None = None,
     *,
-    date: pd.Timestamp | None = None,
+    date: pd.Timestamp | str | None = None,
     every: str | None = None,
     settings: Settings = DEFAULTS,
     progress: Progress = no_progress,
 ) -> pd.DataFrame:
     """Each firm's last day on or before `date`; with `every`, its last in each "day" or "month" up to then.
 
-    The columns are firm, date, `MODEL_COLUMNS`, `DETAIL_COLUMNS` and status. A firm with no price still gets a row.
+    The columns are firm, date, `MODEL_COLUMNS`, `DETAIL_COLUMNS`, each other usual model's and status. A firm with no
+    price still gets a row. `firms` may be one id, and `date` may be text: YYYY-MM-DD.
     """
     parts = score_in_parts(snapshot, firms, date=date, every=every, settings=settings, progress=progress)
     return pd.concat(parts, ignore_index=True)

@@ -12,6 +12,7 @@ from brinkwatch.analysis.inputs.known import has_digests, price_dates
 from brinkwatch.analysis.inputs.ratings import ratings_on
 from brinkwatch.analysis.outlook.reasons import real_world_probabilities, reasons
 from brinkwatch.analysis.outlook.signals import with_signals
+from brinkwatch.analysis.register import leader
 from brinkwatch.analysis.settings import DEFAULTS, Settings
 from brinkwatch.analysis.status import Flag, has
 from brinkwatch.data.matrices import SP, named_matrix
@@ -77,7 +78,7 @@ def prepare(snapshot: Snapshot, date: pd.Timestamp | None, progress: Progress, s
 
 
 def watchlist(snapshot: Snapshot, date: pd.Timestamp | None = None, settings: Settings = DEFAULTS) -> pd.DataFrame:
-    """`score` with each firm's listing, rating, changes, trend and `alerts`, riskiest first by I².
+    """`score` with each firm's listing, rating, changes, trend and `alerts`, riskiest first by the leading model.
 
     Firms that have defaulted, or whose prices have stopped, come after those that still trade (`is_live`).
     """
@@ -86,13 +87,13 @@ def watchlist(snapshot: Snapshot, date: pd.Timestamp | None = None, settings: Se
 
 @lru_cache(maxsize=16)
 def _watchlist(snapshot: Snapshot, as_of: pd.Timestamp, settings: Settings) -> pd.DataFrame:
-    scored = score_on(snapshot, trend_dates(as_of), settings)
+    scored, leading = score_on(snapshot, trend_dates(as_of), settings), leader().column
     rows = scored[scored["as_of"] == as_of].reset_index(drop=True)
-    fresh = scored["i2_pd"].where(~has(scored["flags"], Flag.STALE_PRICE))
+    fresh = scored[leading].where(~has(scored["flags"], Flag.STALE_PRICE))
     trend = fresh.to_numpy().reshape(TREND_MONTHS + 1, len(rows)).T
     rows = rows.join(directory(snapshot), on="firm").join(ratings_on(snapshot, rows.assign(date=as_of)))
     rows["in_default"] = rows["notch"] == DEFAULT_NOTCH
-    live = ~rows["in_default"] & ~has(rows["flags"], Flag.STALE_PRICE) & rows["i2_pd"].notna()
+    live = ~rows["in_default"] & ~has(rows["flags"], Flag.STALE_PRICE) & rows[leading].notna()
     grade = rows["rating"].map(lambda rating: rating if (notch := notch_of(rating)) is None else letter_grade(notch))
     rows = rows.assign(
         is_live=live,
@@ -101,12 +102,12 @@ def _watchlist(snapshot: Snapshot, as_of: pd.Timestamp, settings: Settings) -> p
         change_12m=trend[:, -1] - trend[:, 0],
         inverted=live & rows["inverted"],
         leverage_high=live & (rows["earlier_high"] > 0) & (rows["leverage"] > rows["earlier_high"]),
-        risky_for_rating=_in_riskiest_third(rows["i2_pd"].where(live), grade),
-        risky_for_sector=_in_riskiest_third(rows["i2_pd"].where(live), rows["sector"]),
+        risky_for_rating=_in_riskiest_third(rows[leading].where(live), grade),
+        risky_for_sector=_in_riskiest_third(rows[leading].where(live), rows["sector"]),
     )
     words = np.array(list(ALERTS.values()))
     rows["alerts"] = ["; ".join(words[raised]) for raised in rows[list(ALERTS)].to_numpy(bool)]
-    return rows.sort_values(["is_live", "i2_pd"], ascending=False, kind="stable", ignore_index=True)
+    return rows.sort_values(["is_live", leading], ascending=False, kind="stable", ignore_index=True)
 
 
 def needs_attention(snapshot: Snapshot, date: pd.Timestamp | None = None, matrix: str = SP) -> pd.DataFrame:

@@ -1,12 +1,13 @@
 """Merton, Black–Cox and I² on firms' histories."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis.declarations import Horizon
 from brinkwatch.analysis.inputs.balance_sheets import RUNGS
 from brinkwatch.analysis.inputs.daily import daily_inputs, firm_slices
 from brinkwatch.analysis.inputs.rates import rates_at
@@ -16,6 +17,17 @@ from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.models import black_cox, incomplete_information, ladder, merton, volatility
 from brinkwatch.models.elementwise import Values
 
+# What `calibrated` adds to `daily.DAY_COLUMNS`.
+CALIBRATED_COLUMNS = {
+    "maturity": "years until the default point falls due",
+    "rate": "the continuous risk-free rate at that maturity",
+    "rate_date": "the day that rate was quoted",
+    "asset_value": "the market value of assets",
+    "asset_vol": "their annual volatility",
+    "leverage": "default point ÷ assets",
+    "earlier_high": "the highest leverage of the six months before the day",
+    "barrier_height": "κ, the highest that I²'s barrier can be",
+}
 # With no debt the answer is 0 whatever the market inputs are, so doubts about those are dropped.
 _MATTERS_WITHOUT_DEBT = int(Flag.STALE_STATEMENT | Flag.FINANCIAL)
 
@@ -33,7 +45,7 @@ def calibrated(
     until: pd.Timestamp | None = None,
     since: pd.Timestamp | None = None,
 ) -> pd.DataFrame:
-    """`daily_inputs` with the rate, assets, their volatility, leverage and the barrier's height.
+    """`daily_inputs` with `CALIBRATED_COLUMNS`.
 
     With `since`, only each firm's last day up to it and the days after are complete.
     """
@@ -166,22 +178,48 @@ def barrier_terms(days: pd.DataFrame) -> dict[str, np.ndarray]:
     }
 
 
+def _assets(days: pd.DataFrame) -> dict[str, np.ndarray]:
+    names = {"asset_value": "asset_value", "asset_vol": "asset_vol", "rate": "horizon_rate"}
+    return {argument: days[column].to_numpy() for argument, column in names.items()}
+
+
+def zero_without_debt(days: pd.DataFrame, probability: Values) -> np.ndarray:
+    return np.where(days["default_point"].to_numpy() == 0, 0.0, probability)
+
+
+def _merton(days: pd.DataFrame, horizon: Horizon) -> merton.MertonResult:
+    return merton.from_assets(debt=days["default_point"].to_numpy(), maturity=horizon, **_assets(days))
+
+
+def merton_probability(days: pd.DataFrame, horizon: Horizon, settings: Settings) -> np.ndarray:
+    return zero_without_debt(days, _merton(days, horizon).pd)
+
+
+def black_cox_probability(days: pd.DataFrame, horizon: Horizon, settings: Settings) -> np.ndarray:
+    barrier = days["default_point"].to_numpy()
+    return zero_without_debt(days, black_cox.default_probability(barrier=barrier, horizon=horizon, **_assets(days)))
+
+
+def i2_probability(days: pd.DataFrame, horizon: Horizon, settings: Settings) -> np.ndarray:
+    found = incomplete_information.default_probability(
+        rate=days["horizon_rate"].to_numpy(), horizon=horizon, uncertainty=settings.uncertainty, **barrier_terms(days)
+    )
+    return zero_without_debt(days, found)
+
+
 def probabilities(
     days: pd.DataFrame, rate: np.ndarray, horizon: float | np.ndarray, uncertainty: float
 ) -> pd.DataFrame:
     """distance_to_default, merton_pd, black_cox_pd and i2_pd for calibrated days."""
-    terms = barrier_terms(days)
-    assets = {"asset_value": terms["asset_value"], "asset_vol": terms["asset_vol"], "rate": rate}
-    fit = merton.from_assets(debt=terms["barrier_mean"], maturity=horizon, **assets)
+    days, settings = days.assign(horizon_rate=rate), Settings(uncertainty=uncertainty)
+    fit = _merton(days, horizon)
     found = {
-        "merton_pd": fit.pd,
-        "black_cox_pd": black_cox.default_probability(barrier=terms["barrier_mean"], horizon=horizon, **assets),
-        "i2_pd": incomplete_information.default_probability(
-            rate=rate, horizon=horizon, uncertainty=uncertainty, **terms
-        ),
+        "distance_to_default": fit.distance_to_default,
+        "merton_pd": zero_without_debt(days, fit.pd),
+        "black_cox_pd": black_cox_probability(days, horizon, settings),
+        "i2_pd": i2_probability(days, horizon, settings),
     }
-    found = {name: np.where(terms["barrier_mean"] == 0, 0.0, values) for name, values in found.items()}
-    return pd.DataFrame({"distance_to_default": fit.distance_to_default, **found}, index=days.index)
+    return pd.DataFrame(found, index=days.index)
 
 
 def with_probabilities(snapshot: Snapshot, days: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -199,7 +237,7 @@ def _firm_days(snapshot: Snapshot, firm: str, settings: Settings) -> pd.DataFram
 
 def firm_days(snapshot: Snapshot, firm: str, settings: Settings = DEFAULTS) -> pd.DataFrame:
     """One firm's calibrated days. Cached apart from the sliders' settings, which do not change them."""
-    fixed = Settings(2.0, 1.0, settings.default_point, settings.volatility, settings.asset_method, settings.rate)
+    fixed = replace(settings, uncertainty=DEFAULTS.uncertainty, horizon=DEFAULTS.horizon)
     return _firm_days(snapshot, firm, fixed).copy(deep=False)
 
 

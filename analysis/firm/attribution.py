@@ -1,4 +1,4 @@
-"""Why a firm's I² probability moved between two dates, split among its inputs by Shapley values."""
+"""Why a firm's probability moved between two dates, split among its inputs by Shapley values."""
 
 from dataclasses import dataclass
 from math import factorial
@@ -6,8 +6,10 @@ from math import factorial
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis.declarations import Model
 from brinkwatch.analysis.equity import structural
 from brinkwatch.analysis.firm.case import FirmCase
+from brinkwatch.analysis.register import MODELS
 from brinkwatch.errors import InputError
 
 FACTORS = {
@@ -25,7 +27,8 @@ class Attribution:
     before: pd.Series
     after: pd.Series
     parts: pd.Series
-    """By factor. They add up to the change in `i2_pd`."""
+    """By factor. They add up to the change in the model's probability."""
+    model: Model = MODELS["i2"]
 
 
 def shapley_values(values: np.ndarray, players: int) -> np.ndarray:
@@ -43,7 +46,7 @@ def shapley_values(values: np.ndarray, players: int) -> np.ndarray:
 
 def attribute(case: FirmCase, since: pd.Timestamp | None = None) -> Attribution:
     """From `since` to the case's date. By default from a year before, or from the first result if that is later."""
-    scored = case.history.dropna(subset=["i2_pd", "equity", "equity_vol"])
+    scored = case.history.dropna(subset=[case.model.column, "equity", "equity_vol"])
     if scored.empty or scored["date"].iloc[-1] != case.today["date"]:
         raise InputError(f"{case.label} has no default probability on {case.today['date']:%Y-%m-%d} to explain.")
     first, last = scored["date"].iloc[[0, -1]]
@@ -65,10 +68,8 @@ def attribute(case: FirmCase, since: pd.Timestamp | None = None) -> Attribution:
     fit = structural.implied_assets(mixed.assign(equity=mixed["close"] * mixed["count"]), case.settings)
     height = structural.barrier_height(point, fit.asset_value, mixed["earlier_high"].to_numpy())
     mixed = mixed.assign(asset_value=fit.asset_value, asset_vol=fit.asset_vol, barrier_height=height)
-    found = structural.probabilities(
-        mixed, mixed["horizon_rate"].to_numpy(), case.settings.horizon, case.settings.uncertainty
-    )
-    if found["i2_pd"].isna().any():
+    found = case.model.probability(mixed, case.settings.horizon, case.settings)
+    if np.isnan(found).any():
         raise InputError("Some mixes of the two days' inputs have no solution, so the change cannot be split.")
-    parts = pd.Series(shapley_values(found["i2_pd"].to_numpy(), len(FACTORS)), index=list(FACTORS))
-    return Attribution(ends.iloc[0], ends.iloc[1], parts)
+    parts = pd.Series(shapley_values(found, len(FACTORS)), index=list(FACTORS))
+    return Attribution(ends.iloc[0], ends.iloc[1], parts, case.model)

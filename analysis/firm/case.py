@@ -6,6 +6,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis import register
+from brinkwatch.analysis.declarations import Model
 from brinkwatch.analysis.equity import maturity, structural
 from brinkwatch.analysis.inputs.dates import stale_price_flags
 from brinkwatch.analysis.inputs.firms import label_of
@@ -34,6 +36,11 @@ def _rating_changes(snapshot: Snapshot, firm: str, first: pd.Timestamp, last: pd
     return changes[changes["date"].between(first, last)]
 
 
+@lru_cache(maxsize=64)
+def _history(snapshot: Snapshot, firm: str, settings: Settings) -> pd.DataFrame:
+    return register.with_models(structural.firm_history(snapshot, firm, settings), settings)
+
+
 @lru_cache(maxsize=256)
 def _today(snapshot: Snapshot, firm: str, date: pd.Timestamp | None, settings: Settings) -> pd.Series:
     return FirmCase(snapshot, firm, date, settings).last_row.iloc[0]
@@ -46,6 +53,17 @@ class FirmCase:
     date: pd.Timestamp | None = None
     settings: Settings = DEFAULTS
     shock: Shock = NO_SHOCK
+    model_key: str = "i2"
+    """The usual model that stresses, scenarios and sentences are about. Pages and packs pass the register's leader."""
+
+    @property
+    def model(self) -> Model:
+        return register.find_model(self.model_key)
+
+    @property
+    def probability(self) -> float:
+        """The chosen model's, on the last day."""
+        return float(self.today[self.model.column])
 
     @property
     def label(self) -> str:
@@ -69,11 +87,12 @@ class FirmCase:
 
     @cached_property
     def history(self) -> pd.DataFrame:
-        return structural.firm_history(self.snapshot, self.firm, self.settings).iloc[: len(self.days)]
+        return _history(self.snapshot, self.firm, self.settings).iloc[: len(self.days)]
 
     @cached_property
     def what_if(self) -> pd.DataFrame:
-        return structural.with_probabilities(self.snapshot, structural.shocked(self.days, self.shock), self.settings)
+        days = structural.with_probabilities(self.snapshot, structural.shocked(self.days, self.shock), self.settings)
+        return register.with_models(days, self.settings)
 
     @cached_property
     def last_row(self) -> pd.DataFrame:
@@ -138,7 +157,10 @@ class FirmCase:
         row = self.require_result().days.tail(1)
         rows = (structural.shocked(row, self.shock) if shocked else row).iloc[np.zeros(len(horizons), int)]
         rate = rates_at(self.snapshot, rows["currency"], rows["date"], horizons, self.settings.rate).rate
-        return term_structure(rows, rate, horizons, self.settings.uncertainty, recovery)
+        table = term_structure(rows, rate, horizons, self.settings.uncertainty, recovery)
+        rows = rows.assign(horizon_rate=rate)
+        others = [model for model in register.usual_models() if model.column not in table]
+        return table.assign(**{model.column: model.probability(rows, horizons, self.settings) for model in others})
 
     def barrier_quantiles(self, *levels: float) -> list[np.ndarray]:
         barrier = {"barrier_mean": self.days["default_point"], "barrier_height": self.days["barrier_height"]}

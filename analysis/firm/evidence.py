@@ -9,6 +9,7 @@ from brinkwatch.analysis.bonds.measures import bond_implied_pd
 from brinkwatch.analysis.firm.case import HORIZONS, FirmCase
 from brinkwatch.analysis.firm.currency import CurrencyCase
 from brinkwatch.analysis.migration.rating_default import rating_default_probability
+from brinkwatch.analysis.register import usual_models
 from brinkwatch.errors import InputError
 
 # Shorter horizons are inside the shortest bond and the matrix's own period.
@@ -42,8 +43,8 @@ def _curve(values: np.ndarray | pd.Series) -> pd.Series:
 def _shares(case: FirmCase) -> list[Source]:
     table = case.term_structure(horizons=EVIDENCE_HORIZONS)
     return [
-        Source("i2", "Shares, I²", _curve(table["i2_pd"])),
-        Source("merton", "Shares, Merton", _curve(table["merton_pd"])),
+        Source(model.key, f"Shares, {model.label}", _curve(table[model.column]), model.is_risk_neutral)
+        for model in usual_models()
     ]
 
 

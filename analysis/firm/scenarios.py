@@ -26,8 +26,8 @@ class Scenario:
         unusual = "" if self.uncertainty == DEFAULTS.uncertainty else f", barrier uncertainty {self.uncertainty:g}"
         return f"{self.shock}{unusual}"
 
-    def probabilities(self, rows: pd.DataFrame, horizon: float = DEFAULTS.horizon) -> pd.Series:
-        return under_shock(rows, self.shock, horizon, self.uncertainty)
+    def probabilities(self, rows: pd.DataFrame, horizon: float = DEFAULTS.horizon, model: str = "i2") -> pd.Series:
+        return under_shock(rows, self.shock, horizon, self.uncertainty, model)
 
 
 EXAMPLES = {
@@ -61,11 +61,16 @@ def save_scenario(transaction: Transaction, name: str, shock: Shock, uncertainty
 
 
 def compare(case: FirmCase, names: list[str] | None = None) -> pd.DataFrame:
-    """The firm's I² probability as it is, and under each scenario: name, description, author and i2_pd."""
+    """The firm as it is, and under each scenario: name, description, author and the column of the case's model."""
     chosen = {name: find_scenario(case.snapshot, name) for name in names} if names else scenarios(case.snapshot)
     row = case.require_result().last_row
-    rows = [("As it is", "", "", case.today["i2_pd"])] + [
-        (name, str(scenario), scenario.author, scenario.probabilities(row, case.settings.horizon).iloc[0])
+    rows = [("As it is", "", "", case.probability)] + [
+        (
+            name,
+            str(scenario),
+            scenario.author,
+            scenario.probabilities(row, case.settings.horizon, case.model_key).iloc[0],
+        )
         for name, scenario in chosen.items()
     ]
-    return pd.DataFrame(rows, columns=["name", "description", "author", "i2_pd"])
+    return pd.DataFrame(rows, columns=["name", "description", "author", case.model.column])

@@ -9,7 +9,8 @@ from scipy.special import chdtri
 from brinkwatch.analysis.equity import structural
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.migration.rating_default import rating_default_probability
-from brinkwatch.analysis.settings import Shock
+from brinkwatch.analysis.register import find_model
+from brinkwatch.analysis.settings import Settings, Shock
 from brinkwatch.errors import InputError
 from brinkwatch.models import volatility
 
@@ -48,10 +49,7 @@ def _levers(case: FirmCase) -> list[str]:
 
 def _probabilities(case: FirmCase, lever: str, changes: np.ndarray) -> np.ndarray:
     rows = structural.shocked_by(case.last_row.iloc[np.zeros(len(changes), int)], **{lever: changes})
-    settings = case.settings
-    return structural.probabilities(rows, case.today["horizon_rate"], settings.horizon, settings.uncertainty)[
-        "i2_pd"
-    ].to_numpy()
+    return case.model.probability(rows, case.settings.horizon, case.settings)
 
 
 def reverse_stress(case: FirmCase, target: float) -> ReverseStress:
@@ -59,7 +57,7 @@ def reverse_stress(case: FirmCase, target: float) -> ReverseStress:
     if not 0 < target < 1:
         raise InputError("The target probability must be above 0% and below 100%.")
     case.require_result()
-    if case.today["i2_pd"] >= target:
+    if case.probability >= target:
         return ReverseStress(target, dict.fromkeys(_levers(case), 0.0))
     changes = {}
     for lever in _levers(case):
@@ -76,7 +74,7 @@ def reverse_stress(case: FirmCase, target: float) -> ReverseStress:
 
 
 def tornado(case: FirmCase) -> pd.DataFrame:
-    """The I² probability with each input moved `down` and `up`, the widest swing first."""
+    """The probability with each input moved `down` and `up`, the widest swing first."""
     case.require_result()
     rows = {}
     for lever in _levers(case):
@@ -84,18 +82,18 @@ def tornado(case: FirmCase) -> pd.DataFrame:
         moves = STANDARD_SHOCK * np.array([1, -1] if lever == "devaluation" else [-1, 1])
         rows[f"{label} ±{STANDARD_SHOCK:.0%}"] = _probabilities(case, lever, moves)
     levels = np.clip(case.settings.uncertainty + np.array([-1, 1]), 0, 9.5)
-    rows[f"Barrier uncertainty {levels[0]:g} to {levels[1]:g}"] = np.array(
-        [replace(case, settings=replace(case.settings, uncertainty=level)).today["i2_pd"] for level in levels]
-    )
+    moved = np.array([replace(case, settings=replace(case.settings, uncertainty=k)).probability for k in levels])
+    if moved[0] != moved[1]:
+        rows[f"Barrier uncertainty {levels[0]:g} to {levels[1]:g}"] = moved
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["down", "up"])
     return table.loc[(table["up"] - table["down"]).abs().sort_values(ascending=False).index]
 
 
-def under_shock(rows: pd.DataFrame, shock: Shock, horizon: float, uncertainty: float) -> pd.Series:
-    """The I² probability of scored rows, such as the watchlist's, after a shock."""
-    return structural.probabilities(
-        structural.shocked(rows, shock), rows["horizon_rate"].to_numpy(), horizon, uncertainty
-    )["i2_pd"]
+def under_shock(rows: pd.DataFrame, shock: Shock, horizon: float, uncertainty: float, model: str = "i2") -> pd.Series:
+    """A model's probability for scored rows, such as the watchlist's, after a shock."""
+    chosen = find_model(model)
+    found = chosen.probability(structural.shocked(rows, shock), horizon, Settings(uncertainty=uncertainty))
+    return pd.Series(found, rows.index, name=chosen.column)
 
 
 def sampling_band(case: FirmCase) -> tuple[np.ndarray, np.ndarray]:

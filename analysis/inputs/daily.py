@@ -18,6 +18,34 @@ STALE_STATEMENT = np.timedelta64(548, "D")
 _CARRIED = ["short_term_debt", "long_term_debt", "default_point", "book_size", *RUNGS]
 _LOOKBACK = max(volatility.SIX_MONTHS)
 
+# The table of days that the models read. Statement figures are those of the latest one published by the day.
+DAY_COLUMNS = {
+    "firm": "the firm's id",
+    "currency": "the currency of its amounts; may be empty",
+    "date": "the day of the price",
+    "close": "the share price",
+    "return_index": "the sum of log returns since the first price",
+    "log_return": "since the price before, from adjusted closes where there are any",
+    "frequency": "of the prices: daily 0, weekly 1, monthly 2",
+    "step_years": "the time since the price before",
+    "shares": "the share count",
+    "shares_from_prices": "whether that came with the prices",
+    "equity": "its market value",
+    "equity_vol": "its annual volatility",
+    "returns_used": "how many returns that rests on",
+    "statement_date": "the end of the balance sheet's period",
+    "published": "the day that it became known",
+    "publication_assumed": "whether that day is assumed",
+    "short_term_debt": "due within a year",
+    "long_term_debt": "due later",
+    "default_point": "as the settings choose",
+    "book_size": "the larger of total assets and total liabilities",
+    **dict.fromkeys(RUNGS, "the liabilities due after that many years"),
+    "foreign_assets": "the share of assets in other currencies",
+    "foreign_debt": "the share of debt in other currencies",
+    "flags": "a sum of `status.Flag`s",
+}
+
 Columns = dict[str, np.ndarray]
 
 
@@ -35,7 +63,7 @@ def daily_inputs(
     until: pd.Timestamp | None = None,
     since: pd.Timestamp | None = None,
 ) -> pd.DataFrame:
-    """One row for each stored price, sorted by firm and date, with equity, its volatility, the debt and flags.
+    """One row for each stored price, sorted by firm and date, with `DAY_COLUMNS`.
 
     With `since`, rows start six months before it, which is as far back as the barrier looks.
     """

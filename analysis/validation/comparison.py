@@ -52,6 +52,22 @@ class Sample:
     def __getitem__(self, signal: str) -> np.ndarray:
         return self.rows[signal].to_numpy()
 
+    def having(self, *signals: str) -> "Sample":
+        """The months that have these signals. One signal's gaps never shrink another's sample."""
+        known = self.rows[list(signals)].notna().all(axis=1).to_numpy()
+        if known.all():
+            return self
+        if len(np.unique(self.happened[known])) < 2:
+            names = " and ".join(SIGNALS[signal] for signal in signals)
+            raise InputError(f"{names}: too few months have a value to test against {OUTCOMES[self.outcome].words}.")
+        return Sample(self.panel, self.outcome, self.rows[known], self.happened[known])
+
+    @cached_property
+    def signals(self) -> list[str]:
+        """Those that have a value both before an event and in a quiet month."""
+        known = self.rows[list(SIGNALS)].notna()
+        return list(known.columns[known[self.happened].any() & known[~self.happened].any()])
+
 
 @lru_cache(maxsize=4)
 def sample(panel: Panel, outcome: str) -> Sample:
@@ -66,15 +82,19 @@ def sample(panel: Panel, outcome: str) -> Sample:
     return Sample(panel, outcome, rows, happened)
 
 
+def _auc_draws(found: Sample, signal: str, used: np.ndarray) -> np.ndarray:
+    """The AUC on the used months themselves, and then on each resample."""
+    draws = np.vstack([np.ones(found.draws.shape[1]), found.draws])
+    return ranking.auc_draws(found[signal][used], found.happened[used], found.firm[used], draws)
+
+
 @lru_cache(maxsize=4)
 def _areas(found: Sample) -> dict[str, np.ndarray]:
-    """Each signal's AUC on the sample itself, and then on each resample."""
-
     def compute() -> dict[str, np.ndarray]:
-        draws = np.vstack([np.ones(found.draws.shape[1]), found.draws])
-        return {name: ranking.auc_draws(found[name], found.happened, found.firm, draws) for name in SIGNALS}
+        return {name: _auc_draws(found, name, ~np.isnan(found[name])) for name in SIGNALS}
 
-    return remembered(("areas", found.panel.snapshot.content_hash, found.panel.as_of, found.outcome), compute)
+    data = found.panel
+    return remembered(("areas", data.snapshot.content_hash, data.as_of, found.outcome, tuple(SIGNALS)), compute)
 
 
 def area(found: Sample, signal: str) -> Estimate:
@@ -83,14 +103,18 @@ def area(found: Sample, signal: str) -> Estimate:
 
 
 def area_difference(found: Sample, first: str, second: str) -> Estimate:
-    """Paired: both signals are scored on the same resamples."""
-    difference = _areas(found)[first] - _areas(found)[second]
+    """Paired: both signals are scored on the months that they share, and on the same resamples."""
+    shared = ~np.isnan(found[first] + found[second])
+    if shared.all():
+        difference = _areas(found)[first] - _areas(found)[second]
+    else:
+        difference = _auc_draws(found, first, shared) - _auc_draws(found, second, shared)
     return Estimate.of(difference[0], difference[1:])
 
 
 def verdict(found: Sample, signal: str) -> str:
     estimate = area(found, signal)
-    if found.is_thin:
+    if signal not in found.signals or found.having(signal).is_thin:
         return "too few events to tell"
     if estimate.upper < 0.5:
         return "worse than chance"
@@ -100,15 +124,18 @@ def verdict(found: Sample, signal: str) -> str:
 
 
 def intra_cohort(found: Sample, first: str, second: str) -> cohorts.IntraCohort:
+    found = found.having(first, second)
     return cohorts.intra_cohort(found[first], found[second], found.happened, found.firm, found.draws)
 
 
 def calibration(found: Sample, signal: str) -> pd.DataFrame:
+    found = found.having(signal)
     return cohorts.calibration(found[signal], found.happened, found.firm, found.draws)
 
 
 def separation(found: Sample, signal: str) -> regressions.TwoSamples | None:
     """The months before an event against the quiet ones. Each firm gives one mean to each side."""
+    found = found.having(signal)
     values, sides = pd.Series(found[signal]), (found.happened, ~found.happened)
     first, second = (values[side].groupby(found.firm[side]).mean().to_numpy() for side in sides)
     return regressions.two_samples(first, second)
@@ -118,7 +145,7 @@ def level_difference(found: Sample, first: str, second: str) -> regressions.TwoS
     """Whether two models' probabilities differ in level. Each firm gives one mean."""
     if first == second or not {first, second} <= set(PROBABILITIES):
         return None
-    means = found.rows.groupby("firm")[[first, second]].mean()
+    means = found.having(first, second).rows.groupby("firm")[[first, second]].mean()
     return regressions.two_samples(means[first].to_numpy(), means[second].to_numpy())
 
 
@@ -130,6 +157,7 @@ def regressed(found: Sample) -> np.ndarray:
 @lru_cache(maxsize=32)
 def probit(found: Sample, *signals: str) -> regressions.Regression | None:
     """On percentiles, since probabilities that span twenty decades would leave the fit to a few firms."""
+    found = found.having(*signals)
     used = regressed(found)
     terms = pd.DataFrame({SIGNALS[name]: cohorts.percentiles(found[name][used]) for name in signals})
     return regressions.probit(found.happened[used], terms, found.firm[used])
@@ -137,6 +165,7 @@ def probit(found: Sample, *signals: str) -> regressions.Regression | None:
 
 def disagreement(found: Sample, first: str, second: str) -> regressions.Regression | None:
     """What explains the first signal less the second: in probability if both are one, or else in percentile."""
+    found = found.having(first, second)
     used = regressed(found) & found.rows[list(CHARACTERISTICS)].notna().all(axis=1).to_numpy()
     values = [found[name][used] for name in (first, second)]
     if not {first, second} <= set(PROBABILITIES):
@@ -166,7 +195,9 @@ def applicants(panel: Panel) -> pd.DataFrame:
 
 
 def lending_game(panel: Panel, signal: str, loans: Loans) -> pd.DataFrame:
-    rows = applicants(panel)
+    rows = applicants(panel).dropna(subset=signal)
+    if rows.empty:
+        raise InputError(f"{SIGNALS[signal]} has no value for any firm that applies for a loan.")
     probability, cutoffs = rows[signal].to_numpy(), lending.CUTOFFS
     if loans.by_share:
         cutoffs = np.append(0.0, np.quantile(probability, cutoffs[1:]))

@@ -144,7 +144,7 @@ def terciles(panel: Panel, signal: str, quarters: int) -> Terciles:
     """At each quarter's end, split each rating's firms into thirds by the signal, and see who moves."""
     days = int(quarters * 365 / 4)
     rows = panel.settled(days)
-    rows = rows[rows["month"] % 3 == 2]
+    rows = rows[(rows["month"] % 3 == 2) & rows[signal].notna()]
     rows = rows[rows.groupby(["month", "notch"])["firm"].transform("count") >= FEWEST_IN_A_RATING]
     third = quantile_groups(rows[signal].to_numpy(), 3, rows.groupby(["month", "notch"]).ngroup().to_numpy())
     if not (third == 0).any() or not (third == 2).any():

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis import register
 from brinkwatch.analysis.book.score_table import signalled_parts
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.firm.currency import CurrencyCase
@@ -18,34 +19,18 @@ from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.parallel.workers import Progress, no_progress
 
-MODELS = {
-    "i2_pd": "I²",
-    "black_cox_pd": "Black–Cox",
-    "merton_pd": "Merton",
-    "geske_short_pd": "Geske, short",
-    "geske_forward_pd": "Geske, forward",
-    "geske_total_pd": "Geske, total",
-    "currency_pd": "Currency mismatch",
-}
-PROBABILITIES = {"warning_score": "Warning score", **MODELS}
-# Each is higher for a riskier firm.
-SIGNALS = {
-    **PROBABILITIES,
-    "implied_notch": "Implied rating",
-    "rating_gap": "Rating gap",
-    "shortfall": "Return behind peers",
-    "closeness": "Distance to default",
-    "distance_fall": "Six-month fall in distance",
-    "notch": "Agency rating",
-}
+_USUAL = register.usual_models()
+_OTHERS = register.SIGNALS.values()
+# Labels by column. Each is higher for a riskier firm.
+MODELS = {model.column: model.label for model in _USUAL} | {s.key: s.label for s in _OTHERS if s.is_risk_neutral}
+PROBABILITIES = {signal.key: signal.label for signal in _OTHERS if signal.is_probability and signal.key not in MODELS}
+PROBABILITIES |= MODELS
+SIGNALS = PROBABILITIES | {signal.key: signal.label for signal in _OTHERS}
 LETTERS = {notch: letter_grade(notch) for notch in range(DEFAULT_NOTCH + 1)}
 _KEPT = [
-    *("firm", "date", *PROBABILITIES, "implied_notch", "rating_gap", "shortfall", "notch", "distance_to_default"),
-    *("asset_value", "asset_vol", "default_point", "barrier_height", "horizon_rate", "leverage", "size"),
-    *("foreign_debt", "rated_firms", "downgraded_firms"),
+    *("firm", "date", *SIGNALS, "asset_value", "asset_vol", "default_point", "barrier_height", "horizon_rate"),
+    *("leverage", "size", "foreign_debt", "rated_firms", "downgraded_firms"),
 ]
-# A firm with no debt is infinitely far from default, which no mean can hold.
-_FARTHEST = 1000.0
 
 
 @dataclass(frozen=True)
@@ -76,7 +61,7 @@ class Panel:
 
     @property
     def rated(self) -> pd.DataFrame:
-        """The months in which a firm was rated, not in default, and had every signal."""
+        """The months in which a firm was rated, not in default, and had the leading model's probability."""
         if pd.isna(self.last_rating):
             raise InputError("No agency ratings are stored up to this date, so there is nothing to test against.")
         rows = self.rows[self.rows["is_testable"]]
@@ -106,23 +91,21 @@ def _with_currency_model(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFrame
 def _rows(snapshot: Snapshot, as_of: pd.Timestamp, progress: Progress) -> pd.DataFrame:
     parts = []
     for part in signalled_parts(snapshot, date=as_of, every="month", progress=progress):
-        parts.append(_with_currency_model(snapshot, part[part["date"].notna()])[_KEPT])
+        months = _with_currency_model(snapshot, part[part["date"].notna()])
+        derived = {signal.key: signal.values(months) for signal in _OTHERS if signal.values}
+        parts.append(months.assign(**derived)[_KEPT])
         done = directory(snapshot).index.searchsorted(part["firm"].iloc[-1]) / len(directory(snapshot))
         progress(done, "Fitting the implied rating and the warning")
     rows = pd.concat(parts, ignore_index=True)
-    distance = rows.pop("distance_to_default").mask(rows["default_point"] == 0, _FARTHEST).clip(upper=_FARTHEST)
-    rows = rows.assign(month=month_number(rows["date"]), closeness=-np.arcsinh(distance))
-    earlier = rows[["firm", "month", "closeness"]].assign(month=rows["month"] + 6)
-    before = rows[["firm", "month"]].merge(earlier, how="left")["closeness"]
-    rows["distance_fall"] = (rows["closeness"] - before).mask(before.isna() & distance.notna(), 0.0)
+    rows["month"] = month_number(rows["date"])
     for name, kinds in {"upgrade": ("upgrade",), **{name: found.kinds for name, found in OUTCOMES.items()}}.items():
         days = days_to_event(snapshot, rows, kinds)
         rows[f"days_to_{name}"] = days.where(days <= (as_of - rows["date"]).dt.days)
-    return rows.assign(is_testable=rows[list(SIGNALS)].notna().all(axis=1))
+    return rows.assign(is_testable=(rows["notch"] < DEFAULT_NOTCH) & rows[register.leader().column].notna())
 
 
 def _key(snapshot: Snapshot, date: pd.Timestamp | None) -> tuple[object, ...]:
-    return "validation panel", snapshot.content_hash, date
+    return "validation panel", snapshot.content_hash, date, tuple(SIGNALS)
 
 
 def is_prepared(snapshot: Snapshot, date: pd.Timestamp | None) -> bool:

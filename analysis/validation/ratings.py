@@ -39,7 +39,7 @@ class Agreement:
 @lru_cache(maxsize=2)
 def agreement(panel: Panel) -> Agreement:
     """In the last month that the rating history covers, since later ratings may merely be out of date."""
-    rated = panel.rated
+    rated = panel.rated.dropna(subset=list(RANKED))
     rated = rated[rated.groupby("month")["notch"].transform("count") >= FEWEST_FIRMS]
     rated = rated[rated.groupby("month")["notch"].transform("nunique") > 1]
     if rated.empty:
@@ -83,7 +83,7 @@ def fit_uncertainty(panel: Panel, matrix: str) -> UncertaintyFit:
     Grades are weighted by their firms. One that never defaulted has no logarithm, and is left out.
     """
     chosen, rows = named_matrix(matrix, panel.snapshot), panel.rated
-    rows = rows[rows["default_point"] > 0]
+    rows = rows[(rows["default_point"] > 0) & rows["i2_pd"].notna()]
     rates = real_world_probabilities(pd.Series(NOTCHES[:-1]), chosen)
     rows = rows.assign(grade=rows["notch"].map(LETTERS), historical=rows["notch"].map(rates))
     grades = rows.groupby("grade").agg(firms=("firm", "nunique"), historical=("historical", "mean"))

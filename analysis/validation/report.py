@@ -90,8 +90,8 @@ def _comparison(data: Panel, outcome: str) -> dict[str, Any]:
         "firms": found.rows["firm"].nunique(),
         "months_before_an_event": found.happened.sum(),
         "firms_with_an_event": found.event_firms,
-        "signals": {name: of_signal(name) for name in SIGNALS},
-        "pairs": [of_pair(*pair) for pair in PAIRS],
+        "signals": {name: _or_why_not(of_signal, name) for name in SIGNALS},
+        "pairs": [_or_why_not(of_pair, *pair) for pair in PAIRS],
     }
 
 
@@ -115,7 +115,9 @@ def _uncertainty(data: Panel, matrix: str) -> dict[str, Any]:
 
 def _lending(data: Panel) -> dict[str, Any]:
     loans = comparison.Loans()
-    return {"terms": loans, "games": {name: comparison.lending_game(data, name, loans) for name in MODELS}}
+    comparison.applicants(data)
+    games = {name: _or_why_not(comparison.lending_game, data, name, loans) for name in MODELS}
+    return {"terms": loans, "games": games}
 
 
 def _terciles(data: Panel, quarters: int) -> dict[str, Any]:

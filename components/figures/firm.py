@@ -9,11 +9,12 @@ import plotly.graph_objects as go
 
 from brinkwatch.analysis.firm.case import SHORT_SPREAD_TENOR, FirmCase
 from brinkwatch.analysis.firm.stress import sampling_band
+from brinkwatch.analysis.register import usual_models
 from brinkwatch.components import formats, theme
 from brinkwatch.components.text.firm import caption
 from brinkwatch.components.theme import Trace, axis, chart, chart_dates, date_axis, line, probability_axis
 
-MODELS = {"i2": "I²", "black_cox": "Black–Cox", "merton": "Merton"}
+MODELS = {model.key: model.label for model in usual_models()}
 _LONG_HISTORY, _RECENT_DAYS = 1260, 252
 _PEER_COLOURS = (theme.PURPLE, theme.SKY, theme.INK, theme.GREY)
 _FAN_COLOURS = ("#c6dcec", "#9cc4e2", "#6aaad6", "#3a8cc4", "#1766a0", "#0a426e", "#05263f")
@@ -63,19 +64,19 @@ def history(case: FirmCase, peers: Sequence[FirmCase] = (), error_band: bool = F
     def supporting(values: pd.Series, *arguments: Any, **options: Any) -> Trace:
         return line(x[kept], values.to_numpy()[kept], *arguments, **options)
 
-    traces = [line(x, days["i2_pd"], MODELS["i2"], "i2", width=2.2)]
-    traces += [supporting(days[f"{model}_pd"], MODELS[model], model, width=1.3) for model in ("black_cox", "merton")]
+    chosen = case.model
+    traces = [line(x, days[chosen.column], chosen.label, chosen.key, width=2.2)]
+    traces += [supporting(days[m.column], m.label, m.key, width=1.3) for m in usual_models() if m != chosen]
     if case.shock:
-        traces.append(supporting(case.what_if["i2_pd"], "I², what-if", "what_if"))
+        traces.append(supporting(case.what_if[chosen.column], f"{chosen.label}, what-if", "what_if"))
     if error_band:
         traces += theme.band(x, *sampling_band(case), "I², 95% sampling error in volatility")
     for index, peer in enumerate(peers):
         style = {"color": _PEER_COLOURS[index % len(_PEER_COLOURS)], "dash": "dashdot"}
-        traces.append(
-            line(chart_dates(peer.history["date"]), peer.history["i2_pd"], f"I², {peer.label}", width=1.3, line=style)
-        )
+        dates, values = chart_dates(peer.history["date"]), peer.history[chosen.column]
+        traces.append(line(dates, values, f"{chosen.label}, {peer.label}", width=1.3, line=style))
     probability = probability_axis(within(case), *(trace["y"] for trace in traces), domain=[0.42, 1])
-    traces += rating_marks(case, days["i2_pd"])
+    traces += rating_marks(case, days[chosen.column])
     lower: dict[str, Any] = {"showlegend": False, "line": {"color": theme.GREY, "width": 1.3}}
     traces += [
         supporting(days["leverage"], "Leverage", yaxis="y2", **lower),
@@ -176,7 +177,8 @@ def barrier_today(case: FirmCase) -> go.Figure:
 
 
 def probability_terms(table: pd.DataFrame, name: str, subtitle: str, what_if: pd.DataFrame | None = None) -> go.Figure:
-    traces = [line(table["horizon"], table[f"{model}_pd"], label, model) for model, label in MODELS.items()]
+    models = [model for model in usual_models() if model.column in table]
+    traces = [line(table["horizon"], table[model.column], model.label, model.key) for model in models]
     if what_if is not None:
         traces.append(line(what_if["horizon"], what_if["i2_pd"], "I², what-if", "what_if"))
     return chart(

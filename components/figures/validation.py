@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from brinkwatch.analysis import register
 from brinkwatch.analysis.validation import comparison
 from brinkwatch.analysis.validation.comparison import Sample
 from brinkwatch.analysis.validation.events import EventStudy, Selection, Terciles
@@ -18,17 +19,8 @@ from brinkwatch.models.validation.cohorts import IntraCohort
 from brinkwatch.models.validation.ranking import roc
 
 STYLES = {
-    **{f"{model}_pd": MODEL_LINES[model] for model in ("i2", "black_cox", "merton", "currency")},
-    "geske_total_pd": MODEL_LINES["geske"],
-    "geske_short_pd": MODEL_LINES["geske"] | {"dash": "solid"},
-    "geske_forward_pd": MODEL_LINES["geske"] | {"dash": "dot"},
-    "closeness": MODEL_LINES["merton"] | {"dash": "dash"},
-    "distance_fall": MODEL_LINES["merton"] | {"dash": "longdash"},
-    "notch": MODEL_LINES["rating"],
-    "warning_score": {"color": theme.VERMILION, "dash": "solid"},
-    "implied_notch": {"color": theme.INK, "dash": "solid"},
-    "rating_gap": {"color": theme.INK, "dash": "dash"},
-    "shortfall": {"color": theme.INK, "dash": "dot"},
+    **{model.column: MODEL_LINES[model.key] for model in register.MODELS.values()},
+    **{signal.key: {"color": signal.colour, "dash": signal.dash} for signal in register.SIGNALS.values()},
 }
 GUIDE = {"color": theme.GREY, "dash": "dot", "width": 1}
 _PALE = "#a9d0ea"
@@ -66,7 +58,7 @@ def _whiskers(value: Any, lower: Any, upper: Any, colour: str) -> dict[str, Any]
 
 
 def scoreboard(found: Sample) -> go.Figure:
-    areas = pd.DataFrame({name: vars(comparison.area(found, name)) for name in SIGNALS}).T.sort_values("value")
+    areas = pd.DataFrame({name: vars(comparison.area(found, name)) for name in found.signals}).T.sort_values("value")
     traces = []
     for name, colour, rows in (
         ("Other signals", theme.GREY, areas.drop("warning_score")),
@@ -89,7 +81,7 @@ def scoreboard(found: Sample) -> go.Figure:
 
 
 def roc_curves(found: Sample, signals: Sequence[str]) -> go.Figure:
-    share = {"tickformat": ".0%", "range": [0, 1.01]}
+    found, share = found.having(*signals), {"tickformat": ".0%", "range": [0, 1.01]}
     return chart(
         [
             *(signal_line(*roc(found[name], found.happened), name) for name in signals),

@@ -26,7 +26,7 @@ def _table(rows: list[Any], *headings: str, words: int = 1) -> Any:
 
 def scoreboard(found: Sample) -> Any:
     rows = []
-    for name in sorted(SIGNALS, key=lambda name: -comparison.area(found, name).value):
+    for name in sorted(found.signals, key=lambda name: -comparison.area(found, name).value):
         area = comparison.area(found, name)
         ratio = Estimate(2 * area.value - 1, 2 * area.lower - 1, 2 * area.upper - 1, area.p_value)
         rows.append((SIGNALS[name], comparison.verdict(found, name), with_interval(area), with_interval(ratio)))

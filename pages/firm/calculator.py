@@ -42,7 +42,11 @@ def calculate(view: View) -> tuple[Any, ...]:
     result, table = typed_firm(equity=equity, equity_vol=vol, default_point=point, rate=rate, settings=settings)
     within = f"{formats.horizon(settings.horizon)}, risk-neutral"
     figures = cards.key_figures(
-        *(cards.key_figure(name, formats.probability(result[f"{model}_pd"]), within) for model, name in MODELS.items()),
+        *(
+            cards.key_figure(name, formats.probability(result[f"{model}_pd"]), within)
+            for model, name in MODELS.items()
+            if f"{model}_pd" in result
+        ),
         cards.key_figure("Distance to default", formats.number(result["distance_to_default"]), "standard deviations"),
         cards.key_figure(
             "Assets", formats.money(result["asset_value"]), f"volatility {formats.percent(result['asset_vol'])}"

@@ -7,6 +7,7 @@ from typing import Any
 from brinkwatch.analysis.book.watchlist import is_quick, watchlist
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.inputs.firms import directory, find_firm
+from brinkwatch.analysis.register import LEADER
 from brinkwatch.analysis.settings import ASSET_METHODS, DEFAULT_POINTS, DEFAULTS, VOLATILITIES, Settings
 from brinkwatch.components import cards
 from brinkwatch.components.controls import Choice, Day, Number, Slider
@@ -81,7 +82,7 @@ def chosen_firm(view: View) -> str:
 
 
 def case_of(view: View) -> FirmCase:
-    return FirmCase(view.snapshot, chosen_firm(view), view[DATE], settings_of(view))
+    return FirmCase(view.snapshot, chosen_firm(view), view[DATE], settings_of(view), model_key=LEADER)
 
 
 def firm_bar(view: View, *more: Any, usual: str | None = None) -> Any:

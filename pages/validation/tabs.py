@@ -77,7 +77,8 @@ def pair(view: View, data: Panel) -> tuple[Any, ...]:
 
 @tab("calibration", *_outputs("calibration", "calibration"), on=[OUTCOME, controls.CALIBRATED])
 def calibration(view: View, data: Panel) -> tuple[Any, ...]:
-    found, signal = comparison.sample(data, view[OUTCOME]), view[controls.CALIBRATED]
+    signal = view[controls.CALIBRATED]
+    found = comparison.sample(data, view[OUTCOME]).having(signal)
     sentence = (
         f"{findings.capital(findings.name_of(signal))} averaged {formats.probability(found[signal].mean())}, and "
         f"{formats.probability(found.happened.mean())} of months were followed by {OUTCOMES[found.outcome].words}."

@@ -65,7 +65,13 @@ def test_the_sampling_band_holds_the_history_and_is_wider_on_fewer_returns(demo)
 
 
 def test_all_the_evidence_or_why_it_is_missing(demo):
-    assert set(evidence.gather(FirmCase(demo, cast.STILL_SLIDING)).at(5)) == {"i2", "merton", "bonds", "rating"}
+    assert set(evidence.gather(FirmCase(demo, cast.STILL_SLIDING)).at(5)) == {
+        "i2",
+        "black_cox",
+        "merton",
+        "bonds",
+        "rating",
+    }
     assert "currency" in evidence.gather(FirmCase(demo, cast.FOREIGN_BORROWER)).at(5)
     bare = evidence.gather(FirmCase(MemorySnapshot(one_firm()), "X"))
     assert ([source.model for source in bare.sources], len(bare.missing)) == (["i2", "merton", "geske"], 3)
