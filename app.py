@@ -1,6 +1,7 @@
 """Builds the Dash app. `python app.py` serves it, as `brinkwatch` does."""
 
 import logging
+import mimetypes
 import runpy
 from functools import partial
 from importlib.util import find_spec
@@ -32,6 +33,9 @@ _INDEX = """<!DOCTYPE html>
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
 <body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
 </html>"""
+
+# Python takes these from the Windows registry, which often has them wrong, and `nosniff` makes a browser believe it.
+_MEDIA_TYPES = {".js": "text/javascript", ".mjs": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
 def _bootstrap_files() -> Blueprint:
@@ -85,6 +89,8 @@ def create_app(
     workspace: str | Path | None = None, access: Access | None = None, team: "Team | None" = None
 ) -> dash.Dash:
     """The app on a workspace folder. Dash's registries are global, so a process builds one app."""
+    for extension, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, extension)
     session.serve_workspace(Workspace(workspace))
     access, jobs = access or Access(), _job_manager(team)
     app = dash.Dash(
@@ -94,7 +100,7 @@ def create_app(
         assets_folder=str(_ASSETS),
         external_stylesheets=["/bootstrap/bootstrap.min.css"],
         # Inline, because a browser asks for the icon again whenever a slider changes the address.
-        index_string=_INDEX.replace("ICON", f"data:image/svg+xml,{quote((_ASSETS / 'icon.svg').read_text())}"),
+        index_string=_INDEX.replace("ICON", f"data:image/svg+xml,{quote((_ASSETS / 'icon.svg').read_bytes())}"),
         title="Brinkwatch",
         update_title=None,
         include_pages_meta=False,

@@ -1,6 +1,7 @@
 """The `brinkwatch` command."""
 
 import importlib
+import io
 import os
 import pkgutil
 import sys
@@ -23,6 +24,13 @@ def build_cli() -> typer.Typer:
     return cli
 
 
+def _write_any_character() -> None:
+    """Files and pipes get UTF-8 on every system. Windows would give them a code page that has no minus sign."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a subcommand, `serve` by default. Bad input exits 2 with one message."""
     arguments = sys.argv[1:] if arguments is None else arguments
@@ -30,6 +38,7 @@ def main(arguments: list[str] | None = None) -> None:
         arguments = ["serve", *arguments]
     # The matrices here are small, and BLAS's idle threads would spin on the cores that sliders and workers need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _write_any_character()
     try:
         build_cli()(arguments, prog_name="brinkwatch")
     except InputError as error:

@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import select
 import threading
 import webbrowser
 from pathlib import Path
@@ -11,11 +12,12 @@ import typer
 
 from brinkwatch.commands._options import WorkspaceOption, tell
 from brinkwatch.commands._team_options import RedisOption
-from brinkwatch.errors import InputError
 
 THREADS = 8
 # A browser keeps six open, so waitress's usual 100 would turn away the seventeenth analyst.
 CONNECTIONS = 600
+# On Windows, Python watches at most 512 sockets.
+_CONNECTIONS_WITHOUT_POLL = 500
 
 
 def serve(
@@ -45,28 +47,22 @@ def serve(
     from brinkwatch.data.workspace import Workspace
     from brinkwatch.parallel.joining import chosen_team
     from brinkwatch.server.auth.access import access_for, is_loopback
+    from brinkwatch.server.listening import own_port
 
     access = access_for(host, Workspace(workspace).folder, users, user_header, trusted_proxy or (), public_url or ())
     Workspace(workspace).snapshot()  # A workspace that cannot be opened is reported here, not on a page.
     app = create_app(workspace, access, chosen_team(redis))
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    try:
-        address = "127.0.0.1" if host == "localhost" else host
-        server = waitress.create_server(
-            app.server,
-            host=address,
-            port=port,
-            threads=THREADS,
-            ident="Brinkwatch",
-            connection_limit=CONNECTIONS,
-            asyncore_use_poll=True,
-            # Waitress would put the forwarded address in place of the proxy's, and sign-in needs both.
-            clear_untrusted_proxy_headers=False,
-        )
-    except ValueError as error:
-        raise InputError(f"Cannot listen on {host}. Give --host one of this machine's addresses.") from error
-    except OSError as error:
-        raise InputError(f"Cannot listen on port {port}: {error.strerror}. Choose another with --port.") from error
+    server = waitress.create_server(
+        app.server,
+        sockets=[own_port(host, port)],
+        threads=THREADS,
+        ident="Brinkwatch",
+        connection_limit=CONNECTIONS if hasattr(select, "poll") else _CONNECTIONS_WITHOUT_POLL,
+        asyncore_use_poll=True,
+        # Waitress would put the forwarded address in place of the proxy's, and sign-in needs both.
+        clear_untrusted_proxy_headers=False,
+    )
     url = f"http://{f'[{host}]' if ':' in host else host}:{server.effective_port}/"
     tell(f"Brinkwatch is at {url} (Ctrl+C stops it)")
     if access.origins:

@@ -2,8 +2,11 @@
 
 import hashlib
 import os
+import stat
+import tempfile
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -13,6 +16,7 @@ import pandas as pd
 import platformdirs
 
 import brinkwatch
+from brinkwatch.data.forgiving_cache import ForgivingCache
 from brinkwatch.errors import InputError
 
 T = TypeVar("T")
@@ -20,20 +24,48 @@ T = TypeVar("T")
 _COMPUTING_LAYERS = ("models", "data", "parallel", "analysis", "components", "reports", "pages")
 
 
-def cache_folder(name: str) -> Path:
-    root = Path(os.environ.get("BRINKWATCH_CACHE") or platformdirs.user_cache_path("brinkwatch", appauthor=False))
-    folder = root / name
-    try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        folder.chmod(0o700)
-    except OSError as error:
-        raise InputError(f"Cannot use {folder} as a cache. Set BRINKWATCH_CACHE to a folder of your own.") from error
+def _usual_root() -> Path:
+    return Path(os.environ.get("BRINKWATCH_CACHE") or platformdirs.user_cache_path("brinkwatch", appauthor=False))
+
+
+def _private_folder(folder: Path) -> Path:
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    folder.chmod(0o700)
     return folder
+
+
+def _temporary_root(usual: Path) -> Path:
+    """Stands in for a cache that cannot be written. Its name is fixed, so that a server's jobs find it too."""
+    name = hashlib.sha256(os.fsencode(f"{usual} {os.path.expanduser('~')}")).hexdigest()[:12]
+    root = Path(tempfile.gettempdir(), f"brinkwatch-cache-{name}")
+    root.mkdir(mode=0o700, exist_ok=True)
+    # Outside Windows the temporary folder is shared, so someone else could have put this there.
+    if os.name == "posix":
+        found = root.lstat()
+        if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o077:
+            raise PermissionError(f"{root} is not private")
+    return root
+
+
+def cache_folder(name: str) -> Path:
+    root = _usual_root()
+    with suppress(OSError):
+        return _private_folder(root / name)
+    try:
+        return _private_folder(_temporary_root(root) / name)
+    except OSError as error:
+        raise InputError(
+            f"Cannot use {root / name} as a cache. Set BRINKWATCH_CACHE to a folder of your own."
+        ) from error
+
+
+def open_cache(name: str, kind: type[ForgivingCache] = ForgivingCache, **settings: int) -> ForgivingCache:
+    return kind(str(_usual_root() / name), partial(cache_folder, name), **settings)
 
 
 def results_cache() -> diskcache.Cache:
     """Computed tables, shared by every process of this user. Past 2 GB the oldest go."""
-    return diskcache.Cache(cache_folder("results"), size_limit=2**31)
+    return open_cache("results", size_limit=2**31)
 
 
 def is_remembered(key: tuple[object, ...]) -> bool:

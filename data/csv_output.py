@@ -1,6 +1,5 @@
 """Writing tables as CSV that is exact for programs and safe to open in a spreadsheet."""
 
-import os
 import sys
 import uuid
 from collections.abc import Iterable, Iterator
@@ -12,6 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from brinkwatch.data.contention import replace_file
 from brinkwatch.errors import InputError
 
 # A spreadsheet runs a cell that starts with one of these. An apostrophe in front keeps it text.
@@ -50,7 +50,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             with draft.open("wb") as file:
                 yield file
             if draft != path:
-                os.replace(draft, path)
+                replace_file(draft, path)
         finally:
             if draft != path:
                 draft.unlink(missing_ok=True)

@@ -103,11 +103,29 @@ class Team:
             raise TeamError(f"Redis at {self.address} refused the password. Correct it in the Redis URL.") from None
         except redis.ResponseError as error:
             raise TeamError(f"Redis at {self.address} refused the work. Check its settings. It said: {error}") from None
-        except (redis.RedisError, OperationalError):
-            raise TeamError(
-                f"Cannot reach Redis at {self.address}. Check that it is running and that the URL is right, "
-                "then try again."
-            ) from None
+        except (redis.RedisError, OperationalError) as error:
+            raise TeamError(self._why_unreachable(error)) from None
+
+    def _why_unreachable(self, error: BaseException) -> str:
+        cause: BaseException | None = error
+        while cause is not None:
+            if isinstance(cause, ssl.SSLCertVerificationError):
+                return (
+                    f"The certificate of Redis at {self.address} is not trusted: {cause.verify_message.rstrip('.')}. "
+                    "It must be current and name that host. If your own authority signed it, end the Redis URL with "
+                    "?ssl_ca_certs=FILE, where FILE is that authority's certificate."
+                )
+            if isinstance(cause, ssl.SSLError):
+                return (
+                    f"TLS with Redis at {self.address} failed: {cause.reason or cause}. Check that this port speaks "
+                    "TLS, that ssl_ca_certs names a PEM file, and whether Redis wants ssl_certfile and ssl_keyfile."
+                )
+            if isinstance(cause, FileNotFoundError):
+                return "A certificate or key file that the Redis URL names does not exist. Correct its path."
+            cause = cause.__cause__ or cause.__context__
+        return (
+            f"Cannot reach Redis at {self.address}. Check that it is running and that the URL is right, then try again."
+        )
 
     def check_redis(self) -> None:
         with self.connected():
@@ -182,10 +200,19 @@ class Team:
                 raise TeamError(f"This job's worker died {MOST_ATTEMPTS} times. Check the workers' memory and logs.")
             # Neither queued nor running: its message went to a worker that died before it took the lease.
             is_mislaid = not backlog and self._now() - float(queued) > self.patience
-            if (taken and self.redis.hdel(key, "taken")) or is_mislaid:
+            if taken and self.redis.hdel(key, "taken"):
                 self._queue(task)
+            elif is_mislaid:
+                self._queue_mislaid(task)
             self._check_attended(task)
         return Status()
+
+    def _queue_mislaid(self, task: str) -> None:
+        count = int(self.redis.hget(task_key(task), "mislaid") or 0) + 1
+        if count >= MOST_ATTEMPTS:
+            raise TeamError(f"Workers took this job {MOST_ATTEMPTS} times and never started it. Check their logs.")
+        self.write(task, "mislaid", str(count))
+        self._queue(task)
 
     def _check_attended(self, task: str) -> None:
         """A worker may be starting, or starting again, so a team may be empty for a short while."""

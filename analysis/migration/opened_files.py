@@ -8,6 +8,7 @@ from pathlib import PureWindowsPath
 
 from brinkwatch.analysis.migration.source import Contents, read_contents
 from brinkwatch.data.cache import cache_folder
+from brinkwatch.data.contention import replace_file
 from brinkwatch.data.expiry import discard_older
 from brinkwatch.data.readers.corrections import Corrections
 from brinkwatch.errors import InputError
@@ -21,8 +22,12 @@ def keep(content: bytes, name: str) -> str:
     folder, digest = cache_folder("opened-files"), hashlib.sha256(content).hexdigest()[:24]
     discard_older(folder, KEEP_SECONDS)
     partial = folder / f"{digest}.{time.time_ns()}"
-    partial.write_bytes(content)
-    partial.replace(folder / digest)
+    try:
+        partial.write_bytes(content)
+        replace_file(partial, folder / digest)
+    except OSError as error:
+        partial.unlink(missing_ok=True)
+        raise InputError(f"{name} could not be kept: {error.strerror}. Free some disk space.") from None
     return f"file:{digest}:{PureWindowsPath(name).name[-120:] or 'file'}"
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from filelock import FileLock
 from werkzeug.security import generate_password_hash
 
+from brinkwatch.data.contention import replace_file
 from brinkwatch.data.storage import MANIFEST
 from brinkwatch.errors import InputError
 
@@ -77,6 +78,6 @@ class Accounts:
                     json.dump({name: asdict(account) for name, account in sorted(accounts.items())}, draft, indent=1)
                     draft.flush()
                     os.fsync(draft.fileno())
-                os.replace(draft.name, self.path)
+                replace_file(Path(draft.name), self.path)
         except OSError as error:
             raise InputError(f"Cannot write {self.path}: {error.strerror or error}. Check its permissions.") from None

@@ -2,18 +2,20 @@
 
 import multiprocessing
 import secrets
-from contextlib import suppress
+import threading
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-import diskcache
 import psutil
 from dash import DiskcacheManager
 from flask import g
 
 from brinkwatch.components import cards
-from brinkwatch.data.cache import cache_folder, code_version
+from brinkwatch.data.cache import code_version, open_cache
+from brinkwatch.data.forgiving_cache import OVERFLOW, ForgivingCache
 from brinkwatch.data.workspace import Workspace
 from brinkwatch.pages.shared import session
 from brinkwatch.pages.shared.jobs import Unfinished
@@ -53,12 +55,21 @@ def is_crash(result: Any) -> bool:
     return isinstance(result, dict) and "background_callback_error" in result
 
 
-def _run(folder: Path, user: session.User, redis_url: str | None, function_key: str, *arguments: Any) -> None:
+def _run(
+    to_server: Any, folder: Path, user: session.User, redis_url: str | None, function_key: str, *arguments: Any
+) -> None:
     load_pages()
     joining.use_team(joining.join_team(redis_url) if redis_url else None)
     session.serve_workspace(Workspace(folder))
     session.current_user.set(user)
-    JobManager().func_registry[function_key](*arguments, expire=KEEP_SECONDS)
+    OVERFLOW.send_through(to_server)
+    job_writing_to(open_cache("jobs"), callback_for(function_key))(*arguments, expire=KEEP_SECONDS)
+
+
+class _JobCache(ForgivingCache):
+    def transact(self, retry: bool = False) -> AbstractContextManager[None]:
+        """Dash asks for this only to stop a job, which must work without a database, and is safe to do twice."""
+        return nullcontext()
 
 
 class JobManager(DiskcacheManager):
@@ -66,7 +77,13 @@ class JobManager(DiskcacheManager):
         self._redis_url = redis_url
         # Dash's own key holds only the callback's source and arguments.
         by_data_and_code = [lambda: session.snapshot().content_hash, code_version]
-        super().__init__(diskcache.Cache(cache_folder("jobs")), cache_by=by_data_and_code, expire=KEEP_SECONDS)
+        super().__init__(open_cache("jobs", _JobCache), cache_by=by_data_and_code, expire=KEEP_SECONDS)
+        self._receivers: dict[str, threading.Thread] = {}
+
+    def get_or_create_signing_secret(self, generate: Callable[[], Any]) -> Any:
+        if (secret := self.handle.get(self.SIGNING_SECRET_KEY)) is None:
+            self.handle.set(self.SIGNING_SECRET_KEY, secret := generate())
+        return secret
 
     def can_run_jobs(self) -> bool:
         return True
@@ -85,8 +102,17 @@ class JobManager(DiskcacheManager):
     def start(self, key: str, function_key: str, arguments: Any, context: Any) -> int | str:
         setting = (session.workspace().folder, session.current_user.get(), self._redis_url)
         job = (function_key, key, self._make_progress_key(key), arguments, job_context(context))
-        process = processes().Process(target=_run, args=(*setting, *job))
-        process.start()
+        from_job, to_server = processes().Pipe(duplex=False)
+        with to_server:
+            process = processes().Process(target=_run, args=(to_server, *setting, *job))
+            process.start()
+
+        def receive() -> None:
+            OVERFLOW.receive(from_job)
+            del self._receivers[str(process.pid)]
+
+        self._receivers[str(process.pid)] = receiver = threading.Thread(target=receive, daemon=True)
+        receiver.start()
         return process.pid
 
     def get_result(self, key: str, job: Any) -> Any:
@@ -108,6 +134,8 @@ class JobManager(DiskcacheManager):
         return job is not None and (g.get("awaited_job") == job or self._is_alive(job))
 
     def _is_alive(self, job: Any) -> bool:
+        if str(job) in self._receivers:  # Its result may still be in the pipe.
+            return True
         with suppress(psutil.NoSuchProcess):
             return job not in (None, _NO_PROCESS) and super().job_running(job)
         return False

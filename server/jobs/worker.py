@@ -10,14 +10,16 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import redis
-from celery import bootsteps, signals
+from celery import bootsteps, shared_task, signals
 from celery.exceptions import CPendingDeprecationWarning
 
 from brinkwatch.errors import InputError
+from brinkwatch.pages.shared.loading import load_pages
 from brinkwatch.parallel.team import TASK_NAME, Team, lease_key, task_key
 from brinkwatch.parallel.team_scoring import score_group
 from brinkwatch.parallel.workers import TeamError
@@ -63,6 +65,7 @@ def _outcome(team: Team, task: str, request: dict[str, Any], workspace: Path | N
         folder = workspace or Path(request["workspace"])
         if request["kind"] == "firms":
             return "result", score_group(request, folder)
+        load_pages()
         return "result", run_callback(team, task, request, folder)
     except TeamError as error:
         _log.warning("%s", error)
@@ -126,10 +129,28 @@ def _presence(team: Team, processes: int) -> type:
     return Presence
 
 
+@signals.setup_logging.connect
 def _set_up_logging(**_: Any) -> None:
     logging.basicConfig(format="%(asctime)s %(message)s", level=logging.WARNING)
     _log.setLevel(logging.INFO)
     warnings.simplefilter("ignore", CPendingDeprecationWarning)  # About late acknowledgement, which is off.
+
+
+@cache
+def _team_at(url: str) -> Team:
+    return Team(url)
+
+
+@shared_task(name=TASK_NAME, bind=True)
+def _run(self: Any, task: str) -> None:
+    settings = self.app.conf
+    team = _team_at(settings.broker_read_url)
+    workspace = Path(settings.brinkwatch_workspace) if settings.brinkwatch_workspace else None
+    try:
+        with team.connected():
+            _take(team, task, workspace)
+    except TeamError as error:
+        _log.warning("Task %s was dropped. %s", task, error)
 
 
 def work(team: Team, workspace: Path | None, processes: int) -> None:
@@ -137,18 +158,11 @@ def work(team: Team, workspace: Path | None, processes: int) -> None:
     if not hasattr(os, "fork"):
         raise InputError("Celery's workers do not run on Windows. Start this one on Linux or macOS.")
 
-    @team.celery.task(name=TASK_NAME, shared=False)
-    def run(task: str) -> None:
-        try:
-            with team.connected():
-                _take(team, task, workspace)
-        except TeamError as error:
-            _log.warning("Task %s was dropped. %s", task, error)
-
+    # Where processes are spawned, as on macOS, they inherit only Celery's settings, and import what those name.
+    team.celery.conf.update(include=[__name__], brinkwatch_workspace=str(workspace or ""))
     # Celery's own tasks, such as `celery.starmap`, would be a way round the list of what a worker runs.
     for name in set(team.celery.tasks) - {TASK_NAME}:
         team.celery.tasks.unregister(name)
-    signals.setup_logging.connect(_set_up_logging)
     team.celery.steps["consumer"].add(_presence(team, processes))
     alone = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
     worker = team.celery.Worker(concurrency=processes, pool="prefork", quiet=True, redirect_stdouts=False, **alone)
