@@ -7,10 +7,11 @@ from brinkwatch.analysis.book.scores import score
 from brinkwatch.analysis.inputs.edits import stored_firms
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.analysis.status import MISSING, has, sentences
+from brinkwatch.data.schema import TABLES
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.parallel.workers import Progress, in_groups, no_progress
 
-DATED_TABLES = ("prices", "balance_sheets", "ratings", "bonds")
+DATED_TABLES = tuple(name for name, table in TABLES.items() if table.latest_label)
 _FIRMS_IN_MEMORY = 250
 
 

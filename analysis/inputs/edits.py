@@ -17,9 +17,9 @@ from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.data.workspace import Transaction
 from brinkwatch.errors import InputError
 
-FIRM_TABLES = [name for name, table in TABLES.items() if "firm" in table.required]
+FIRM_TABLES = [name for name, table in TABLES.items() if table.is_by_firm]
 SHEET_COLUMNS = list(
-    dict.fromkeys(["date", "short_term_debt", "long_term_debt", "shares", *TABLES["balance_sheets"].optional])
+    dict.fromkeys(["date", "short_term_debt", "long_term_debt", "shares", *TABLES["balance_sheets"].columns[1:]])
 )
 
 
@@ -32,8 +32,11 @@ def _as_typed(value: Any) -> str:
         return ""
     if isinstance(value, pd.Timestamp):
         return f"{value:%Y-%m-%d}"
+    if isinstance(value, str):
+        return value
     whole, _, fraction = np.format_float_positional(abs(value), trim="-").partition(".")
-    return f"{'-' * (value < 0)}{int(whole):,}" + (f".{fraction}" if fraction else "")
+    sign = "-" if value < 0 else ""
+    return f"{sign}{int(whole):,}" + (f".{fraction}" if fraction else "")
 
 
 def sheets_as_text(snapshot: Snapshot, firm: str) -> list[dict[str, str]]:
@@ -59,7 +62,7 @@ def save_sheets(transaction: Transaction, firm: str, rows: Sequence[Mapping[str,
     if any(map(any, cells)):
         text = io.StringIO()
         csv.writer(text, quoting=csv.QUOTE_ALL).writerows(
-            [["firm", *SHEET_COLUMNS], *(["x" * any(row), *row] for row in cells)]
+            [["firm", *SHEET_COLUMNS], *(["x" if any(row) else "", *row] for row in cells)]
         )
         told = Corrections(kind="balance_sheets", header_row=1)
         batch = read_batch([Upload("The table", text.getvalue().encode, told)])

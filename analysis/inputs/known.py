@@ -8,10 +8,11 @@ from pandas.util import hash_array
 
 from brinkwatch.analysis.inputs.balance_sheets import publication_dates
 from brinkwatch.data.cache import is_remembered, remembered
+from brinkwatch.data.schema import TABLES
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.parallel.workers import FIRMS_AT_ONCE, for_each, in_groups
 
-_SCORED_FROM = ("firms", "prices", "balance_sheets", "rates", "exposures")
+_SCORED_FROM = tuple(name for name, table in TABLES.items() if table.feeds_scores)
 _ALWAYS = pd.Timestamp("1700-01-01")
 
 
@@ -19,15 +20,23 @@ def _key(snapshot: Snapshot, name: str) -> tuple[str, ...]:
     return "digests", name, snapshot.table_hash(name)
 
 
+def _bits(column: pd.Series) -> np.ndarray:
+    """64 bits that stand for each value."""
+    if column.dtype != "str":
+        return column.to_numpy().view(np.uint64)
+    codes, texts = pd.factorize(column)
+    return hash_array(texts.to_numpy(object))[codes]
+
+
 def _price_digests(snapshot: Snapshot, firms: list[str]) -> pd.Series:
-    """Blank cells add nothing, which spares most books three of the four columns of figures."""
+    """Blank cells add nothing, which spares most books all columns but the close."""
     prices = snapshot.table("prices", firms)
-    codes, names = pd.factorize(prices["firm"])
     dates = prices["date"].to_numpy()
-    hashes = hash_array(names.to_numpy(object))[codes] + dates.view(np.uint64)
+    hashes = _bits(prices["firm"]) + dates.view(np.uint64)
     for salt, (_, column) in enumerate(prices.drop(columns=["firm", "date"]).items()):
-        if (filled := ~np.isnan(values := column.to_numpy())).any():
-            hashes = np.where(filled, hash_array(hashes + np.uint64(salt)) ^ values.view(np.uint64), hashes)
+        filled = (column != "" if column.dtype == "str" else column.notna()).to_numpy()
+        if filled.any():
+            hashes = np.where(filled, hash_array(hashes + np.uint64(salt)) ^ _bits(column), hashes)
     return pd.Series(hash_array(hashes)).groupby(dates).sum()
 
 
@@ -40,9 +49,7 @@ def _daily_digests(snapshot: Snapshot, name: str) -> pd.Series:
             groups = in_groups(firms, FIRMS_AT_ONCE)
             return pd.concat(for_each(_price_digests, snapshot, groups)).groupby(level=0).sum()
         rows = snapshot.table(name)
-        dates = (
-            publication_dates(rows) if name == "balance_sheets" else rows.get("date", pd.Series(_ALWAYS, rows.index))
-        )
+        dates = publication_dates(rows) if "published" in rows else rows.get("date", pd.Series(_ALWAYS, rows.index))
         return pd.util.hash_pandas_object(rows, index=False).groupby(dates.fillna(_ALWAYS)).sum()
 
     return remembered(_key(snapshot, name), compute)

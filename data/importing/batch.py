@@ -93,7 +93,7 @@ def read_batch(uploads: Sequence[Upload], snapshot: Snapshot | None = None, prog
     """Read every upload, and write nothing. `snapshot` gives the stored firms and the remembered corrections."""
     known = Known()
     if snapshot is not None:
-        firms = {firm for name, table in TABLES.items() if "firm" in table.required for firm in snapshot.firms_in(name)}
+        firms = {firm for name, table in TABLES.items() if table.is_by_firm for firm in snapshot.firms_in(name)}
         known = Known(tuple(sorted(firms)), partial(snapshot.document, LAYOUTS))
     batch = Batch()
     for position, upload in enumerate(uploads):

@@ -19,7 +19,7 @@ from brinkwatch.data.readers.reading import Known, Reading
 from brinkwatch.data.readers.tables.bond_table import read_bonds, yield_basis, yields_as_bonds
 from brinkwatch.data.readers.tables.kinds import complete, find_kinds
 from brinkwatch.data.readers.tables.period_ends import moved_to_period_ends
-from brinkwatch.data.readers.tables.rules import RULES, currency_code
+from brinkwatch.data.readers.tables.rules import RULES, currency_code, read_declared
 from brinkwatch.data.readers.tables.values import Converter
 from brinkwatch.data.schema import TABLES, conform
 from brinkwatch.errors import InputError
@@ -76,7 +76,13 @@ def _read(block: Block, records: Records, kind: str, told: Corrections, known: K
         fields["maturity"] = fields["tenor"]
         years = (cells.dates("maturity") - columns["date"]) / np.timedelta64(365, "D")
         fields["tenor"] = Source("maturity", text_array(f"{value:.10f}y" if value > 0 else "" for value in years))
-    columns |= read_bonds(cells, columns["date"]) if kind == "bonds" else RULES[kind](cells)
+    if kind == "bonds":
+        columns |= read_bonds(cells, columns["date"])
+    elif kind in RULES:
+        columns |= RULES[kind](cells)
+    for name, column in TABLES[kind].declared.items():
+        if name in fields and name not in columns:
+            columns[name] = read_declared(cells, column)
     frame = pd.DataFrame(columns, copy=False)
     for name in dict.fromkeys((*TABLES[kind].required, *(["firm"] if issuer_yields else []))):
         absent = frame[name].eq("") if frame[name].dtype == "str" else frame[name].isna()

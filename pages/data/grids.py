@@ -6,43 +6,27 @@ import pandas as pd
 
 from brinkwatch.analysis.book.coverage import DATED_TABLES
 from brinkwatch.analysis.inputs.edits import SHEET_COLUMNS
-
-_LATEST = {
-    "prices": "Last price",
-    "balance_sheets": "Last balance sheet",
-    "ratings": "Last rating",
-    "bonds": "Last bond quote",
-}
-_NAMES = {
-    "short_term_debt": "Short-term debt",
-    "long_term_debt": "Long-term debt",
-    "short_term_investments": "Short-term investments",
-    "fx": "Exchange rates",
-    "matrix": "Transition matrix",
-}
+from brinkwatch.data.readers.corrections import MATRIX
+from brinkwatch.data.schema import COLUMNS, TABLES
 
 
 def plain_name(name: str) -> str:
     """A table's or column's name as a person would write it."""
-    return _NAMES.get(name) or name.replace("_", " ").capitalize()
+    if name == MATRIX:
+        return "Transition matrix"
+    declared = TABLES.get(name) or COLUMNS.get(name)
+    return declared.label if declared else name.replace("_", " ").capitalize()
 
 
 def sheet_columns() -> list[dict[str, Any]]:
-    number = {
-        "headerName": "Row",
-        "valueGetter": {"function": "params.node.rowIndex + 1"},
-        "editable": False,
-        "width": 66,
-    }
-    return [
-        number,
-        *(
-            {"field": name, "headerName": "Period end" if name == "date" else plain_name(name), "width": 122}
-            if name in ("date", "published")
-            else {"field": name, "headerName": plain_name(name), "width": 178, "type": "rightAligned"}
-            for name in SHEET_COLUMNS
-        ),
+    shown: list[dict[str, Any]] = [
+        {"headerName": "Row", "valueGetter": {"function": "params.node.rowIndex + 1"}, "editable": False, "width": 66}
     ]
+    for name in SHEET_COLUMNS:
+        column = TABLES["balance_sheets"].declared[name]
+        look = {"width": 178, "type": "rightAligned"} if column.kind == "number" else {"width": 122}
+        shown.append({"field": name, "headerName": column.label, "headerTooltip": column.help, **look})
+    return shown
 
 
 def coverage_columns() -> list[dict[str, Any]]:
@@ -50,7 +34,7 @@ def coverage_columns() -> list[dict[str, Any]]:
         {"field": "name", "headerName": "Firm", "width": 210, "cellRenderer": "CoveredFirm", "tooltipField": "name"},
         {"field": "status", "headerName": "Checks", "flex": 1, "minWidth": 220, "tooltipField": "explanation"},
         *(
-            {"field": table, "headerName": _LATEST[table], "width": 178, "tooltipField": f"{table}_span"}
+            {"field": table, "headerName": TABLES[table].latest_label, "width": 178, "tooltipField": f"{table}_span"}
             for table in DATED_TABLES
         ),
     ]

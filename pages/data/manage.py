@@ -22,16 +22,6 @@ from brinkwatch.pages.shared.choices import FIRM, firm_options
 from brinkwatch.pages.shared.jobs import background
 from brinkwatch.pages.shared.page import View
 
-_ROW_NAMES = {
-    "prices": "share price",
-    "balance_sheets": "balance sheet",
-    "rates": "interest rate",
-    "ratings": "rating",
-    "bonds": "bond quote",
-    "fx": "exchange rate",
-    "exposures": "currency exposure",
-}
-
 
 def firm_choices(snapshot: Snapshot) -> dict[str, str]:
     listed = firm_options(snapshot)
@@ -46,7 +36,7 @@ def _holdings(snapshot: Snapshot) -> str:
     if snapshot.is_demo:
         return "Your workspace is empty, so every page shows the demo. Add prices and a balance sheet to begin."
     counts = [
-        _count(snapshot.row_count(name), _ROW_NAMES[name])
+        _count(snapshot.row_count(name), TABLES[name].row_name)
         for name in TABLES
         if name != "firms" and snapshot.row_count(name)
     ]
@@ -98,8 +88,9 @@ def undo(view: View, _clicks: int, shown: dict[str, str] | None) -> Any:
 def show_coverage(progress: Progress, view: View, _changed: Any) -> Any:
     rows = coverage(view.snapshot, progress)
     scored, clean = int(rows["can_score"].sum()), int((rows["status"] == "ok").sum())
+    whose = "the demo’s " if view.snapshot.is_demo else ""
     sentence = (
-        f"{scored:,} of {'the demo’s ' * view.snapshot.is_demo}{_count(len(rows), 'firm')} can be scored from share "
+        f"{scored:,} of {whose}{_count(len(rows), 'firm')} can be scored from share "
         f"prices, and {clean:,} of those pass every check. Point at a check for its meaning. "
         "Brackets show how far a date lags the newest one stored."
     )

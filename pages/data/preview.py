@@ -43,17 +43,9 @@ _LABELS = {
     "name": "Name",
     "period": "Period",
 }
-_BY_KIND = {
-    "firms": ("currency",),
-    "prices": ("firm", "as_of", "currency", "date_order", "decimal", "price_unit", "share_scale", "scale"),
-    "balance_sheets": ("firm", "as_of", "currency", "date_order", "decimal", "scale", "share_scale"),
-    "rates": ("as_of", "currency", "tenor", "date_order", "decimal", "rate_unit"),
-    "ratings": ("firm", "as_of", "date_order"),
-    "bonds": ("firm", "as_of", "currency", "date_order", "decimal", "rate_unit", "yields"),
-    "fx": ("as_of", "pair", "currency", "date_order", "decimal"),
-    "exposures": ("firm", "as_of", "decimal", "rate_unit"),
-    MATRIX: ("name", "period", "decimal"),
-}
+# The correction that says how a column of each unit is written, and those that only one table has.
+_BY_UNIT = {"price": "price_unit", "money": "scale", "shares": "share_scale", "fraction": "rate_unit"}
+_BY_KIND = {"rates": ("tenor",), "bonds": ("yields",), "fx": ("pair",)}
 _PAGE_WORDS = {
     r'[Nn]ame [a-z ]+? with --column(?: "[^"]*")?': "choose the columns below",
     r"--kind": "the table",
@@ -115,10 +107,27 @@ def _option(key: str, option: str, answers: Answers, question: Question | None =
     return _control(key, option, answers, _LABELS[option], choices, hint)
 
 
+def _options_of(kind: str | None) -> list[str]:
+    if kind == MATRIX:
+        return ["name", "period", "decimal"]
+    if kind not in TABLES:
+        return ["firm", "as_of", "date_order", "decimal"]
+    table = TABLES[kind]
+    applies = {
+        "firm": table.is_by_firm and kind != "firms",
+        "as_of": "date" in table.columns,
+        "currency": bool(table.columns_in("currency code", "money")),
+        "date_order": any(column.kind == "date" for column in table.declared.values()),
+        "decimal": any(column.kind == "number" for column in table.declared.values()),
+        **{option: any(column.unit == unit for column in table.declared.values()) for unit, option in _BY_UNIT.items()},
+    }
+    return [*(option for option, is_shown in applies.items() if is_shown), *_BY_KIND.get(table.name, ())]
+
+
 def _fixes(
     key: str, kind: str | None, answers: Answers, headings: Sequence[str], found: Mapping[str, str], asked: str = ""
 ) -> list[Any]:
-    options = ("kind", *_BY_KIND.get(kind or "", ("firm", "as_of", "date_order", "decimal")), "header_row", "encoding")
+    options = ("kind", *_options_of(kind), "header_row", "encoding")
     # An answer stays on show even if it no longer applies, so that it can be taken back.
     shown = [option for option in dict.fromkeys([*options, *answers]) if option in _LABELS and option != asked]
     names = dict.fromkeys(
@@ -148,12 +157,12 @@ def _card(key: str, label: str, state: str, answers: Answers, *content: Any) -> 
     return html.Section([heading, *content], className=f"panel preview is-{state}", key=key + label)
 
 
-def _sample(rows: pd.DataFrame) -> Any:
+def _sample(kind: str, rows: pd.DataFrame) -> Any:
     """The first rows and the last, as they will be stored."""
     shown = rows.iloc[sorted({*range(min(3, len(rows))), len(rows) - 1})]
     shown = shown.loc[:, (shown.notna() & shown.ne("")).any()]
     numeric = list(shown.select_dtypes("number"))
-    is_rate = {"coupon", "asset_share", "debt_share", *(["rate"] if "tenor" in rows else [])}
+    is_rate = TABLES[kind].columns_in("fraction")
 
     def cell(name: str, value: Any) -> str:
         if pd.isna(value) or isinstance(value, str):
@@ -176,11 +185,11 @@ def reading_card(key: str, readings: Sequence[Reading], answers: Answers) -> Any
                 html.Dt(label),
                 html.Dd(
                     in_page_words(text) if label == "Note" else text,
-                    className="is-noted" * (label in ("Set aside", "Note")),
+                    className="is-noted" if label in ("Set aside", "Note") else "",
                 ),
             )
         ]
-        content += [html.Dl(lines), _sample(reading.rows) if len(reading.rows) else None]
+        content += [html.Dl(lines), _sample(reading.kind, reading.rows) if len(reading.rows) else None]
     fixes = cards.fold(
         "Correct a guess",
         *_fixes(key, first.kind, answers, first.headings, first.columns),

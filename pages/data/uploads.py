@@ -188,9 +188,8 @@ def _next_steps(batch: Batch) -> list[Any]:
     firms = list(dict.fromkeys(firm for names in equities for firm in names))
     steps = preview.firm_links("/firm", [firm for firm in firms if firm in priced and firm in stated])
     steps += [dcc.Link("Open the watchlist", href="/", className="onward")] if steps else []
-    steps += [dcc.Link("Open bond curves", href="/bonds", className="onward")] * any(
-        one.kind == "bonds" for one in batch.readings
-    )
+    if any(reading.kind == "bonds" for reading in batch.readings):
+        steps.append(dcc.Link("Open bond curves", href="/bonds", className="onward"))
     for having, needs in ((stated, "a balance sheet"), (priced, "share prices")):
         if without := [firm for firm in firms if firm not in having]:
             more = f" and {len(without) - 6} more" if len(without) > 6 else ""

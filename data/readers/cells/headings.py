@@ -4,93 +4,27 @@ import re
 import unicodedata
 from functools import lru_cache
 
-# For each field, its headings from most to least trusted: a file with two of them uses the earlier.
-_HEADINGS = {
-    "firm": "firm, firm id, issuer, issuer name, ticker, ticker symbol, symbol, tic, stock, company id, customer id, "
-    "obligor id, obligor, entity id, entity, counterparty, borrower, customer, gvkey, permno, lpermno, ric, security, "
-    "instrument, code, id, cik, emittent",
-    "name": "name, company name, firm name, company, conm, comnam, corporation, security name, long name, bank, "
-    "unternehmen, firma",
-    "sector": "sector, gics sector, industry",
-    "currency": "market currency, currency, ccy, curcd, curcdq, curcdd, crncy, currency code, "
-    "reported currency, wahrung",
-    "date": "date, datadate, period ending, period end, period ended, period end date, fiscal date ending, "
-    "balance sheet date, statement date, as of, as of date, observation date, trade date, trading date, price date, "
-    "quote date, rating date, rating action date, valuation date, dlycaldt, mthcaldt, caldt, names date, dates, "
-    "datetime, timestamp, fiscal year end, year end, report date, end date, datum, fecha, time period, period, "
-    "settlement date, time, day, quarter, fiscal year, year, month, effective date",
-    "published": "published, published date, publication date, filed, filing date, date filed, "
-    "release date, rdq, pdate",
-    "close": "close, close last, closing price, close price, px last, last price, prc, dlyprc, mthprc, prccd, prccm, "
-    "last, closing, share price, stock price, schlusskurs, schluss, kurs, cierre, cloture, dernier, zamkniecie",
-    "price": "clean price, price, px mid, mid price, market price, bond price, mid",
+from brinkwatch.data.schema import COLUMNS, TABLES
+
+# Fields that are read on the way to a stored column. The stored columns' own headings are in the schema.
+_OTHER_HEADINGS = {
     "dirty_price": "dirty price, full price",
-    "adjusted_close": "adjusted close, adj close, close adj, adjusted, adjusted price, "
-    "adj price, adjusted closing price",
     "split_factor": "cfacpr, dlycumfacpr, ajexdi",
-    "shares": "shares, shares outstanding, outstanding shares, ordinary shares number, common shares outstanding, "
-    "total common shares outstanding, common stock shares outstanding, estimated shares outstanding, number of shares, "
-    "no of shares, share count, shares out, csho, cshoq, cshoc, shrout, eqy sh out, bs sh out",
-    "market_cap": "market cap, market capitalization, market capitalisation, mkt cap, cur mkt cap, dlycap, mthcap",
-    "short_term_debt": "short term debt current portion of long term debt, "
-    "short term debt and current portion of long term debt, short term debt current portion of lt debt, "
-    "total short term debt, current debt, debt current, debt in current liabilities, dlc, dlcq, bs st borrow, "
-    "short term debt, st debt, short debt, short term borrowings, short term loans, current borrowings, short term, "
-    "current debt and capital lease obligation",
     "current_portion": "current portion of long term debt, current maturities of long term debt, "
     "long term debt current, current long term debt, current portion of lt debt, long term debt current portion, "
     "long term debt current maturities, long term debt due within one year, current installments of long term debt, "
     "current portion of long term borrowings, current maturities of long term borrowings",
     "commercial_paper": "commercial paper",
-    "long_term_debt": "long term debt net of current portion, long term debt less current portion, "
-    "long term debt excluding current portion, long term debt noncurrent, long term debt, lt debt, long debt, dltt, "
-    "dlttq, bs lt borrow, total long term debt, long term borrowings, long term loans, non current debt, "
-    "non current borrowings, long term, long term debt and capital lease obligation",
-    "current_liabilities": "total current liabilities, current liabilities, liabilities current, "
-    "lct, lctq, bs cur liab",
-    "total_liabilities": "total liabilities, total liabilities net minority interest, total liab, "
-    "lt, ltq, bs tot liab2",
-    "payables": "payables, accounts payable, trade payables, trade and other payables, ap, apq",
-    "cash": "cash, cash and cash equivalents, cash and equivalents, cash cash equivalents, cash equivalents, ch, chq",
     "cash_and_investments": "che, cheq, cash and short term investments, cash short term investments",
-    "short_term_investments": "short term investments, other short term investments, marketable securities, "
-    "ivst, ivstq",
-    "receivables": "net receivables, receivables, accounts receivable net, accounts receivable, trade receivables, "
-    "rect, rectq",
-    "total_assets": "total assets, at, atq, bs tot asset",
-    **{
-        f"debt_due_{year}y": f"debt due {year}y, dd{year}, dd{year}q, debt due in year {year}, debt due year {year}, "
-        f"debt due in {year} year, debt due in {year} years"
-        for year in range(1, 6)
-    },
-    "tenor": "tenor, term, years, tenor years, years to maturity, maturity years, time to maturity, tenor months",
-    "rate": "rate, interest rate, risk free rate, exchange rate, fx rate, zero rate, spot rate",
     "yield": "yield, yield to maturity, ytm, par yield, zero yield, yld ytm mid",
-    "rating": "rating, credit rating, issuer rating, long term rating, splticrm, grade",
-    "agency": "agency, rating agency, rating agency name",
-    "bond": "bond, bond id, isin, cusip, sedol",
-    "coupon": "coupon, coupon rate, cpn, kupon",
-    "maturity": "maturity, maturity date, final maturity, redemption date, falligkeit",
-    "frequency": "frequency, coupon frequency, cpn freq, freq, coupons per year, payments per year",
-    "day_count": "day count, day count convention, day cnt des, basis",
-    "accrued": "accrued, accrued interest, int acc",
     "bond_type": "coupon type, cpn typ, asset class, security type, type",
-    "base": "base, base currency, from currency",
-    "quote": "quote, quote currency, to currency",
     "pair": "pair, currency pair",
-    "asset_share": "asset share, assets share, share of assets, foreign asset share",
-    "debt_share": "debt share, share of debt, foreign debt share",
     "unit": "unit, units, scale",
     "item": "item, line item, field, metric, account, variable",
     "value": "value, amount, obs value",
     "industry_format": "indfmt",
-    "ignore": "open, high, low, volume, vol, dividends, stock splits, change, return, ret, px open, px high, px low, "
-    "px volume, total debt, notes, source",
-}
-_MEANINGS = {
-    heading.replace(" ", ""): (field, rank)
-    for field, headings in _HEADINGS.items()
-    for rank, heading in enumerate(headings.split(", "))
+    "ignore": "open, high, low, volume, vol, dividends, stock splits, change, return, ret, px open, px high, "
+    "px low, px volume, total debt, notes, source",
 }
 _UNIT_WORDS = re.compile(
     r"\b(?:in|usd|eur|gbp|gbx|inr|jpy|chf|cad|aud|rs|m|mm|mn|mln|mio|bn|k|cr|000s?|pct|percent|bps?|pence|cents|"
@@ -129,12 +63,7 @@ _FRED_COUNTRIES = {
 _AGENCIES = {"sp": "S&P", "standardpoors": "S&P", "moodys": "Moody's", "moody": "Moody's", "fitch": "Fitch"}
 
 STATEMENT_LINES = frozenset(
-    {
-        *("short_term_debt", "current_portion", "commercial_paper", "long_term_debt", "current_liabilities"),
-        *("total_liabilities", "payables", "cash", "cash_and_investments", "short_term_investments", "receivables"),
-        "total_assets",
-        *(f"debt_due_{year}y" for year in range(1, 6)),
-    }
+    {*TABLES["balance_sheets"].columns_in("money"), "current_portion", "commercial_paper", "cash_and_investments"}
 )
 
 
@@ -146,6 +75,18 @@ def _words(heading: str) -> str:
 def squeeze(heading: str) -> str:
     """A heading without case, accents, spaces and punctuation."""
     return _words(heading).replace(" ", "")
+
+
+def _meanings() -> dict[str, tuple[str, int]]:
+    listed = {name: f"{column.headings}, {name}, {column.label}" for name, column in COLUMNS.items()}
+    found: dict[str, tuple[str, int]] = {}
+    for name, headings in (listed | _OTHER_HEADINGS).items():
+        for rank, heading in enumerate(filter(None, map(squeeze, headings.split(",")))):
+            found.setdefault(heading, (name, rank))
+    return found
+
+
+_MEANINGS = _meanings()
 
 
 def is_of_another_day(heading: str) -> bool:

@@ -175,7 +175,7 @@ def _find_statement(grid: Grid, head: list[list[str]], header_row: int | None) -
             full = sum(len(re.findall(r"\d+|[a-z]{3,}", cell.lower())) >= 3 for cell in dates)
             labelled = field_of(row[position])
             if labelled == "published" or (row[position] and not labelled and all(map(is_number, dates))):
-                return 0.4 * bool(dates and labelled != "published"), 0
+                return (0.4 if dates and labelled != "published" else 0), 0
             return len(dates) + full / 100, sum(map(bool, row[position + 1 :]))
 
         if above and max(map(periods, above)) > (0, 0):

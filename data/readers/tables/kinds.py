@@ -23,6 +23,8 @@ _STAND_INS: dict[str, dict[str, tuple[str, ...]]] = {
     "fx": {"rate": ("close", "price", "value"), "pair": ("firm",), "quote": ("currency",)},
     "bonds": {"price": ("close",)},
 }
+# These tables' columns also stand in other files, so `find_kinds` weighs them. Any other is known by its own columns.
+_TOLD_BY_RULE = ("firms", "prices", "balance_sheets", "rates", "ratings", "bonds", "fx")
 _COMMON_WORDS = re.compile(
     r"(?:sheet|tabelle|feuil|hoja|book|table|data|export|download|file|test|sample|input|output|prices?|quotes?|stocks?|"
     r"close|history|historical|daily|weekly|monthly|annual|quarterly|balance|balancesheets?|bs|debt|ratings?|bonds?|"
@@ -32,6 +34,12 @@ _COMMON_WORDS = re.compile(
 _TICKER = re.compile(r"(?=.*[A-Z])[A-Z0-9][A-Z0-9.&-]{0,14}")
 
 
+def _own_columns(name: str) -> set[str]:
+    """The columns that a table requires and no other table has."""
+    others = {column for table in TABLES.values() if table.name != name for column in table.columns}
+    return set(TABLES[name].required) - others
+
+
 def find_kinds(block: Block, records: Records, corrections: Corrections) -> list[str]:
     """Usually one table; two where closes and debts share their rows."""
     has = records.fields.keys()
@@ -39,8 +47,8 @@ def find_kinds(block: Block, records: Records, corrections: Corrections) -> list
         return [corrections.kind]
     if records.kind:
         return [records.kind]
-    if has & {"asset_share", "debt_share"}:
-        return ["exposures"]
+    if marked := [name for name in TABLES if name not in _TOLD_BY_RULE and has & _own_columns(name)]:
+        return marked
     if has & {"short_term_debt", "long_term_debt"}:
         return ["balance_sheets", "prices"] if {"close", "date"} <= has else ["balance_sheets"]
     if "coupon" in has or ("maturity" in has and has & {"price", "close", "dirty_price"}):
@@ -177,12 +185,14 @@ def _find_firm(block: Block, known: Known) -> tuple[str, str]:
     labelled = {}
     for row in block.title:
         cells = [cell for cell in row if cell]
-        label, _, value = cells[0].partition(":") if len(cells) == 1 else (cells[0], "", cells[1]) if cells else "   "
+        if not cells:
+            continue
+        label, value = cells[:2] if len(cells) > 1 else cells[0].partition(":")[::2]
         if field_of(label) in ("firm", "name") and value.strip():
             labelled[field_of(label)] = plain_ticker(value.strip())
-        elif cells and plain_ticker(cells[0]) != cells[0]:
+        elif plain_ticker(cells[0]) != cells[0]:
             labelled["firm"] = plain_ticker(cells[0])
-        elif cells and (listed := re.search(r"\((?:NYSE|NASDAQ\w*|LSE|TSX|NSE) ?: ?([A-Z.]+)\)", cells[0], re.I)):
+        elif listed := re.search(r"\((?:NYSE|NASDAQ\w*|LSE|TSX|NSE) ?: ?([A-Z.]+)\)", cells[0], re.I):
             labelled["firm"] = listed[1]
     if labelled:
         return labelled.get("firm") or labelled["name"], "the title"

@@ -15,6 +15,7 @@ from brinkwatch.data.readers.cells.units import in_hundredths, periods_a_year
 from brinkwatch.data.readers.corrections import Question
 from brinkwatch.data.readers.formats.grid import clean_text, distinct, text_array
 from brinkwatch.data.readers.tables.values import Converter
+from brinkwatch.data.schema import Column
 
 Columns = dict[str, Any]
 
@@ -193,13 +194,20 @@ def _exposures(cells: Converter) -> Columns:
     return {**columns, "currency": currencies(cells)}
 
 
-def _firms(cells: Converter) -> Columns:
-    columns = {name: cells.text(name) for name in ("name", "sector") if name in cells.fields}
-    return columns | ({"currency": currencies(cells)} if "currency" in cells.fields else {})
+def read_declared(cells: Converter, column: Column) -> Any:
+    """A column that its table has no rule for, read by its type and unit."""
+    if column.kind == "text":
+        return currencies(cells, column.name) if column.unit == "currency code" else cells.text(column.name)
+    if column.kind == "date":
+        return cells.dates(column.name)
+    if column.unit in ("money", "shares"):
+        return cells.amount(column.name)
+    if column.unit == "fraction":
+        return cells.fractions(column.name)[0]
+    return _share_prices(cells, column.name) if column.unit == "price" else cells.numbers(column.name).values
 
 
 RULES: dict[str, Callable[[Converter], Columns]] = {
-    "firms": _firms,
     "prices": _prices,
     "balance_sheets": _balance_sheets,
     "rates": _rates,

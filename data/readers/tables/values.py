@@ -60,7 +60,8 @@ class Converter:
         if not len(positions):
             return
         self.kept[positions] = False
-        self.faults += len(positions) * fault
+        if fault:
+            self.faults += len(positions)
         self.reasons.append((reason, positions))
         places = tuple(self.place(position, shown) for position in positions[:_PLACES_SHOWN])
         self.reading.set_aside.append(SetAside(reason, len(positions), places))

@@ -1,0 +1,23 @@
+"""The workspace's tables. Each is declared once, in `tables.py`; readers, templates, editing and caches follow it.
+
+A stored table has every column of its schema. Missing text is "", a missing number NaN and a missing date NaT.
+"""
+
+from brinkwatch.data.schema.declaration import COLUMNS, TABLES, Column, Kind, Table, Unit, column_kind, declare
+from brinkwatch.data.schema.rows import DATE_TYPE, conform, merge_rows
+from brinkwatch.data.schema.tables import DEBT_DUE
+
+__all__ = [
+    "COLUMNS",
+    "DATE_TYPE",
+    "DEBT_DUE",
+    "TABLES",
+    "Column",
+    "Kind",
+    "Table",
+    "Unit",
+    "column_kind",
+    "conform",
+    "declare",
+    "merge_rows",
+]

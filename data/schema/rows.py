@@ -1,0 +1,48 @@
+"""Rows in the shape that their table declares."""
+
+import numpy as np
+import pandas as pd
+
+from brinkwatch.data.schema.declaration import TABLES, column_kind
+from brinkwatch.errors import InputError
+
+DATE_TYPE = "datetime64[us]"
+
+
+def conform(name: str, frame: pd.DataFrame | None = None) -> pd.DataFrame:
+    """`frame` with the table's columns in their order and types. With no frame, the empty table."""
+    table = TABLES[name]
+    if frame is None:
+        frame = pd.DataFrame(columns=list(table.required))
+    missing = [column for column in table.required if column not in frame]
+    if missing:
+        raise InputError(f"The {name} table needs the column {', '.join(missing)}. Add it and try again.")
+    frame = frame.reset_index(drop=True)
+    columns = {}
+    for column in table.columns:
+        kind = column_kind(column)
+        absent = {"text": "", "date": pd.NaT, "number": np.nan}[kind]
+        values = frame[column] if column in frame else pd.Series(absent, index=frame.index)
+        if kind == "text":
+            columns[column] = values.astype("str").fillna("")
+        else:
+            columns[column] = values.astype(DATE_TYPE if kind == "date" else "float64")
+    return pd.DataFrame(columns, copy=False)
+
+
+def merge_rows(name: str, *frames: pd.DataFrame) -> pd.DataFrame:
+    """One row for each key, sorted by it. A later row wins, and keeps an earlier row's value where it has none."""
+    table = TABLES[name]
+    rows = pd.concat([conform(name, frame) for frame in frames], ignore_index=True)
+    codes = [pd.factorize(rows[column], sort=True)[0] for column in table.key]
+    order = np.lexsort(codes[::-1])
+    rows = rows.take(order).reset_index(drop=True)
+    starts_key = np.ones(len(rows), dtype=bool)
+    starts_key[1:] = np.any([np.diff(code[order]) != 0 for code in codes], axis=0)
+    if starts_key.all():
+        return rows
+    group = np.cumsum(starts_key)
+    for column in set(table.columns) - set(table.key):
+        values = rows[column].replace("", np.nan) if column_kind(column) == "text" else rows[column]
+        rows[column] = values.groupby(group).ffill()
+    return conform(name, rows[np.append(starts_key[1:], True)])
