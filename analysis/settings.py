@@ -17,6 +17,8 @@ VOLATILITIES = {"year": "Last 252 days", "quarter": "Last 60 days", "weighted": 
 ASSET_METHODS = {"equations": "Merton's two equations", "kmv": "KMV's iteration"}
 # Stands in, with a flag, where no rate is stored for a firm's currency.
 ASSUMED_RATE = 0.03
+# Of a total debt. In 2019-24, 1,958 listed US firms owed 12% of all their debt within a year, and 16% on average.
+ASSUMED_SHORT_SHARE = 0.15
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.settings import ASSUMED_RATE
+from brinkwatch.analysis.settings import ASSUMED_RATE, ASSUMED_SHORT_SHARE
 
 
 class Flag(IntFlag):
@@ -36,6 +36,10 @@ class Flag(IntFlag):
     ASSUMED_CURRENCY = auto()
     STALE_RATE = auto()
     POINT_BARRIER = auto()
+    BLANK_DEBT = auto()
+    ASSUMED_DEBT_SPLIT = auto()
+    OLD_DEBT = auto()
+    LIABILITIES_AS_DEBT = auto()
 
 
 # The words in `status`, and the sentence on a page.
@@ -92,6 +96,19 @@ WORDS = {
         "The firm has no stated currency, so the only stored rate curve is used.",
     ),
     Flag.STALE_RATE: ("stale rate", "The latest interest rate is over 45 days old."),
+    Flag.BLANK_DEBT: (
+        "blank debt taken as zero",
+        "The balance sheet gives only one of short- and long-term debt, so the other is taken as zero.",
+    ),
+    Flag.ASSUMED_DEBT_SPLIT: (
+        f"assumed split of total debt ({ASSUMED_SHORT_SHARE:.0%} short-term)",
+        f"The balance sheet gives only a total, so {ASSUMED_SHORT_SHARE:.0%} of it is taken to be due within a year.",
+    ),
+    Flag.OLD_DEBT: ("debt from an earlier statement", "The latest balance sheet gives no debt."),
+    Flag.LIABILITIES_AS_DEBT: (
+        "all liabilities taken as debt",
+        "The balance sheet gives no debt, so all liabilities stand in for it, which overstates the risk.",
+    ),
     Flag.POINT_BARRIER: (
         "barrier is a point",
         "The default point exceeded assets within six months, so the barrier is a point and I² ignores uncertainty.",

@@ -29,7 +29,9 @@ def import_files(
     share_scale: options.ShareScale = None,
     price_unit: options.PriceUnit = None,
     yields: options.Yields = None,
-    tenor: Annotated[str | None, typer.Option(metavar="3M", help="The tenor of a lone series of rates.")] = None,
+    tenor: Annotated[
+        str | None, typer.Option(metavar="3M", help="The tenor of a lone series of rates or spreads.")
+    ] = None,
     pair: Annotated[str | None, typer.Option(metavar="EUR/USD", help="The pair of a lone exchange rate.")] = None,
     encoding: options.Encoding = None,
     sheet: options.Sheet = None,
@@ -37,6 +39,10 @@ def import_files(
     name: Annotated[str | None, typer.Option(help="A transition matrix's name; by default, the file's.")] = None,
     period: Annotated[str | None, typer.Option(help="A matrix's period: year, half-year, quarter or month.")] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what was understood, and store nothing.")] = False,
+    months: Annotated[
+        str | None, typer.Option(metavar="12", help="The months that each income statement covers.")
+    ] = None,
+    book: Annotated[str | None, typer.Option(metavar="NAME", help="The book that a list of positions is.")] = None,
 ) -> None:
     """Add files to the workspace, all or nothing, and say what was understood of each."""
     from brinkwatch.data.importing import batch as importing
@@ -62,6 +68,8 @@ def import_files(
         header_row=header_row,
         name=name,
         period=period,
+        months=months,
+        book=book,
         columns=options.column_corrections(column),
     )
     store = Workspace(workspace)

@@ -42,7 +42,7 @@ class Snapshot(ABC):
 
     def firm_ids(self) -> list[str]:
         """Every firm that has a listing, price, statement or rating, sorted."""
-        tables = ("firms", "prices", "balance_sheets", "ratings")
+        tables = ("firms", "prices", "balance_sheets", "income_statements", "ratings")
         return sorted({firm for table in tables for firm in self.firms_in(table)})
 
     @property

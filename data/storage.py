@@ -20,7 +20,9 @@ from brinkwatch.data.schema import conform
 from brinkwatch.data.snapshot import Snapshot, rows_of
 from brinkwatch.errors import InputError
 
-FORMAT_VERSION = 1
+# Version 2 only adds tables and optional columns, which `conform` fills with blanks as a version 1 file is read.
+# So an old workspace is read as it stands, and takes the new number at its first write.
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 FOLDERS = ("tables", "documents")
 # Rows are sorted by firm, so small row groups let one firm be read without the rest.
@@ -96,7 +98,7 @@ def write_document(folder: Path, content: Any) -> str:
 
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
-    text = json.dumps(manifest, indent=1).encode()
+    text = json.dumps(manifest | {"format_version": FORMAT_VERSION}, indent=1).encode()
     _write_atomically(folder, lambda draft: draft.write_bytes(text), lambda _: MANIFEST)
 
 

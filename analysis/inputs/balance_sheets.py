@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis.inputs import sanity
+from brinkwatch.analysis.inputs.debts import completed_debts
 from brinkwatch.analysis.status import Flag, when
 from brinkwatch.data.schema import TABLES
 from brinkwatch.data.snapshot import Snapshot
@@ -13,7 +14,7 @@ from brinkwatch.models import ladder
 
 PUBLICATION_LAG = pd.Timedelta(days=90)
 RUNGS = [f"due_{maturity:g}" for maturity in ladder.MATURITIES]
-_FIGURES = [column for column in TABLES["balance_sheets"].columns if column not in ("firm", "date", "published")]
+_FIGURES = TABLES["balance_sheets"].columns_in("money")
 
 
 def publication_dates(sheets: pd.DataFrame) -> pd.Series:
@@ -28,6 +29,7 @@ def statements(snapshot: Snapshot, firms: Sequence[str], default_point: str) -> 
     sheets = sheets.sort_values(["firm", "published", "date"], kind="stable")
     # A restatement of an older period does not displace a newer period.
     sheets = sheets[sheets["date"] >= sheets.groupby("firm")["date"].cummax()].reset_index(drop=True)
+    sheets = completed_debts(sheets)
     figures = {name: sheets[name].to_numpy() for name in _FIGURES}
     amounts = ladder.rungs(figures)
     short, long = figures["short_term_debt"], figures["long_term_debt"]

@@ -72,9 +72,9 @@ def daily_inputs(
         prices = prices[prices["date"] <= until].reset_index(drop=True)
     sheets = statements(snapshot, firms, settings.default_point)
     # A last, empty statement serves the days before a firm's first.
-    blank = pd.DataFrame({"publication_assumed": [False], "share_flags": [0]})
+    blank = pd.DataFrame({"publication_assumed": [False], "share_flags": [0], "debt_flags": [0]})
     sheet_columns = {name: values.to_numpy() for name, values in pd.concat([sheets, blank]).items() if name != "firm"}
-    price_columns = {name: values.to_numpy() for name, values in prices.items() if name != "firm"}
+    price_columns = {name: values.to_numpy() for name, values in prices.drop(columns=["firm", "currency"]).items()}
     own_sheets = firm_slices(sheets["firm"])
 
     own_prices = firm_slices(prices["firm"])
@@ -110,6 +110,7 @@ def daily_inputs(
     days["foreign_assets"], days["foreign_debt"] = _foreign_totals(snapshot, days, firms)
     days["flags"] |= (
         when(statement < 0, Flag.NO_STATEMENT)
+        | sheet_columns["debt_flags"][statement]
         | when((statement >= 0) & np.isnan(columns["default_point"]), Flag.NO_DEFAULT_POINT)
         | when(columns["date"] - columns["statement_date"] > STALE_STATEMENT, Flag.STALE_STATEMENT)
         | when(listed["is_financial"].to_numpy(), Flag.FINANCIAL)

@@ -24,7 +24,8 @@ SHEET_COLUMNS = list(
 
 
 def stored_firms(snapshot: Snapshot) -> list[str]:
-    return sorted({firm for table in FIRM_TABLES for firm in snapshot.firms_in(table)})
+    """A position may give its firm by name, so it makes no firm of its own."""
+    return sorted({firm for table in FIRM_TABLES if table != "positions" for firm in snapshot.firms_in(table)})
 
 
 def _as_typed(value: Any) -> str:
@@ -67,9 +68,9 @@ def save_sheets(transaction: Transaction, firm: str, rows: Sequence[Mapping[str,
         told = Corrections(kind="balance_sheets", header_row=1)
         batch = read_batch([Upload("The table", text.getvalue().encode, told)])
         faults = [str(problem.error) for problem in batch.problems]
-        faults += [str(group) for reading in batch.readings for group in reading.set_aside]
+        faults += [str(group) for reading in batch.readings for group in (*reading.set_aside, *reading.left_blank)]
         if not faults and len(batch.readings[0].rows) != sum(map(any, cells)):
-            faults = ["Each row needs a period end and both debts"]
+            faults = ["Each row needs a period end and a debt"]
         if faults:
             # The reader counts the header as a row, and speaks of flags that a page does not have.
             message = re.sub(r"\brow (\d+)", lambda row: f"row {int(row[1]) - 1}", "; ".join(faults))

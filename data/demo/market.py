@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.data.demo import credit
+from brinkwatch.data.demo.accounts import accounts_of
 from brinkwatch.data.demo.cast import cast
 from brinkwatch.data.demo.economy import simulate_economy
 from brinkwatch.data.demo.firm_paths import Path, simulate_firm
@@ -32,6 +33,9 @@ def simulate(seed: int = SEED) -> Market:
     economy = simulate_economy(rng)
     firms = cast(rng)
     paths = [simulate_firm(firm, economy, rng) for firm in firms]
+    # A stream of its own, so that the accounts move no price, rating or bond.
+    accounts_rng = np.random.default_rng([seed, 1])
+    sheets, incomes = zip(*(accounts_of(path, accounts_rng) for path in paths), strict=True)
     issuers = [path for path in paths if path.firm.currency == "USD" and path.firm.leverage][:BOND_ISSUERS]
     tables = {
         "firms": pd.DataFrame(
@@ -39,7 +43,12 @@ def simulate(seed: int = SEED) -> Market:
             columns=["firm", "name", "sector", "currency"],
         ),
         "prices": pd.concat(prices_of(path) for path in paths),
-        "balance_sheets": pd.concat(path.statements for path in paths),
+        "balance_sheets": pd.concat(sheets),
+        "income_statements": pd.concat(incomes),
+        "defaults": pd.DataFrame(
+            [(path.firm.firm, path.truth["date"].iloc[-1], "simulated") for path in paths if path.defaulted],
+            columns=["firm", "date", "source"],
+        ),
         "rates": economy.rates_table(),
         "ratings": pd.concat(
             [credit.ratings(path, "Agency A", rng) for path in paths]

@@ -17,6 +17,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "share_scale": tuple(SCALES),
     "price_unit": ("units", "hundredths"),
     "yields": ("par", "zero"),
+    "months": ("12", "9", "6", "3", "1"),
 }
 
 
@@ -61,6 +62,8 @@ class Corrections:
     period: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     """The file's heading -> the table's column, or "ignore"."""
+    months: str | None = None
+    book: str | None = None
 
     def __post_init__(self) -> None:
         for option, choices in CHOICES.items():

@@ -48,6 +48,8 @@ class Reading:
     lost_firms: pd.DataFrame | None = None
     """Firm, date and reason for the bonds set aside, so that no issuer vanishes unexplained."""
     notes: list[str] = field(default_factory=list)
+    left_blank: list[SetAside] = field(default_factory=list)
+    """Cells that could not be read, in rows that are kept."""
 
     @property
     def label(self) -> str:
@@ -79,4 +81,6 @@ class Reading:
         lines += self.understood.items()
         if self.matrix is None:
             lines.append(("Rows", f"{len(self.rows):,} used, {self.rows_set_aside:,} set aside"))
-        return lines + [("Set aside", str(group)) for group in self.set_aside] + [("Note", note) for note in self.notes]
+        lines += [("Set aside", str(group)) for group in self.set_aside]
+        lines += [("Left blank", str(group)) for group in self.left_blank]
+        return lines + [("Note", note) for note in self.notes]

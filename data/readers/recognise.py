@@ -17,10 +17,12 @@ from brinkwatch.data.readers.layouts.records import Records, Source, plain_ticke
 from brinkwatch.data.readers.layouts.shapes import reshape
 from brinkwatch.data.readers.reading import Known, Reading
 from brinkwatch.data.readers.tables.bond_table import read_bonds, yield_basis, yields_as_bonds
+from brinkwatch.data.readers.tables.credit_tables import read_cds, read_defaults, read_positions
+from brinkwatch.data.readers.tables.income_table import read_income
 from brinkwatch.data.readers.tables.kinds import complete, find_kinds
 from brinkwatch.data.readers.tables.period_ends import moved_to_period_ends
 from brinkwatch.data.readers.tables.rules import RULES, currency_code, read_declared
-from brinkwatch.data.readers.tables.values import Converter
+from brinkwatch.data.readers.tables.values import Columns, Converter
 from brinkwatch.data.schema import TABLES, conform
 from brinkwatch.errors import InputError
 
@@ -39,7 +41,15 @@ def recognise(grid: Grid, corrections: Corrections, known: Known) -> list[Readin
         columns={**remembered.get("columns", {}), **corrections.columns},
     )
     records = reshape(block, told)
-    readings = [_read(block, records, kind, told, known, remembered) for kind in find_kinds(block, records, told)]
+    first, *others = find_kinds(block, records, told)
+    readings = [_read(block, records, first, told, known, remembered)]
+    for kind in others:
+        try:
+            readings.append(_read(block, records, kind, told, known, remembered))
+        except InputError as error:
+            if kind == "prices":
+                raise
+            readings[0].notes.append(f"No {TABLES[kind].row_name} is taken from this file. {error}")
     if told != corrections:
         readings[0].understood["Remembered"] = "the table and columns that you chose for this layout before"
     return readings
@@ -52,7 +62,7 @@ def _read(block: Block, records: Records, kind: str, told: Corrections, known: K
         return reading
     fields = complete(block, records, kind, told, known)
     cells = Converter(block, records, fields, reading, told, remembered)
-    value = next((name for name in ("close", "rate", "rating") if name in fields), None)
+    value = next((name for name in ("close", "rate", "spread", "rating") if name in fields), None)
     if records.across and value:  # A wide table has a blank wherever a series has not begun, or has ended.
         texts, codes = distinct(fields[value].cells)
         blank = np.array([len(text) < 12 and is_missing(text) for text in texts], dtype=bool)[codes] & cells.kept
@@ -66,7 +76,7 @@ def _read(block: Block, records: Records, kind: str, told: Corrections, known: K
         columns["firm"], respelled = one_spelling(cells.text("firm", plain_ticker), known.firms)
         if respelled:
             reading.notes.append(respelling_note(respelled))
-        undated = "date" not in records.fields
+        undated = "date" not in records.fields or kind == "positions"
         cells.set_aside(cells.matches("firm", _TOTALS) & undated, "a total or a note", "firm")
     if "date" in fields and "date" in TABLES[kind].columns:
         columns["date"] = cells.dates("date")
@@ -76,17 +86,16 @@ def _read(block: Block, records: Records, kind: str, told: Corrections, known: K
         fields["maturity"] = fields["tenor"]
         years = (cells.dates("maturity") - columns["date"]) / np.timedelta64(365, "D")
         fields["tenor"] = Source("maturity", text_array(f"{value:.10f}y" if value > 0 else "" for value in years))
-    if kind == "bonds":
-        columns |= read_bonds(cells, columns["date"])
-    elif kind in RULES:
-        columns |= RULES[kind](cells)
+    columns |= _by_rule(cells, kind, columns)
     for name, column in TABLES[kind].declared.items():
         if name in fields and name not in columns:
-            columns[name] = read_declared(cells, column)
+            columns[name] = read_declared(cells, column, needed=name in (*TABLES[kind].required, *TABLES[kind].key))
     frame = pd.DataFrame(columns, copy=False)
+    if TABLES[kind].any_of:
+        figures = TABLES[kind].columns_in(*(("money",) if "close" in fields else ("money", "shares")))
+        cells.set_aside(frame.filter(figures).isna().all(axis=1), "no figures")
     for name in dict.fromkeys((*TABLES[kind].required, *(["firm"] if issuer_yields else []))):
-        absent = frame[name].eq("") if frame[name].dtype == "str" else frame[name].isna()
-        cells.set_aside(absent, f"no {name}" + (" (type 0 where there is none)" if name.endswith("_debt") else ""))
+        cells.set_aside(frame[name].eq("") if frame[name].dtype == "str" else frame[name].isna(), f"no {name}")
     if "published" in frame:
         cells.set_aside(frame["published"] < frame["date"], "published before the period ended", "published")
     if "date" in frame and (ahead := np.flatnonzero(cells.kept & (frame["date"] > pd.Timestamp.now() + _SOON))).size:
@@ -98,7 +107,7 @@ def _read(block: Block, records: Records, kind: str, told: Corrections, known: K
         amount = "most rows cannot" if cells.kept.any() else "no row can"
         raise InputError(f"{grid.label}: {amount} be used as {kind.replace('_', ' ')}; {worst}. Mend those and retry.")
 
-    if kind in ("prices", "balance_sheets", "ratings"):
+    if kind in ("prices", "balance_sheets", "income_statements", "ratings"):
         reading.firm_details = _firm_details(cells, frame)
     if kind == "bonds" and cells.reasons:
         lost = [frame.iloc[at][["firm", "date"]].assign(reason=reason) for reason, at in cells.reasons]
@@ -116,6 +125,18 @@ def _read(block: Block, records: Records, kind: str, told: Corrections, known: K
     if skipped and records.labels is None:
         reading.understood["Header"] = f"row {block.header_row}; {skipped} lines above and below are titles and notes"
     return reading
+
+
+def _by_rule(cells: Converter, kind: str, read: Columns) -> Columns:
+    """The columns that a table's own rule reads. `read` holds the firms and dates."""
+    if kind == "bonds":
+        return read_bonds(cells, read["date"])
+    if kind == "positions":
+        return read_positions(cells, read.get("date"))
+    by_firm_and_date = {"income_statements": read_income, "cds": read_cds, "defaults": read_defaults}
+    if kind in by_firm_and_date:
+        return by_firm_and_date[kind](cells, read["firm"], read["date"])
+    return RULES[kind](cells) if kind in RULES else {}
 
 
 def _holds_dates(source: Source) -> bool:
@@ -144,6 +165,16 @@ def _set_aside_repeats(cells: Converter, frame: pd.DataFrame, key: list[str]) ->
     kept = frame if cells.kept.all() else frame[cells.kept]
     repeated = kept[kept.duplicated(key, keep=False)]
     if repeated.empty:
+        return
+    if column := TABLES[cells.reading.kind].numbered:
+        # A firm has several loans, and two may be alike. Only an id shows that one is listed twice.
+        copies = repeated.duplicated()
+        has_id = repeated[column].str.contains(r"\d") if column in repeated else False
+        cells.set_aside((copies & has_id).reindex(frame.index, fill_value=False), "repeats another row")
+        if (alike := copies[copies & cells.kept[copies.index]]).size:
+            cells.reading.notes.append(
+                f"{cells.place(alike.index[0]).capitalize()} is the same as another. Both count."
+            )
         return
     steps = kept["date"].diff().dt.days if "date" in kept else pd.Series([0])
     keep = "first" if (steps < 0).sum() > (steps > 0).sum() else "last"

@@ -4,7 +4,7 @@ A stored table has every column of its schema. Missing text is "", a missing num
 """
 
 from brinkwatch.data.schema.declaration import COLUMNS, TABLES, Column, Kind, Table, Unit, column_kind, declare
-from brinkwatch.data.schema.rows import DATE_TYPE, conform, merge_rows
+from brinkwatch.data.schema.rows import DATE_TYPE, conform, merge_rows, numbered
 from brinkwatch.data.schema.tables import DEBT_DUE
 
 __all__ = [
@@ -20,4 +20,5 @@ __all__ = [
     "conform",
     "declare",
     "merge_rows",
+    "numbered",
 ]

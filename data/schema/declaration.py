@@ -30,6 +30,10 @@ class Table:
     optional: tuple[str, ...]
     key: tuple[str, ...]
     declared: Mapping[str, Column] = field(default_factory=dict, compare=False, repr=False)
+    any_of: tuple[str, ...] = ()
+    """Optional columns, of which a file must have at least one."""
+    numbered: str | None = None
+    """A text column of the key. Rows given together that share a key are all kept, and numbered in this column."""
     label: str = ""
     row_name: str = "row"
     """What one row is, as in "3 share prices"."""

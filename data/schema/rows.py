@@ -2,11 +2,18 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from brinkwatch.data.schema.declaration import TABLES, column_kind
+from brinkwatch.data.schema.declaration import TABLES, Kind, column_kind
 from brinkwatch.errors import InputError
 
 DATE_TYPE = "datetime64[us]"
+
+
+def _blank(kind: Kind, length: int) -> pd.Series:
+    if kind == "text":
+        return pd.Series(pa.repeat(pa.scalar("", pa.large_string()), length), dtype="str")
+    return pd.Series(pd.NaT if kind == "date" else np.nan, index=range(length))
 
 
 def conform(name: str, frame: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -17,12 +24,13 @@ def conform(name: str, frame: pd.DataFrame | None = None) -> pd.DataFrame:
     missing = [column for column in table.required if column not in frame]
     if missing:
         raise InputError(f"The {name} table needs the column {', '.join(missing)}. Add it and try again.")
+    if table.any_of and len(frame) and not any(column in frame for column in table.any_of):
+        raise InputError(f"The {name} table needs one of the columns {', '.join(table.any_of)}. Add it and try again.")
     frame = frame.reset_index(drop=True)
     columns = {}
     for column in table.columns:
         kind = column_kind(column)
-        absent = {"text": "", "date": pd.NaT, "number": np.nan}[kind]
-        values = frame[column] if column in frame else pd.Series(absent, index=frame.index)
+        values = frame[column] if column in frame else _blank(kind, len(frame))
         if kind == "text":
             columns[column] = values.astype("str").fillna("")
         else:
@@ -30,10 +38,20 @@ def conform(name: str, frame: pd.DataFrame | None = None) -> pd.DataFrame:
     return pd.DataFrame(columns, copy=False)
 
 
+def numbered(name: str, rows: pd.DataFrame) -> pd.DataFrame:
+    """Conformed rows, in which two loans that nothing else tells apart become "#1" and "#2"."""
+    table = TABLES[name]
+    if table.numbered is None or not (shared := rows.duplicated(list(table.key), keep=False)).any():
+        return rows
+    number = rows.groupby(list(table.key), dropna=False).cumcount() + 1
+    labels = (rows[table.numbered] + " #" + number.astype("str")).str.strip()
+    return numbered(name, rows.assign(**{table.numbered: labels.where(shared, rows[table.numbered])}))
+
+
 def merge_rows(name: str, *frames: pd.DataFrame) -> pd.DataFrame:
     """One row for each key, sorted by it. A later row wins, and keeps an earlier row's value where it has none."""
     table = TABLES[name]
-    rows = pd.concat([conform(name, frame) for frame in frames], ignore_index=True)
+    rows = pd.concat([numbered(name, conform(name, frame)) for frame in frames], ignore_index=True)
     codes = [pd.factorize(rows[column], sort=True)[0] for column in table.key]
     order = np.lexsort(codes[::-1])
     rows = rows.take(order).reset_index(drop=True)
@@ -43,6 +61,8 @@ def merge_rows(name: str, *frames: pd.DataFrame) -> pd.DataFrame:
         return rows
     group = np.cumsum(starts_key)
     for column in set(table.columns) - set(table.key):
+        if column_kind(column) == "text" and rows[column].eq("").all():
+            continue
         values = rows[column].replace("", np.nan) if column_kind(column) == "text" else rows[column]
         rows[column] = values.groupby(group).ffill()
     return conform(name, rows[np.append(starts_key[1:], True)])

@@ -102,7 +102,8 @@ _MATURITY = Column(
     "",
     "Maturity",
     "The day of the last repayment.",
-    "maturity, maturity date, final maturity, redemption date, falligkeit",
+    "maturity, maturity date, final maturity, redemption date, expiry date, expiry, expiration date, due date, "
+    "maturity dt, echeance, vencimiento, falligkeit",
 )
 
 declare(
@@ -169,6 +170,7 @@ declare(
             "The market value of all shares.",
             "market cap, market capitalization, market capitalisation, mkt cap, cur mkt cap, dlycap, mthcap",
         ),
+        replace(_CURRENCY, help="Of the price. If empty, the firm's."),
     ],
 )
 
@@ -179,9 +181,9 @@ declare(
     latest_label="Last balance sheet",
     # A restatement is a second row, so that earlier days keep the figures that were known then.
     key=("firm", "date", "published"),
-    required=[
-        _FIRM,
-        _PERIOD_END,
+    any_of=("short_term_debt", "long_term_debt", "total_debt", "total_liabilities"),
+    required=[_FIRM, _PERIOD_END],
+    optional=[
         _amount(
             "short_term_debt",
             "Short-term debt",
@@ -190,7 +192,7 @@ declare(
             "short term debt and current portion of long term debt, short term debt current portion of lt debt, "
             "total short term debt, current debt, debt current, debt in current liabilities, dlc, dlcq, "
             "bs st borrow, short term debt, st debt, short debt, short term borrowings, short term loans, "
-            "current borrowings, short term, current debt and capital lease obligation",
+            "current borrowings, short term",
         ),
         _amount(
             "long_term_debt",
@@ -199,10 +201,8 @@ declare(
             "long term debt net of current portion, long term debt less current portion, "
             "long term debt excluding current portion, long term debt noncurrent, long term debt, lt debt, "
             "long debt, dltt, dlttq, bs lt borrow, total long term debt, long term borrowings, long term loans, "
-            "non current debt, non current borrowings, long term, long term debt and capital lease obligation",
+            "non current debt, non current borrowings, long term",
         ),
-    ],
-    optional=[
         _PUBLISHED,
         _SHARES,
         _amount(
@@ -244,6 +244,37 @@ declare(
         ),
         _amount("total_assets", "Total assets", "At book value.", "total assets, at, atq, bs tot asset"),
         *(_debt_due(year) for year in range(1, 6)),
+        _amount(
+            "total_debt",
+            "Total debt",
+            "Used where short- or long-term debt is not given.",
+            "total debt, tot debt, debt total, total borrowings, total financial debt, gross debt, "
+            "total interest bearing debt, short long term debt total, short and long term debt, debt, borrowings, "
+            "financial debt, interest bearing debt, finanzschulden, finanzverbindlichkeiten, dette totale, "
+            "deuda total, 有息负债",
+        ),
+        _amount(
+            "lease_liabilities",
+            "Lease liabilities",
+            "All that is owed under leases and is not in the debt.",
+            "lease liabilities, total lease liabilities, capital lease obligations, lease obligations, "
+            "operating lease liabilities, leases, 租赁负债",
+        ),
+        _amount(
+            "current_assets",
+            "Current assets",
+            "All that turns into cash within a year.",
+            "total current assets, current assets, assets current, act, actq, bs cur asset report, umlaufvermogen, "
+            "流动资产合计",
+        ),
+        _amount(
+            "retained_earnings",
+            "Retained earnings",
+            "Negative for an accumulated deficit.",
+            "retained earnings, retained earnings accumulated deficit, retained earnings deficit, "
+            "accumulated deficit, retained profits, re, req, bs pure retained earnings, gewinnrucklagen, 未分配利润",
+        ),
+        replace(_CURRENCY, help="Of these amounts. If empty, the firm's."),
     ],
 )
 
@@ -375,4 +406,213 @@ declare(
         ),
     ],
     optional=[_DATE],
+)
+
+declare(
+    "income_statements",
+    label="Income statements",
+    row_name="income statement",
+    latest_label="Last income statement",
+    key=("firm", "date", "months", "published"),
+    any_of=(
+        "revenue",
+        "ebit",
+        "depreciation",
+        "interest_expense",
+        "net_income",
+        "operating_cash_flow",
+        "capital_expenditure",
+    ),
+    required=[
+        _FIRM,
+        _PERIOD_END,
+        Column(
+            "months",
+            "number",
+            "months",
+            "Months",
+            "The period's length: 3 for a quarter, 12 for a year.",
+            "months, period length, period months, months in period, number of months, length",
+        ),
+    ],
+    optional=[
+        _PUBLISHED,
+        replace(_CURRENCY, help="Of these amounts. If empty, the firm's."),
+        _amount(
+            "revenue",
+            "Revenue",
+            "Net sales.",
+            "total revenue, total revenues, total net revenue, total net revenues, total net sales, "
+            "total operating revenues, revenue, revenues, net revenue, net revenues, net sales, sales, "
+            "sales revenue, operating revenue, operating revenues, revenue from operations, turnover, revt, revtq, "
+            "sale, saleq, sales rev turn, umsatz, umsatzerlose, chiffre d affaires, ingresos, 营业总收入, 营业收入",
+        ),
+        _amount(
+            "ebit",
+            "EBIT",
+            "Operating profit, before interest and tax.",
+            "ebit, earnings before interest and tax, earnings before interest and taxes, operating income, "
+            "operating income loss, operating profit, operating profit loss, income from operations, "
+            "income loss from operations, loss from operations, operating loss, total operating income as reported, "
+            "oiadp, oiadpq, is oper inc, betriebsergebnis, resultat operationnel, 营业利润",
+        ),
+        _amount(
+            "depreciation",
+            "Depreciation",
+            "With amortisation, as a positive amount.",
+            "depreciation and amortization, depreciation and amortisation, depreciation amortization, "
+            "depreciation amortisation, depreciation depletion and amortization, "
+            "depreciation amortization depletion, reconciled depreciation, depreciation, d a, dp, dpq, "
+            "cf depr amort, abschreibungen",
+        ),
+        _amount(
+            "interest_expense",
+            "Interest expense",
+            "As a positive amount.",
+            "interest expense, interest expenses, total interest expense, interest expense non operating, "
+            "interest expense net, net interest expense, interest and debt expense, interest expense income, "
+            "finance costs, finance cost, finance expense, interest costs, xint, xintq, is int expense, zinsaufwand, "
+            "利息费用",
+        ),
+        _amount(
+            "net_income",
+            "Net income",
+            "After interest and tax; negative for a loss.",
+            "net income, net income loss, net loss income, net earnings, net earnings loss, net profit, "
+            "net profit loss, net loss, profit for the year, profit loss for the year, profit for the period, "
+            "profit after tax, net income common stockholders, net income common, ni, niq, jahresuberschuss, "
+            "resultat net, 净利润",
+        ),
+        _amount(
+            "operating_cash_flow",
+            "Operating cash flow",
+            "Net cash from operations.",
+            "operating cash flow, cash flow from operations, cash from operations, "
+            "cash flow from operating activities, cash from operating activities, "
+            "net cash from operating activities, net cash flow operating, net cash provided by operating activities, "
+            "net cash provided by used in operating activities, net cash used in operating activities, "
+            "net cash generated from operating activities, cash generated by operating activities, "
+            "total cash from operating activities, oancf, cf cash from oper, 经营活动产生的现金流量净额",
+        ),
+        _amount(
+            "capital_expenditure",
+            "Capital expenditure",
+            "Cash spent on fixed assets, as a positive amount.",
+            "capital expenditure, capital expenditures, capex, purchases of property and equipment, "
+            "purchase of property and equipment, purchases of property plant and equipment, "
+            "purchase of property plant and equipment, additions to property plant and equipment, "
+            "payments to acquire property plant and equipment, "
+            "payments for acquisition of property plant and equipment, purchase of ppe, "
+            "change in fixed assets intangibles, capx",
+        ),
+    ],
+)
+
+declare(
+    "defaults",
+    label="Defaults",
+    row_name="default",
+    key=("firm", "date"),
+    required=[_FIRM, replace(_DATE, help="The day of the bankruptcy filing or missed payment.")],
+    optional=[Column("source", "text", "", "Source", "Who says so.", "source, data source")],
+)
+
+declare(
+    "cds",
+    label="CDS quotes",
+    row_name="CDS quote",
+    latest_label="Last CDS quote",
+    key=("firm", "date", "tenor"),
+    required=[
+        _FIRM,
+        _DATE,
+        _TENOR,
+        Column(
+            "spread",
+            "number",
+            "fraction",
+            "Spread",
+            "The par spread a year, on senior unsecured debt.",
+            "par spread, cds spread, par spread mid, mid spread, spread mid, cds mid, spread, conventional spread, "
+            "conv spread, quoted spread, cds premium",
+        ),
+    ],
+    optional=[
+        Column(
+            "recovery",
+            "number",
+            "fraction",
+            "Recovery",
+            "The recovery that the quote assumes.",
+            "recovery, recovery rate, assumed recovery, cds assumed recovery, real recovery",
+        ),
+        _CURRENCY,
+    ],
+)
+
+declare(
+    "positions",
+    label="Positions",
+    row_name="position",
+    feeds_scores=False,
+    key=("firm", "book", "date", "facility"),
+    numbered="facility",
+    required=[
+        replace(_FIRM, help="A firm's id, or its name."),
+        _amount(
+            "exposure",
+            "Exposure",
+            "The amount at risk if the firm defaults.",
+            "ead, exposure at default, exposure, exposure amount, credit exposure, total exposure, current exposure, "
+            "gross exposure, net exposure, drawn, drawn amount, amount drawn, drawn balance, loan balance, "
+            "outstanding balance, outstanding principal, principal outstanding, loan amount, obligo, "
+            "inanspruchnahme, encours",
+        ),
+    ],
+    optional=[
+        replace(_DATE, help="The day on which the list was drawn up."),
+        Column(
+            "book",
+            "text",
+            "",
+            "Book",
+            "The name of the portfolio.",
+            "book, book name, portfolio, portfolio name, desk, fund, buch",
+        ),
+        Column(
+            "facility",
+            "text",
+            "",
+            "Facility",
+            "Tells a firm's loans apart.",
+            "facility id, facility no, facility number, facility ref, loan id, loan no, loan number, deal id, "
+            "contract id, position id, facility, facility name, tranche, facility type, loan type, product",
+        ),
+        replace(_CURRENCY, help="Of the exposure and the limit."),
+        Column(
+            "lgd",
+            "number",
+            "fraction",
+            "LGD",
+            "The part of the exposure that is lost in a default.",
+            "lgd, loss given default, downturn lgd, loss severity",
+        ),
+        _MATURITY,
+        _amount(
+            "limit",
+            "Limit",
+            "The most that may be lent.",
+            "limit, credit limit, facility limit, approved limit, limit amount, commitment, committed, "
+            "committed amount, total commitment, facility amount, limite",
+        ),
+        Column(
+            "originated",
+            "date",
+            "",
+            "Originated",
+            "The day on which the loan was made.",
+            "originated, origination date, origination, orig date, date originated, drawdown date, signing date, "
+            "purchase date, inception date",
+        ),
+    ],
 )

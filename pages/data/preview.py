@@ -42,10 +42,18 @@ _LABELS = {
     "header_row": "Header row",
     "name": "Name",
     "period": "Period",
+    "months": "Months in a period",
+    "book": "Book",
 }
 # The correction that says how a column of each unit is written, and those that only one table has.
-_BY_UNIT = {"price": "price_unit", "money": "scale", "shares": "share_scale", "fraction": "rate_unit"}
-_BY_KIND = {"rates": ("tenor",), "bonds": ("yields",), "fx": ("pair",)}
+_BY_UNIT = {
+    "price": "price_unit",
+    "money": "scale",
+    "shares": "share_scale",
+    "fraction": "rate_unit",
+    "months": "months",
+}
+_BY_KIND = {"rates": ("tenor",), "bonds": ("yields",), "fx": ("pair",), "cds": ("tenor",), "positions": ("book",)}
 _PAGE_WORDS = {
     r'[Nn]ame [a-z ]+? with --column(?: "[^"]*")?': "choose the columns below",
     r"--kind": "the table",
@@ -185,7 +193,7 @@ def reading_card(key: str, readings: Sequence[Reading], answers: Answers) -> Any
                 html.Dt(label),
                 html.Dd(
                     in_page_words(text) if label == "Note" else text,
-                    className="is-noted" if label in ("Set aside", "Note") else "",
+                    className="is-noted" if label in ("Set aside", "Left blank", "Note") else "",
                 ),
             )
         ]

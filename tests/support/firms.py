@@ -27,7 +27,7 @@ def as_known_on(snapshot, date):
     for name, table in tables.items():
         if "date" in table:
             known = table["date"]
-            if name == "balance_sheets":
+            if "published" in table:
                 known = table["published"].fillna(known + pd.Timedelta(days=90))
             tables[name] = table[~(known > date)]
     return MemorySnapshot(tables)

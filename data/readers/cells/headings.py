@@ -14,6 +14,27 @@ _OTHER_HEADINGS = {
     "long term debt current, current long term debt, current portion of lt debt, long term debt current portion, "
     "long term debt current maturities, long term debt due within one year, current installments of long term debt, "
     "current portion of long term borrowings, current maturities of long term borrowings",
+    "short_debt_and_leases": "current debt and capital lease obligation",
+    "long_debt_and_leases": "long term debt and capital lease obligation",
+    "short_leases": "current capital lease obligation, current lease liabilities, lease liabilities current, "
+    "current portion of lease liabilities, current portion of operating lease liabilities, "
+    "current operating lease liabilities, operating lease liabilities current, current portion of leases, "
+    "short term lease liabilities",
+    "long_leases": "long term capital lease obligation, non current lease liabilities, "
+    "lease liabilities non current, long term lease liabilities, long term operating lease liabilities, "
+    "non current operating lease liabilities, operating lease liabilities non current, long term leases",
+    "period_start": "period start, period start date, start date, start, from date",
+    "fiscal_period": "fiscal period, period type, fp, timeframe, report type, reporting period",
+    "default_date": "default date, date of default, defaulted on, bankruptcy date, date of bankruptcy, "
+    "bankruptcy filing date, petition date, chapter 11 date, insolvency date, failure date, credit event date, "
+    "ausfalldatum",
+    "defaulted": "defaulted, default, default flag, is default, in default, default indicator, bankrupt, failed, "
+    "status label",
+    "holding": "amount outstanding, outstanding amount, outstanding, balance, principal, position, holding, nominal, "
+    "nominal amount, nominal value, notional, notional amount, par value, par amount, face value, face amount, "
+    "market value, betrag",
+    "seniority": "tier, seniority",
+    "contract": "doc clause, restructuring, restructuring clause",
     "commercial_paper": "commercial paper",
     "cash_and_investments": "che, cheq, cash and short term investments, cash short term investments",
     "yield": "yield, yield to maturity, ytm, par yield, zero yield, yld ytm mid",
@@ -24,7 +45,7 @@ _OTHER_HEADINGS = {
     "value": "value, amount, obs value",
     "industry_format": "indfmt",
     "ignore": "open, high, low, volume, vol, dividends, stock splits, change, return, ret, px open, px high, "
-    "px low, px volume, total debt, notes, source",
+    "px low, px volume, notes",
 }
 _UNIT_WORDS = re.compile(
     r"\b(?:in|usd|eur|gbp|gbx|inr|jpy|chf|cad|aud|rs|m|mm|mn|mln|mio|bn|k|cr|000s?|pct|percent|bps?|pence|cents|"
@@ -63,8 +84,23 @@ _FRED_COUNTRIES = {
 _AGENCIES = {"sp": "S&P", "standardpoors": "S&P", "moodys": "Moody's", "moody": "Moody's", "fitch": "Fitch"}
 
 STATEMENT_LINES = frozenset(
-    {*TABLES["balance_sheets"].columns_in("money"), "current_portion", "commercial_paper", "cash_and_investments"}
+    {
+        *TABLES["balance_sheets"].columns_in("money"),
+        *("current_portion", "commercial_paper", "cash_and_investments"),
+        *("short_debt_and_leases", "long_debt_and_leases", "short_leases", "long_leases"),
+    }
 )
+DEBT_LINES = frozenset(
+    {
+        "short_term_debt",
+        "long_term_debt",
+        "total_debt",
+        "current_portion",
+        "short_debt_and_leases",
+        "long_debt_and_leases",
+    }
+)
+INCOME_LINES = frozenset(TABLES["income_statements"].columns_in("money"))
 
 
 def _words(heading: str) -> str:
@@ -124,6 +160,13 @@ def tenor_of(text: str) -> float | None:
         return int(months) / 12 if months else float(series[1])
     parts = _TENOR.fullmatch(re.sub(r"\(.*?\)|%", "", text.lower().replace("_", " ")).strip())
     return float(parts[1].replace(",", ".")) / _YEARS_IN[parts[2][0]] if parts else None
+
+
+def tenor_named_in(text: str) -> str | None:
+    """The one tenor among other words, as in "ACME CDS USD SR 5Y D14" or "cds_5yr"."""
+    found = re.findall(r"(?i)(?<![\d.])(\d\d?)[ _-]?(y|m)(?:rs?|ears?|o|onths?)?(?![a-z])", text)
+    tenors = {f"{count}{unit.upper()}" for count, unit in found}
+    return tenors.pop() if len(tenors) == 1 else None
 
 
 def is_fred_series(heading: str) -> bool:

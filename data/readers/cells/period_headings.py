@@ -9,6 +9,30 @@ _YEAR = re.compile(r"(?:19|20)\d\d\b")
 _MONTH_AND_DAY = re.compile(
     r"(?i)(?:^|\b(?:as of|at|as on|ended|ending|end):? )([^\W\d]{3,9}\.? \d\d?|\d\d?(?:st|th|\.)? [^\W\d]{3,9}),?$"
 )
+_NUMBER_WORDS = {"three": 3, "six": 6, "nine": 9, "twelve": 12}
+_PERIOD_WORDS = {
+    12: r"\b(?:ttm|ltm|trailing|(?<!semi )annual(?:ly)?|(?<!half )yearly|(?<!half )years? end\w*|full year|10 ?k)\b"
+    r"|\bfy(?:\b|\d)|\d ?fy\b|^(?:a|y|year|\d{4}a?)$",
+    6: r"\b(?:half year\w*|semi ?annual\w*|h[12]|[12]h)\b",
+    3: r"\b(?:quarter(?:ly|s)?|qtr)\b|(?:\b|\d)q[1-4]|\b[1-4]q|^q$",
+}
+
+
+def months_in(text: str) -> int | None:
+    """The length of the period that "9 Months Ended", "Q3 FY24" or "annual" names. None if it names none, or two."""
+    text = re.sub(r"[\W_]+", " ", text.lower()).strip()
+    counts = re.findall(r"\b(\d\d?|three|six|nine|twelve) ?(?:months?|mos)\b", text) or re.findall(
+        r"^(\d\d?) ?m$", text
+    )
+    found = {_NUMBER_WORDS.get(count) or int(count) for count in counts}
+    found |= {round(int(weeks) * 12 / 52) for weeks in re.findall(r"\b(\d\d) weeks\b", text)}
+    if not found:
+        found = {months for months, words in _PERIOD_WORDS.items() if re.search(words, text)}
+        if len(found) > 1 and re.search(r"\b(?:ttm|ltm|trailing)\b", text):
+            return 12
+        if len(found) > 1 and "fy" in text:
+            found.discard(12)
+    return found.pop() if len(found) == 1 else None
 
 
 def period_in(heading: str) -> str | None:

@@ -105,11 +105,25 @@ def rate_unit_in(text: str) -> str | None:
     return None
 
 
+def _spread_unit(values: np.ndarray) -> str | None:
+    """The unit in which the typical spread is one that a market quotes: from 20 bp to under 1,000 bp, or more in bp."""
+    typical, largest = float(np.median(values)), float(values.max())
+    if typical < 0.1:
+        return "fraction"
+    if typical >= 20 or (typical >= 10 and largest > 100):
+        return "bp"
+    # Below 1, percentages are told from the fractions of a firm in distress by their few decimals.
+    is_coarse = np.allclose(values, np.round(values, 3), rtol=0, atol=1e-9)
+    return "percent" if 0.25 <= typical < 8 and largest < 100 and (largest > 1 or is_coarse) else None
+
+
 def rate_unit_from_size(values: np.ndarray, column: str, own_heading: bool) -> str | None:
     """Percent or fraction, where only one gives believable values. Our own column names promise fractions."""
     largest = float(np.abs(values).max(initial=0.0))
     if column.endswith("_share"):
         return "fraction" if largest <= 1 else "percent" if largest > 1.5 else None
+    if column == "spread":
+        return _spread_unit(values)
     if largest > 1:
         return (
             "percent"

@@ -59,6 +59,15 @@ class Block:
         return "\n".join(" ".join(filter(None, row)) for row in self.title)
 
     @property
+    def context(self) -> str:
+        """What the file's name, the sheet's name and the title say."""
+        return f"{self.grid.file.rpartition('/')[2]} {self.grid.sheet or ''} {self.title_text}".replace("_", " ")
+
+    @property
+    def speaks_of_cds(self) -> bool:
+        return bool(re.search(r"(?i)(?<![a-z])cds(?![a-z])|default swap", self.context))
+
+    @property
     def unit_text(self) -> str:
         """The title, and each note below that gives the whole table's unit, as "Prices are in pence" does."""
         return "\n".join([self.title_text, *(note[0] for line in self.footer if (note := _UNIT_NOTE.match(line)))])

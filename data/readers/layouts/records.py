@@ -39,6 +39,8 @@ class Records:
     """The headings that were unfolded into records."""
     labels: list[str] | None = None
     """How messages name each record, where it is not a row."""
+    sources: Sequence[Source] = ()
+    """Every column or line, those that lost their field to a better heading included."""
 
 
 def constant(text: str, length: int, origin: str) -> Source:

@@ -17,7 +17,7 @@ def reshape(block: Block, corrections: Corrections) -> Records:
     fields, unused = assign(sources, filled, corrections.columns, block.grid.label)
     if "date" not in fields and not block.headings[0] and block.mostly(0, is_written_date):
         fields["date"] = Source("first column", block.columns[0])
-    records = Records(fields, block.rows, unused=unused)
+    records = Records(fields, block.rows, unused=unused, sources=sources)
     if {"item", "value"} <= fields.keys():
         return pivot_items(block, records, corrections)
     return unfold(block, records, corrections) or records

@@ -9,14 +9,23 @@ from typing import Any
 import numpy as np
 
 from brinkwatch.data.readers.cells import units
-from brinkwatch.data.readers.cells.headings import STATEMENT_LINES, is_fred_series, is_us_treasury, squeeze
+from brinkwatch.data.readers.cells.headings import (
+    INCOME_LINES,
+    STATEMENT_LINES,
+    is_fred_series,
+    is_us_treasury,
+    squeeze,
+)
 from brinkwatch.data.readers.cells.numbers import parse_numbers
 from brinkwatch.data.readers.corrections import Corrections, Question
 from brinkwatch.data.readers.formats.grid import distinct
 from brinkwatch.data.readers.layouts.block import Block
 from brinkwatch.data.readers.layouts.records import Source
 
-_COMPUSTAT = re.compile(r"(?:dlc|dltt|lct|lt|ap|che?|ivst|rect|at|dd[1-5]|csho)q?")
+_COMPUSTAT = re.compile(
+    r"(?:dlc|dltt|lct|lt|ap|che?|ivst|rect|at|dd[1-5]|csho|act|re|sale|revt|ebit|oiadp|dp|xint|ni|oancf|capx)q?"
+)
+_AMOUNTS = STATEMENT_LINES | INCOME_LINES | {"exposure", "limit"}
 _IN_BASIS_POINTS = r"(?i)\b(?:spreads?|changes?|oas)\b"
 _FEWEST_SHARES, _MOST_SHARES = 1e4, 1e11
 
@@ -54,8 +63,8 @@ class ColumnUnits:
 
     @cached_property
     def _headed_amounts(self) -> dict[str, str]:
-        """The lines of a balance sheet whose headings name a scale."""
-        return {name: scale for name in self.fields if name in STATEMENT_LINES and (scale := self.in_heading(name))}
+        """The amounts whose headings name a scale."""
+        return {name: scale for name in self.fields if name in _AMOUNTS and (scale := self.in_heading(name))}
 
     def _own_scale(self, name: str) -> tuple[str, str] | None:
         source = self.fields[name]
@@ -131,10 +140,10 @@ class ColumnUnits:
         cause = f"{self._where}: amounts are in {amounts}, and {typical:,.0f} shares could be too, or not."
         raise Question(cause, "share_scale", ["units", amounts])
 
-    def _rate_unit_in_title(self) -> str | None:
+    def _rate_unit_in_title(self, name: str) -> str | None:
         text = re.sub(r"[\d.]+ ?%", "", self.block.unit_text)
         # In "Yields and spreads (bp)", the unit is that of the column of spreads.
-        if any(re.search(_IN_BASIS_POINTS, heading) for heading in self.block.headings):
+        if name != "spread" and any(re.search(_IN_BASIS_POINTS, heading) for heading in self.block.headings):
             text = re.sub(rf"{_IN_BASIS_POINTS}[^,;\n]*", "", text)
         return units.rate_unit_in(text)
 
@@ -145,8 +154,8 @@ class ColumnUnits:
             return self.corrections.rate_unit, "your correction"
         stated = units.rate_unit_in(f"{source.heading} {source.unit}")
         if not stated and name != "coupon":
-            stated = self._rate_unit_in_title()
-        if self.across and all(map(is_us_treasury, self.across)):
+            stated = self._rate_unit_in_title(name)
+        if name == "rate" and self.across and all(map(is_us_treasury, self.across)):
             # Others head their columns "1 Yr" too. The Treasury itself gives two decimals, so 0.045 is not its own.
             like_fractions = largest <= units.LARGEST_PLAIN_FRACTION and not np.allclose(bare, bare.round(2))
             if all(map(is_fred_series, self.across)) or not like_fractions:

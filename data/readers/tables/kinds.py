@@ -5,33 +5,82 @@ from pathlib import PurePath
 
 from brinkwatch.data.readers.cells.currencies import find_currency, find_pair
 from brinkwatch.data.readers.cells.dates import is_date, parse_date
-from brinkwatch.data.readers.cells.headings import field_of, is_us_treasury, squeeze, tenor_of
+from brinkwatch.data.readers.cells.headings import (
+    DEBT_LINES,
+    INCOME_LINES,
+    field_of,
+    is_us_treasury,
+    squeeze,
+    tenor_named_in,
+    tenor_of,
+)
 from brinkwatch.data.readers.cells.numbers import is_number
 from brinkwatch.data.readers.corrections import Corrections, Question
 from brinkwatch.data.readers.formats.grid import clean_text, distinct, text_array
 from brinkwatch.data.readers.layouts.block import Block, NoTable
 from brinkwatch.data.readers.layouts.records import Records, Source, constant, plain_ticker
 from brinkwatch.data.readers.reading import Known
+from brinkwatch.data.readers.tables.loan_fields import loan_fields
 from brinkwatch.data.schema import TABLES
 from brinkwatch.errors import InputError
 
 # A field that stands in where a table's own is absent.
 _STAND_INS: dict[str, dict[str, tuple[str, ...]]] = {
     "prices": {"close": ("price", "adjusted_close", "value")},
-    "balance_sheets": {"short_term_debt": ("current_portion", "commercial_paper")},
+    "cds": {"spread": ("value", "close", "price", "rate"), "tenor": ("maturity",)},
+    "positions": {"exposure": ("holding", "value"), "facility": ("bond",), "originated": ("period_start",)},
+    "defaults": {"date": ("published",)},
     "rates": {"rate": ("yield", "value", "close", "price"), "tenor": ("maturity",)},
     "fx": {"rate": ("close", "price", "value"), "pair": ("firm",), "quote": ("currency",)},
     "bonds": {"price": ("close",)},
 }
 # These tables' columns also stand in other files, so `find_kinds` weighs them. Any other is known by its own columns.
-_TOLD_BY_RULE = ("firms", "prices", "balance_sheets", "rates", "ratings", "bonds", "fx")
+_WEIGHED = (
+    "firms",
+    "prices",
+    "balance_sheets",
+    "rates",
+    "ratings",
+    "bonds",
+    "fx",
+    "income_statements",
+    "cds",
+    "positions",
+)
+_DESCRIBING = ("firm", "name", "sector", "currency", "bond")
+_OF_A_BOOK = r"(?i)\b(?:loans?|loan ?book|portfolios?|holdings?|positions?|exposures?|facilities|lending)\b"
+_OF_DEFAULTS = r"(?i)default|bankrupt|insolven|chapter|failures|failed|credit event|ausf[aä]ll"
 _COMMON_WORDS = re.compile(
     r"(?:sheet|tabelle|feuil|hoja|book|table|data|export|download|file|test|sample|input|output|prices?|quotes?|stocks?|"
     r"close|history|historical|daily|weekly|monthly|annual|quarterly|balance|balancesheets?|bs|debt|ratings?|bonds?|"
     r"financials|fundamentals|statements?|holdings|summary|results?|query|report|new|final|copy|temp|tmp|pasted|"
-    r"cells|crsp|wrds|bbg|yahoo|nasdaq|nyse|csv|usd|eur|gbp|fy|[qv]\d)*\d*"
+    r"cds|spreads?|income|defaults?|loans?|cells|crsp|wrds|bbg|yahoo|nasdaq|nyse|csv|usd|eur|gbp|fy|[qv]\d)*\d*"
 )
 _TICKER = re.compile(r"(?=.*[A-Z])[A-Z0-9][A-Z0-9.&-]{0,14}")
+
+
+def find_kinds(block: Block, records: Records, corrections: Corrections) -> list[str]:
+    """The tables that the records feed. The first is what the file is for."""
+    has = set(records.fields)
+    if corrections.kind and not (corrections.kind == "bonds" and records.kind == "rates"):
+        return [corrections.kind]
+    if records.kind:
+        return [records.kind]
+    if marked := [name for name in TABLES if name not in _WEIGHED and has & _own_columns(name)]:
+        return marked
+    kinds = _main_kinds(block, records, corrections)
+    if has & INCOME_LINES and (not kinds or "balance_sheets" in kinds or (kinds == ["firms"] and "date" in has)):
+        kinds.append("income_statements")
+    if "default_date" in has or (not kinds and _lists_defaults(block, records)):
+        kinds.append("defaults")
+    if kinds:
+        return kinds
+    error = NoTable if len(has) < 2 else InputError
+    raise error(
+        f"{block.grid.label}, row {block.header_row}: the columns {_listed(block.headings)} make no known table "
+        "(prices need close; balance sheets need a debt or total_liabilities). "
+        'Name them with --column "HEADING=close", or give --kind or --header-row.'
+    )
 
 
 def _own_columns(name: str) -> set[str]:
@@ -40,45 +89,93 @@ def _own_columns(name: str) -> set[str]:
     return set(TABLES[name].required) - others
 
 
-def find_kinds(block: Block, records: Records, corrections: Corrections) -> list[str]:
-    """Usually one table; two where closes and debts share their rows."""
-    has = records.fields.keys()
-    if corrections.kind and not (corrections.kind == "bonds" and records.kind == "rates"):
-        return [corrections.kind]
-    if records.kind:
-        return [records.kind]
-    if marked := [name for name in TABLES if name not in _TOLD_BY_RULE and has & _own_columns(name)]:
-        return marked
+def _main_kinds(block: Block, records: Records, corrections: Corrections) -> list[str]:
+    has = set(records.fields)
+    priced = has & {"close", "price", "adjusted_close"}
+    quoted_bonds = has & {"coupon", "maturity"} and (
+        has & {"price", "close", "dirty_price"} or {"coupon", "yield"} <= has
+    )
+    if "exposure" in has and not (quoted_bonds or has & DEBT_LINES - {"total_debt"}):
+        return ["positions"]
+    if _quotes_cds(block, records):
+        return ["cds"]
     if has & {"short_term_debt", "long_term_debt"}:
-        return ["balance_sheets", "prices"] if {"close", "date"} <= has else ["balance_sheets"]
-    if "coupon" in has or ("maturity" in has and has & {"price", "close", "dirty_price"}):
+        return ["balance_sheets", "prices"] if priced and "date" in has else ["balance_sheets"]
+    if quoted_bonds:
+        return ["bonds"]
+    if has & {"holding", "value"} and has & {"firm", "name"} and not priced:
+        if has & {"lgd", "facility", "book", "limit", "originated"} or re.search(_OF_A_BOOK, block.context):
+            return ["positions"]
+        if "holding" in has and "maturity" in has and "yield" not in has:
+            return ["positions"]
+    if "coupon" in has:
         return ["bonds"]
     if has & {"tenor", "maturity"} and has & {"rate", "yield", "value"}:
         return ["rates"]
-    priced = has & {"close", "price", "adjusted_close"}
     if has & {"base", "quote", "pair"} or ((priced or "rate" in has) and _pair(block, records, corrections)):
         return ["fx"]
+    owing = ["balance_sheets"] if has & (DEBT_LINES | {"total_liabilities"}) else []
     if priced:
-        return ["prices"]
+        return ["prices", *owing]
     if "rating" in has:
-        return ["ratings"]
+        return ["ratings", *owing]
+    if owing:
+        return owing
     if "date" in has and has & {"rate", "yield", "value"}:
         if corrections.tenor or "yield" in has:
             return ["rates"]
         choices = ["rates", "fx"] if "rate" in has else ["prices", "rates", "fx"]
         raise Question(f"{block.grid.label} does not say what its values are.", "kind", choices)
-    described = has & {"name", "sector", "currency"} or not records.unused
-    if has & {"firm", "name"} and described and has <= {"firm", "name", "sector", "currency", "bond"}:
-        if not any(block.mostly(at, is_number) for at, name in enumerate(block.headings) if field_of(name) is None):
-            return ["firms"]
-        if {"firm", "sector"} <= has or {"firm", "name", "currency"} <= has:
-            return ["firms"]
-    error = NoTable if len(has) < 2 else InputError
-    raise error(
-        f"{block.grid.label}, row {block.header_row}: the columns {_listed(block.headings)} make no known table "
-        "(prices need close; balance sheets need short_term_debt and long_term_debt). "
-        'Name them with --column "HEADING=close", or give --kind or --header-row.'
+    return ["firms"] if _lists_firms(block, records) else []
+
+
+def _lists_firms(block: Block, records: Records) -> bool:
+    has = records.fields.keys()
+    if not has & {"firm", "name"} or has & {"date", "published", "shares", "market_cap", "maturity", "value"}:
+        return False
+    if {"firm", "sector"} <= has or {"firm", "name", "currency"} <= has:
+        return True
+    others = [at for at, heading in enumerate(block.headings) if heading and field_of(heading) not in _DESCRIBING]
+    if "default_date" in has:
+        return {"firm", "name"} <= has
+    is_described = bool(has & {"name", "sector", "currency"}) or not others
+    return is_described and not any(block.mostly(at, is_number) for at in others)
+
+
+def _quotes_cds(block: Block, records: Records) -> bool:
+    """A spread beside a price or a yield is something else, unless the file speaks of CDS."""
+    has = records.fields.keys()
+    if block.speaks_of_cds and "volume" not in map(squeeze, block.headings) and not has & DEBT_LINES:
+        return bool(has & {"spread", "close", "price", "value", "rate"}) and not (
+            "spread" in has and "close" in has and "tenor" not in has
+        )
+    return "spread" in has and not has & {
+        "close",
+        "price",
+        "adjusted_close",
+        "coupon",
+        "rate",
+        "yield",
+        "holding",
+        "rating",
+        *DEBT_LINES,
+    }
+
+
+def _lists_defaults(block: Block, records: Records) -> bool:
+    """A flag for each firm and date, or firms and dates under a name or title that speaks of defaults."""
+    fields = records.fields
+    firms = fields.get("firm") or fields.get("name")
+    if firms is None or not fields.keys() & {"date", "published"}:
+        return False
+    if "defaulted" in fields:
+        return len(distinct(fields["defaulted"].cells)[0]) <= 4
+    words = f"{block.context} {' '.join(block.headings)}"
+    is_rare = len(records.rows) <= 2 * len(distinct(firms.cells)[0])
+    is_named = re.search(_OF_DEFAULTS, words) or set(map(squeeze, filter(None, block.headings))) == set(
+        TABLES["defaults"].columns
     )
+    return is_rare and bool(is_named) and not re.search(r"(?i)probab|\bpd\b|\bedf\b", words)
 
 
 def complete(block: Block, records: Records, kind: str, corrections: Corrections, known: Known) -> dict[str, Source]:
@@ -88,14 +185,23 @@ def complete(block: Block, records: Records, kind: str, corrections: Corrections
         stand_in = next((other for other in stand_ins if other in fields), None)
         if name not in fields and stand_in:
             fields[name] = fields[stand_in] if stand_in == "adjusted_close" else fields.pop(stand_in)
+    if kind == "positions":
+        fields = loan_fields(records, fields, known)
+        if corrections.book:
+            fields["book"] = constant(corrections.book, length, "your correction")
+    if kind == "defaults" and "default_date" in fields:
+        fields["date"] = fields.pop("default_date")
     if "firm" not in fields and "name" in fields:
         fields["firm"] = fields["name"] if kind == "firms" else fields.pop("name")
     if kind == "bonds" and "date" in fields and squeeze(fields["date"].heading) == "effectivedate":
         del fields["date"]  # In a fund's holdings, this is the day the bond was issued.
 
-    supplied = {"firm", "date", "tenor", "base", "quote"} | ({"currency"} if corrections.currency else set())
+    supplied = {"firm", "date", "tenor", "base", "quote", "months"} | ({"currency"} if corrections.currency else set())
     supplied |= {"price"} if fields.keys() & {"yield", "dirty_price"} else set()
     missing = [name for name in TABLES[kind].required if name not in fields and name not in supplied]
+    present = fields.keys() | ({"total_debt"} if fields.keys() & DEBT_LINES else set())
+    if TABLES[kind].any_of and not present & set(TABLES[kind].any_of):
+        missing.append(TABLES[kind].any_of[0])
     if missing:
         raise InputError(
             f"{where}, row {block.header_row}: {kind.replace('_', ' ')} need {' and '.join(missing)}, and the file has "
@@ -120,6 +226,13 @@ def complete(block: Block, records: Records, kind: str, corrections: Corrections
         if not tenor:
             raise Question(f"{where} does not say which tenor its rates are for.", "tenor", example="1Y")
         fields["tenor"] = constant(tenor, length, "your correction")
+    if kind == "cds" and "tenor" not in fields:
+        tenor, origin = corrections.tenor, "your correction"
+        if not tenor:
+            tenor, origin = tenor_named_in(f"{fields['spread'].heading} {block.context}"), "the heading, title or name"
+        if not tenor:
+            raise Question(f"{where} does not say which tenor its spreads are for.", "tenor", example="5Y")
+        fields["tenor"] = constant(tenor, length, origin)
     if kind == "fx" and not {"base", "quote"} <= fields.keys():
         fields.update(_currency_pair(block, records, fields, corrections))
     elif kind != "fx" and "currency" not in fields:
@@ -127,6 +240,8 @@ def complete(block: Block, records: Records, kind: str, corrections: Corrections
             fields["currency"] = constant(corrections.currency, length, "your correction")
         elif kind == "rates" and (found := _rates_currency(block, records, fields["rate"].heading)):
             fields["currency"] = constant(found[0], length, found[1])
+        elif kind == "positions" and (named := find_currency(block.title_text)):
+            fields["currency"] = constant(named, length, "the title")
     return fields
 
 

@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from brinkwatch.data.readers.cells import units
 from brinkwatch.data.readers.cells.dates import parse_dates, proven_order
-from brinkwatch.data.readers.cells.headings import is_us_treasury, squeeze
+from brinkwatch.data.readers.cells.headings import field_of, is_us_treasury, squeeze, tenor_of
 from brinkwatch.data.readers.cells.names import unguard
 from brinkwatch.data.readers.cells.numbers import Numbers, decimal_marks, is_missing, parse_numbers, shift_decimal
 from brinkwatch.data.readers.corrections import Corrections, Question
@@ -20,6 +22,8 @@ from brinkwatch.data.readers.reading import Reading, SetAside
 from brinkwatch.data.readers.tables.column_units import ColumnUnits
 from brinkwatch.data.schema import TABLES, column_kind
 from brinkwatch.errors import InputError
+
+Columns = dict[str, Any]
 
 _PLACES_SHOWN = 5
 _RATE_POWERS = {"fraction": 0, "percent": -2, "bp": -4}
@@ -66,6 +70,57 @@ class Converter:
         places = tuple(self.place(position, shown) for position in positions[:_PLACES_SHOWN])
         self.reading.set_aside.append(SetAside(reason, len(positions), places))
 
+    def pass_over(self, mask: Any, what: str) -> None:
+        """Leave out records that the file does not mean as rows of this table."""
+        if count := (np.asarray(mask) & self.kept).sum():
+            self.kept &= ~np.asarray(mask)
+            self.reading.notes.append(f"{count:,} {what}, and are passed over.")
+
+    def _refuse(self, mask: np.ndarray, reason: str, name: str, needed: bool) -> None:
+        """A bad cell costs its record if it is `needed`, and is otherwise left blank."""
+        if needed:
+            self.set_aside(mask, reason, name, fault=True)
+        elif (wrong := np.flatnonzero(mask & self.kept)).size:
+            places = tuple(self.place(position, name) for position in wrong[:_PLACES_SHOWN])
+            self.reading.left_blank.append(SetAside(reason, len(wrong), places))
+
+    def kept_one_of(self, keys: pd.DataFrame, *names: str) -> None:
+        """Where records of one key differ in a field of `names`, keep those with the firm's commonest value of it."""
+        for name in (name for name in names if name in self.fields):
+            texts, codes = distinct(self.fields[name].cells)
+            if len(texts) < 2:
+                continue
+            rows = keys.assign(code=codes)[self.kept]
+            # Ties within a firm go to the file's commonest value, and then to its first.
+            rank = (
+                rows.groupby(["firm", "code"])["code"].transform("size") * len(codes) + np.bincount(codes)[rows["code"]]
+            )
+            rank = rank * len(texts) - rows["code"]
+            beaten = rank < rank.groupby([rows[column] for column in keys]).transform("max")
+            reason = f"another {self.fields[name].heading} is used for that firm and day"
+            self.set_aside(beaten.reindex(keys.index, fill_value=False), reason, name)
+
+    def rivals(self, name: str) -> list[Source]:
+        """The columns that could also have been a field."""
+        used = {id(source) for source in self.fields.values()}
+        ignored = {squeeze(heading) for heading in self.corrections.columns}
+        spare = (source for source in self.records.sources if squeeze(source.heading) not in ignored)
+        return [source for source in spare if id(source) not in used and field_of(source.heading) == name]
+
+    def peek(self, source: Source) -> np.ndarray:
+        """A column's numbers as written, as evidence. Nothing is recorded or set aside."""
+        return parse_numbers(source.cells, self._decimal or "point").values
+
+    def blank_out(self, name: str, mask: np.ndarray) -> None:
+        self.fields[name] = replace(self.fields[name], cells=pc.if_else(mask, "", self.fields[name].cells))
+
+    def positive_or_blank(self, name: str, values: np.ndarray) -> np.ndarray:
+        if (wrong := np.flatnonzero((values <= 0) & self.kept)).size:
+            self.reading.notes.append(
+                f"{name} is not positive in {len(wrong):,} rows, and is left blank there: {self.place(wrong[0], name)}."
+            )
+        return np.where(values > 0, values, np.nan)
+
     def place(self, position: int, shown: str | None = None) -> str:
         labels = self.records.labels
         place = labels[position] if labels else f"row {self.records.rows[position]}"
@@ -93,7 +148,7 @@ class Converter:
         texts, codes = distinct(self.fields[name].cells)
         return np.array([bool(re.search(pattern, text, re.IGNORECASE)) for text in texts], dtype=bool)[codes]
 
-    def dates(self, name: str) -> np.ndarray:
+    def dates(self, name: str, *, needed: bool = True) -> np.ndarray:
         source = self.use(name)
         fallback, basis = self._order_fallback(name)
         dates = parse_dates(
@@ -114,7 +169,7 @@ class Converter:
                 f"Some of {source.heading} give no day, and are taken as the last day of that calendar month, "
                 "quarter or year."
             )
-        self.set_aside(dates.unreadable, f"{name} is not a date", name, fault=True)
+        self._refuse(dates.unreadable, f"{name} is not a date", name, needed)
         return dates.values + self._days_lost_to_zone(source, dates.values)
 
     def _days_lost_to_zone(self, source: Source, days: np.ndarray) -> int:
@@ -146,7 +201,7 @@ class Converter:
         return None, ""
 
     def _find_decimal(self) -> str | None:
-        textual = {"bond_type", "pair", "unit", "item", "industry_format", "tenor"}
+        textual = {"bond_type", "pair", "unit", "item", "industry_format", "tenor", "default_date", "period_start"}
         numeric = [
             source.cells
             for name, source in self.fields.items()
@@ -167,23 +222,54 @@ class Converter:
             self.explain("Numbers", "decimal comma")
         return mark
 
-    def numbers(self, name: str, cells: Any = None) -> Numbers:
+    def numbers(self, name: str, cells: Any = None, *, needed: bool = True) -> Numbers:
         source = self.use(name)
         numbers = parse_numbers(
             source.cells if cells is None else cells, self._decimal, where=self.where, rows=self.records.rows
         )
-        self.set_aside(numbers.unreadable, f"{name} is not a number", name, fault=True)
+        self._refuse(numbers.unreadable, f"{name} is not a number", name, needed)
         return numbers
 
-    def not_percent(self, name: str) -> Numbers:
-        numbers = self.numbers(name)
+    def not_percent(self, name: str, *, needed: bool = True) -> Numbers:
+        numbers = self.numbers(name, needed=needed)
         if numbers.has_unit.any():
-            self.set_aside(self.matches(name, "%"), f"{name} is a percentage", name, fault=True)
+            self._refuse(percent := self.matches(name, "%"), f"{name} is a percentage", name, needed)
+            numbers.values[percent] = np.nan
         return numbers
 
-    def amount(self, name: str) -> np.ndarray:
+    def tenors(self, name: str = "tenor", *, needed: bool = True) -> np.ndarray:
+        """Years, from cells such as 3M or 10Y, or from numbers in the heading's unit."""
+        source = self.use(name)
+        texts, codes = distinct(source.cells)
+        if self.records.across and source.heading == "the headings":
+            return np.array([float(text.replace(",", ".")) for text in texts])[codes]
+        named = np.array([tenor_of(clean_text(text)) or np.nan for text in texts], dtype=float)
+        plain = text_array(text if np.isnan(years) else "" for text, years in zip(texts, named, strict=True))
+        counted = self.numbers(name, plain.take(codes), needed=needed).values
+        per_year = units.periods_a_year(f"{source.heading} {source.unit}")
+        return np.where(np.isnan(named[codes]), counted / per_year, named[codes])
+
+    def share_of_whole(self, name: str) -> np.ndarray:
+        """An LGD or a recovery, which is never under 1% on the whole, and so shows its own unit."""
+        numbers = self.numbers(name, needed=False)
+        bare = np.flatnonzero(~numbers.has_unit & self.kept & (numbers.values > 0))
+        large, small = bare[numbers.values[bare] > 1], bare[numbers.values[bare] < 1]
+        is_percent = len(large) > len(small) or (len(large) > 0 and numbers.values[large].min() >= 2)
+        if is_percent and len(small):
+            raise InputError(
+                f"{self.where}: {name} is a percentage in {self.place(large[0], name)} and a fraction in "
+                f"{self.place(small[0], name)}. Write them all as 45%."
+            )
+        values = np.where(numbers.has_unit, numbers.values, shift_decimal(numbers.values, -2 if is_percent else 0))
+        if len(bare):
+            self.explain("Units", f"{name} as {'percent' if is_percent else 'fraction'} (by its size)")
+        wrong = (values < 0) | (values > 1)
+        self._refuse(wrong, f"{name} is not between 0 and 100%", name, needed=False)
+        return np.where(wrong, np.nan, values)
+
+    def amount(self, name: str, *, needed: bool = True) -> np.ndarray:
         """Money or a share count, in units."""
-        numbers = self.not_percent(name)
+        numbers = self.not_percent(name, needed=needed)
         powers, has_power = self._powers_by_record(name)
         if not has_power.all():
             bare = numbers.values[~numbers.has_unit & ~has_power & self.kept & np.isfinite(numbers.values)]
@@ -228,7 +314,11 @@ class Converter:
 
     def _rate_unit(self, name: str, bare: np.ndarray, some_marked: bool) -> tuple[str, str]:
         largest = float(np.abs(bare).max())
-        if self.is_export and largest <= 1 and not self.corrections.rate_unit:
+        if (
+            self.is_export
+            and (np.median(bare) if name == "spread" else largest) <= 1
+            and not self.corrections.rate_unit
+        ):
             return "fraction", "as Brinkwatch exports them"
         if chosen := self._units.of_rates(name, bare, some_marked):
             return chosen
@@ -236,8 +326,9 @@ class Converter:
         first = next(
             at for at, value in enumerate(self.numbers(name).values) if value == example or at == len(self.kept) - 1
         )
-        readings = f"{example:g}% or {example:g} bp" if largest > 30 else f"{example:g}% or {example * 100:g}%"
-        choices = ["percent", "bp"] if largest > 30 else ["percent", "fraction"]
+        is_large = largest > (5 if name == "spread" else 30)
+        readings = f"{example:g}% or {example:g} bp" if is_large else f"{example:g}% or {example * 100:g}%"
+        choices = ["percent", "bp"] if is_large else ["percent", "fraction"]
         raise Question(
             f"{self.where}, {self.place(first)}: {name} {example:g} could be {readings}.", "rate_unit", choices
         )

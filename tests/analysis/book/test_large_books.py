@@ -58,7 +58,7 @@ def test_every_core_and_small_parts_change_no_score(book, monkeypatch, tmp_path)
 def test_a_changed_price_changes_the_digest_from_its_day_on(column):
     tables = one_firm()
     corrected = tables["prices"].copy()
-    corrected.loc[100, column] = 12.5
+    corrected.loc[100, column] = "EUR" if column == "currency" else 12.5
     days = pd.DatetimeIndex(corrected["date"][[99, 100, 399]])
     before, after = (
         known.digests_known_on(MemorySnapshot(tables | {"prices": prices}), days)

@@ -42,8 +42,22 @@ SAMPLES = {
         ("001690", "USD", 0.25, 0.6),
         ("NA", "EUR", 0.0, 1.0),
     ],
+    "income_statements": [
+        ("firm", "date", "months", "revenue", "net_income"),
+        ("001690", JAN, 3.0, 2.5e9, -1500000.5),
+        ("NA", FEB, 12.0, 4e6, 0.0),
+    ],
+    "defaults": [("firm", "date", "source"), ("001690", JAN, "Court"), ("NA", FEB, "Press")],
+    "cds": [("firm", "date", "tenor", "spread"), ("001690", JAN, 0.5, 0.0125), ("NA", FEB, 5.0, 0.0435)],
+    "positions": [("firm", "exposure", "lgd", "maturity"), ("001690", 1500000.5, 0.45, JAN), ("NA", 4e6, 1.0, FEB)],
 }
-FRACTIONS = {"rates": {"rate"}, "bonds": {"coupon"}, "exposures": {"asset_share", "debt_share"}}
+FRACTIONS = {
+    "cds": {"spread"},
+    "positions": {"lgd"},
+    "rates": {"rate"},
+    "bonds": {"coupon"},
+    "exposures": {"asset_share", "debt_share"},
+}
 
 
 def as_text(rows, delimiter=",", number=repr, date=str, encoding="utf-8", above="", below=""):

@@ -81,9 +81,12 @@ def test_bloomberg_pairs_each_price_with_its_own_dates():
 def test_compustat_is_in_millions():
     reading = fixture("compustat.csv")
     expected = ("001690", "2023-09-30", 15.807e6, 95.281e6, 15.55e6, 9.822e6, 29.965e6)
-    assert stored_rows(reading, *DEBTS, "shares", "debt_due_1y", "cash") == [expected]
+    assert stored_rows(reading, *DEBTS, "shares", "debt_due_1y", "cash") == [
+        ("001690", "2022-09-30", None, 98.959e6, 15.943e6, None, 48.304e6),
+        expected,
+    ]
     assert reading.firm_details.iloc[0].tolist() == ["001690", "ORCHARD INC", "", "USD"]
-    assert reading.rows_set_aside == 2
+    assert reading.rows_set_aside == 1
 
 
 def test_crsp_midpoints_and_thousands():
@@ -212,7 +215,6 @@ def test_what_cannot_be_told_is_asked(content, option):
         ("firm,date,close\nX,2024-01-02,1,234.5\nX,2024-01-03,1,235.5", "more cells than the header.*row 2"),
         ("firm,date,close\nX,2024-01-02,1\n\nfirm,close,date\nY,2,2024-01-02", "row 4: a second table"),
         ("firm,date,close,close\nX,2024-01-02,1,2", "both give close"),
-        ("firm,date,long_term_debt,total debt\nX,2024-01-02,1,2", "need short_term_debt"),
         (
             "firm,date,close\n" + "".join(f"X,2024-01-02 1{hour}:00,{hour + 1}\n" for hour in range(5)),
             "same firm and date",
@@ -220,7 +222,7 @@ def test_what_cannot_be_told_is_asked(content, option):
         ("firm,date,coupon,maturity,price\nX,2024-01-02,5,2030-01-01,0.99", "not per 100"),
         ("firm,date,close\n", "no rows"),
         ("firm,date,close\nX,2024-01-02,5%", "is a percentage"),
-        ("firm,date,short_term_debt,long_term_debt (% of total)\nX,2024-01-02,5,3", "need long_term_debt"),
+        ("firm,date,cash,long_term_debt (% of total)\nX,2024-01-02,5,3", "need a debt"),
     ],
 )
 def test_what_would_be_misread_is_refused(text, cause):

@@ -1,0 +1,95 @@
+"""CDS quotes, the analyst's own positions, and defaults."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from brinkwatch.data.readers.cells.currencies import find_currency
+from brinkwatch.data.readers.cells.units import periods_a_year
+from brinkwatch.data.readers.corrections import Question
+from brinkwatch.data.readers.tables.values import Columns, Converter
+
+# Quotes of names in distress pass 100% a year.
+_WIDEST_SPREAD = 10.0
+_LONGEST_LOAN_YEARS = 100
+_SURVIVED = r"^(?:0(?:[.,]0+)?|no?|nein|non|false|f|alive|active|performing|solvent|healthy|)$"
+
+
+def read_cds(cells: Converter, firms: pd.Series, dates: np.ndarray) -> Columns:
+    cells.set_aside(
+        cells.matches("seniority", r"sub|jr|junior|pref|secdom|lac"), "not on senior unsecured debt", "seniority"
+    )
+    tenor = cells.tenors()
+    cells.set_aside((tenor <= 0) | (tenor > 50), "tenor is not between 0 and 50 years", "tenor", fault=True)
+    (spread,) = cells.fractions("spread")
+    cells.set_aside(spread <= 0, "spread is zero or negative", "spread")
+    cells.set_aside(spread > _WIDEST_SPREAD, "spread is over 100,000 bp", "spread", fault=True)
+    cells.kept_one_of(pd.DataFrame({"firm": firms, "date": dates, "tenor": tenor}), "currency", "contract")
+    columns = {"tenor": tenor, "spread": spread}
+    if "recovery" in cells.fields:
+        columns["recovery"] = cells.share_of_whole("recovery")
+        cells.set_aside(columns["recovery"] == 1, "recovery is 100%", "recovery", fault=True)
+    return columns
+
+
+def read_positions(cells: Converter, dates: np.ndarray | None) -> Columns:
+    columns: Columns = {"exposure": cells.amount("exposure")}
+    cells.set_aside(columns["exposure"] < 0, "exposure is negative (a hedge or a short position)", "exposure")
+    source = cells.fields["exposure"]
+    if named := find_currency(f"{source.heading} {source.unit}".replace("_", " ").upper()):
+        # "EAD (USD m)" beside a column of currencies has been converted already.
+        columns["currency"] = pd.Series(named, index=range(len(cells.kept)), dtype="str")
+        cells.explain("Currency", f"{named} (from the heading {source.heading})")
+    elif "currency" not in cells.fields:
+        cells.reading.notes.append("The file names no currency. Give --currency if you lend in several.")
+    if "lgd" in cells.fields:
+        columns["lgd"] = cells.share_of_whole("lgd")
+    elif "recovery" in cells.fields:
+        columns["lgd"] = np.round(1 - cells.share_of_whole("recovery"), 12)
+        cells.reading.notes.append("LGD is taken as 100% less the recovery.")
+    for name in ("maturity", "tenor"):
+        if name in cells.fields and "maturity" not in columns:
+            columns["maturity"] = _maturities(cells, name, dates)
+    return columns
+
+
+def _maturities(cells: Converter, name: str, dates: np.ndarray | None) -> np.ndarray:
+    """Dates, from dates or from the time that is left."""
+    source = cells.fields[name]
+    open_ended = cells.matches(name, r"^(?:perp|undated|on demand|demand|evergreen|open|ufn|until further)|\b9999\b")
+    numbers = cells.peek(source)[~open_ended]
+    per_year = periods_a_year(f"{source.heading} {source.unit}")
+    counted = (numbers / per_year <= _LONGEST_LOAN_YEARS).sum() + cells.matches(
+        name, r"^[\d.,]+ ?(?:y|m|mo)(?:rs?|ears?|nths?)?$"
+    ).sum()
+    if name == "maturity" and 2 * counted <= cells.matches(name, r"\d").sum():
+        cells.blank_out(name, open_ended)
+        return cells.dates(name, needed=False)
+    years = cells.tenors(name, needed=False)
+    if name == "tenor" and "originated" in cells.fields and not re.search("(?i)maturity|remain|resid", source.heading):
+        dates = cells.dates("originated", needed=False)
+    if dates is None:
+        cause = f"{cells.where}: {source.heading} gives the time that is left, but not the day it is counted from."
+        raise Question(cause, "as_of", example="YYYY-MM-DD")
+    return dates + pd.to_timedelta(np.round(years * 365.25), unit="D").to_numpy().astype("m8[D]")
+
+
+def read_defaults(cells: Converter, firms: pd.Series, dates: np.ndarray) -> Columns:
+    """A list of all firms marks those that failed by a date or a flag. The others are no fault."""
+    survived = (
+        np.isnat(dates)
+        if cells.fields["date"] is cells.records.fields.get("default_date")
+        else np.zeros(len(dates), bool)
+    )
+    if "defaulted" in cells.fields:
+        survived = survived | cells.matches("defaulted", _SURVIVED)
+        cells.use("defaulted")
+    cells.pass_over(survived, "rows are of firms that had not defaulted")
+    events = pd.DataFrame({"firm": firms, "date": dates})[cells.kept]
+    if "defaulted" in cells.fields:
+        later = events.sort_values("date").duplicated("firm").reindex(range(len(dates)), fill_value=False)
+        cells.pass_over(later, "rows mark a firm again after its default")
+    else:
+        cells.pass_over(events.duplicated().reindex(range(len(dates)), fill_value=False), "rows repeat a default")
+    return {}

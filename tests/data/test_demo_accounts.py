@@ -1,0 +1,14 @@
+from brinkwatch.data.demo import cast
+
+
+def test_the_demos_accounts_follow_its_firms_fortunes(demo):
+    income, defaults = demo.table("income_statements"), demo.table("defaults").set_index("firm")["date"]
+    ratings = demo.table("ratings").query("rating == 'D'")
+    assert defaults.to_dict() == dict(zip(ratings["firm"], ratings["date"], strict=True))
+    last_year = income.groupby("firm").tail(4).groupby("firm")[["ebit", "interest_expense", "net_income"]].sum()
+    cover = last_year["ebit"] / last_year["interest_expense"]
+    assert cover[cast.SLOW_SLIDE] < 0 < cover[cast.STILL_SLIDING] < 1.5 < 3 < cover.drop(defaults.index).median()
+    assert last_year.loc[cast.SUDDEN_COLLAPSE, "net_income"] > 0
+    sheets = demo.table("balance_sheets")
+    assert len(sheets) == len(income) and sheets.notna().all(axis=None) and income.notna().all(axis=None)
+    assert (sheets["retained_earnings"] + sheets["total_liabilities"] <= sheets["total_assets"]).all()
