@@ -11,7 +11,17 @@ import dash_bootstrap_components as dbc
 import pandas as pd
 from dash import dcc, html
 
+from brinkwatch.errors import InputError
+
 Options = Mapping[str, str]
+# Far wider than any data, and narrow enough to count decades forward or back from either end.
+_YEARS = range(1800, 2200)
+
+
+def _sensible(day: date) -> date:
+    if day.year not in _YEARS:
+        raise InputError(f"{day.isoformat()} is out of range. Choose a date from {_YEARS[0]} to {_YEARS[-1]}.")
+    return day
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,10 +192,10 @@ class Day(Control):
     prop: ClassVar[str] = "date"
 
     def parse(self, texts: list[str]) -> str:
-        return date.fromisoformat(texts[-1]).isoformat()
+        return _sensible(date.fromisoformat(texts[-1])).isoformat()
 
     def read(self, value: Any) -> pd.Timestamp | None:
-        return pd.Timestamp(value[:10]).as_unit("us") if value else None
+        return pd.Timestamp(_sensible(date.fromisoformat(value[:10]))).as_unit("us") if value else None
 
     def widget(self, value: Any, **options: Any) -> Any:
         shown = {"display_format": "YYYY-MM-DD", "placeholder": self.placeholder, "clearable": True}

@@ -12,6 +12,7 @@ import pandas as pd
 from plotly.io.json import to_json_plotly
 
 import brinkwatch
+from brinkwatch.data.documents import known_fields
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.data.workspace import Transaction, now
 from brinkwatch.errors import InputError
@@ -97,12 +98,13 @@ class Pack:
 
     @staticmethod
     def from_document(content: dict[str, Any]) -> "Pack":
+        """Fields that a later release added are passed over here, and `save` keeps them."""
         parts: dict[str, Any] = {
-            "charts": [Chart(**chart) for chart in content["charts"]],
-            "tables": [Table(**table) for table in content["tables"]],
-            "scores": content["scores"] and Table(**content["scores"]),
+            "charts": [Chart(**known_fields(Chart, chart)) for chart in content["charts"]],
+            "tables": [Table(**known_fields(Table, table)) for table in content["tables"]],
+            "scores": content["scores"] and Table(**known_fields(Table, content["scores"])),
         }
-        return Pack(**content | parts)
+        return Pack(**known_fields(Pack, content) | parts)
 
     @property
     def summary_points(self) -> list[str]:
@@ -165,14 +167,31 @@ def load(snapshot: Snapshot, name: str) -> Pack:
     content = snapshot.document(KIND, name)
     if content is None:
         raise InputError(f"There is no saved pack named '{name}'. It may have been deleted; choose another.")
-    return Pack.from_document(content)
+    try:
+        return Pack.from_document(content)
+    except (KeyError, TypeError, AttributeError) as error:
+        raise InputError(
+            f"The pack '{name}' is in a form that this Brinkwatch cannot read. It is untouched. Upgrade to open it."
+        ) from error
+
+
+def _with_later_fields(content: dict[str, Any], stored: dict[str, Any]) -> dict[str, Any]:
+    """`content`, with each field of the stored pack, its charts and its tables that this release does not know."""
+    kept = stored | content
+    for part, identity in (("charts", "key"), ("tables", "title")):
+        before = {item.get(identity): item for item in stored.get(part, [])}
+        kept[part] = [before.get(item[identity], {}) | item for item in content[part]]
+    if content["scores"]:
+        kept["scores"] = (stored.get("scores") or {}) | content["scores"]
+    return kept
 
 
 def save(transaction: Transaction, name: str, pack: Pack) -> None:
     """Store the pack, and make it the one that its editor is working on."""
     if not 0 < len(name) <= LONGEST_TITLE:
         raise InputError(f"Give the pack a name of 1 to {LONGEST_TITLE} characters.")
-    transaction.put_document(KIND, name, asdict(replace(pack, author=pack.author or transaction.author)))
+    content = asdict(replace(pack, author=pack.author or transaction.author))
+    transaction.put_document(KIND, name, _with_later_fields(content, transaction.snapshot.document(KIND, name) or {}))
     transaction.put_document(OPEN_PACKS, transaction.author, name)
 
 

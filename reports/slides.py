@@ -4,6 +4,7 @@ import io
 import math
 import unicodedata
 import zipfile
+from bisect import bisect_right
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ from brinkwatch.reports.pack import Chart, Pack, Table
 _GREY, _PALE = RGBColor(0x4D, 0x59, 0x65), RGBColor(0xF3, 0xF4, 0xF6)
 _FURNITURE = (PP_PLACEHOLDER.DATE, PP_PLACEHOLDER.FOOTER, PP_PLACEHOLDER.SLIDE_NUMBER)
 _TEMPLATE_TYPE, _SLIDES_TYPE = b"presentationml.template.main", b"presentationml.presentation.main"
+_SMALLEST_SIZE, _OWN_SIZE = 9, 14
+_CONTINUED = "The text continues on the next slide."
 LARGEST_UNPACKED_TEMPLATE = 200_000_000
 
 
@@ -103,20 +106,46 @@ class _Slide:
         for run in heading.text_frame.paragraphs[0].runs:
             run.font.size = size
         self.left, self.width = Inches(0.5), deck.slide_width - Inches(1)
-        self.top = self.bottom = deck.slide_height - Inches(0.85 if is_branded else 0.42)
-        self.write([f"{pack.footer} · {len(deck.slides)}"], 9, _GREY)
-        self.top = heading.top + heading.height
+        self.bottom = deck.slide_height - Inches(0.85 if is_branded else 0.42)
+        self.top = self.bottom
+        self.put([f"{pack.footer} · {len(deck.slides)}"], _SMALLEST_SIZE, _GREY)
+        # A template may have its title anywhere, so at least half the slide is kept for the content.
+        self.top = min(heading.top + heading.height, self.bottom // 2)
+        self.left_over: list[str] = []
 
-    def write(self, paragraphs: list[str], size: float, colour: RGBColor | None = None, most: float = 1.0) -> None:
-        """Text in the largest size up to `size` that fits in the share `most` of the slide's remaining height."""
-        if not (paragraphs := [text for text in paragraphs if text]):
-            return
-        while size > 9 and _height(paragraphs, size, self.width) > most * (self.bottom - self.top):
-            size -= 0.5
+    def put(self, paragraphs: list[str], size: float, colour: RGBColor | None = None) -> None:
         height = _height(paragraphs, size, self.width)
         box = self.slide.shapes.add_textbox(self.left, self.top, self.width, height)
         _fill(box.text_frame, [(text, size, False, colour) for text in paragraphs], 0.4)
         self.top += height
+
+    def write(self, paragraphs: list[str], size: float, colour: RGBColor | None = None, most: float = 1.0) -> None:
+        """Text in the largest size up to `size` that fits in the share `most` of the slide's remaining height.
+
+        Text that fits in no readable size goes to `left_over`, for a slide of its own.
+        """
+        if not (paragraphs := [text for text in paragraphs if text]):
+            return
+        room = most * (self.bottom - self.top)
+        while size > _SMALLEST_SIZE and _height(paragraphs, size, self.width) > room:
+            size -= 0.5
+        if _height(paragraphs, size, self.width) <= room:
+            self.put(paragraphs, size, colour)
+            return
+        if not self.left_over and _height([_CONTINUED], 11, self.width) <= self.bottom - self.top:
+            self.put([_CONTINUED], 11, _GREY)
+        self.left_over += paragraphs
+
+    def fill_with(self, text: str) -> str:
+        """Writes as much as fits, ending between words where it can, and returns the rest."""
+        room = self.bottom - self.top
+        lengths = range(1, len(text) + 1)
+        end = max(bisect_right(lengths, room, key=lambda count: _height([text[:count]], _OWN_SIZE, self.width)), 1)
+        if end < len(text):
+            gaps = (text.rfind(gap, end // 2, end + 1) for gap in "\n ")
+            end = next((gap for gap in gaps if gap > 0), end)
+        self.put([text[:end]], _OWN_SIZE)
+        return text[end:].lstrip()
 
 
 def _fill(frame: Any, paragraphs: list[tuple[str, float, bool, RGBColor | None]], spacing: float = 0.0) -> None:
@@ -194,9 +223,16 @@ def as_slides(pack: Pack, drawn: pictures.Pictures, template: bytes | None = Non
     def slide(title: str) -> _Slide:
         return _Slide(deck, pack, title, is_branded=bool(template))
 
-    _summary(slide(pack.title), pack)
+    def continue_from(page: _Slide, title: str) -> None:
+        text = "\n".join(page.left_over)
+        while text:
+            text = slide(f"{title}, continued").fill_with(text)
+
+    _summary(page := slide(pack.title), pack)
+    continue_from(page, pack.title)
     for chart in pack.charts:
-        _chart(slide(chart.title), chart, drawn)
+        _chart(page := slide(chart.title), chart, drawn)
+        continue_from(page, chart.title)
     for table in pack.appendix:
         rows = _table(slide(f"Appendix: {table.title}"), table, table.rows)
         while rows:

@@ -4,8 +4,11 @@ window.brinkwatch = window.brinkwatch || {};
 document.addEventListener("change", ({ target }) => {
   const field = target.closest("[data-pack-field]");
   if (!field) return;
-  const { packKey: key, packField: name } = field.dataset;
-  dash_clientside.set_props("pack-typed", { data: { key, field: name, text: target.value, at: Date.now() } });
+  const { packKey: key, packField: name, packShown: shown } = field.dataset;
+  // Every text that this box has held. If the saved one is none of them, someone else wrote it.
+  const seen = [shown, ...(field.sentTexts ??= [])];
+  field.sentTexts.push(target.value);
+  dash_clientside.set_props("pack-typed", { data: { key, field: name, text: target.value, seen, at: Date.now() } });
 });
 
 brinkwatch.drawPictures = async (plan) => {

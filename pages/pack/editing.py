@@ -8,6 +8,7 @@ from typing import Any
 import dash
 from dash import Input, State, html
 
+from brinkwatch.components import cards
 from brinkwatch.errors import InputError
 from brinkwatch.pages.pack.view import PACK, SAVED, link_to, page, saved_name, shown_pack
 from brinkwatch.pages.shared import session
@@ -72,21 +73,49 @@ def edit(view: View, request: dict[str, str]) -> str:
     return message
 
 
+def _title_in_dispute(theirs: str, typed: dict[str, Any]) -> Any:
+    words = f"Not saved: someone else has changed this title to “{theirs}”. Yours is “{typed['text']}”. "
+    overrule = cards.setter("Use mine", {"pack-typed": {"data": typed | {"seen": [theirs]}}})
+    return cards.notice([words, overrule])
+
+
 @page.action(Input("pack-typed", "data"), reads=[PACK])
-def retitle_or_comment(view: View, typed: dict[str, str]) -> str:
-    text, is_title = typed["text"].strip(), typed["field"] == "title"
-    limit = packs.LONGEST_TITLE if is_title else packs.LONGEST_COMMENT
-    if len(text) > limit or (is_title and not text):
-        raise InputError(
-            f"That was not saved. A {'title needs 1' if is_title else 'comment has 0'} to {limit} characters."
-        )
-    changes: dict[str, Any] = {"title": text, "is_retitled": True} if is_title else {"comment": text}
+def retitle_or_comment(view: View, typed: dict[str, Any]) -> Any:
+    """`typed["seen"]` lists the texts that the editor's box has held, so that nobody overwrites words unread."""
+    text, is_title, name = typed["text"].strip(), typed["field"] == "title", saved_name(view) or ""
     with session.editing("Change a pack") as transaction:
-        pack = packs.load(transaction.snapshot, name := saved_name(view) or "")
+        pack = (
+            packs.load(transaction.snapshot, name) if name in transaction.snapshot.document_names(packs.KIND) else None
+        )
+        charts = {chart.key: chart for chart in pack.charts} if pack else {}
+        part = charts.get(typed["key"]) if typed["key"] else pack
+        if pack is None or part is None:
+            raise InputError(
+                f"Not saved: someone has removed this {'chart' if pack else 'pack'}. Your words are still in their "
+                "box, so copy them before you reload."
+            )
+        stored = part.title if is_title else part.comment
+        # Two comments that were joined may pass the limit, and must still be open to editing.
+        limit = max(packs.LONGEST_TITLE if is_title else packs.LONGEST_COMMENT, len(stored))
+        if len(text) > limit or (is_title and not text):
+            raise InputError(
+                f"That was not saved. A {'title needs 1' if is_title else 'comment has 0'} to {limit} characters."
+            )
+        is_unread = stored not in ["", text, *(seen.strip() for seen in typed.get("seen", [stored]))]
+        if is_unread and is_title:
+            return _title_in_dispute(stored, typed)
+        if is_unread:
+            text = f"{stored}\n\n{text}".strip()
+        changes: dict[str, Any] = {"title": text, "is_retitled": True} if is_title else {"comment": text}
         packs.save(
             transaction, name, pack.with_chart(typed["key"], **changes) if typed["key"] else replace(pack, **changes)
         )
-    return "Saved."
+    if not is_unread:
+        return "Saved."
+    _show_again()
+    return cards.notice(
+        "Someone else changed this comment while you wrote. Their words are kept, and yours follow them."
+    )
 
 
 @page.action(Input("pack-template", "contents"), reads=[State("pack-template", "filename")])

@@ -27,19 +27,26 @@ _SMALL = "btn btn-sm btn-outline-secondary"
 page = Page("/pack", "Pack", order=9, controls=[PACK, FIRM, DATE])
 
 
+def _chosen(view: View) -> str:
+    return view[PACK] or "firm"
+
+
 def saved_name(view: View) -> str | None:
-    return view[PACK].removeprefix(SAVED) if view[PACK].startswith(SAVED) else None
+    return _chosen(view).removeprefix(SAVED) if _chosen(view).startswith(SAVED) else None
 
 
 def shown_pack(view: View) -> Pack:
     if name := saved_name(view):
         return packs.load(view.snapshot, name)
     date = None if view[DATE] is None else f"{view[DATE]:%Y-%m-%d}"
-    return standard_pack(view.snapshot, chosen_firm(view) if view[PACK] == "firm" else None, date)
+    return standard_pack(view.snapshot, chosen_firm(view) if _chosen(view) == "firm" else None, date)
 
 
 def pack_options(view: View) -> dict[str, str]:
-    return STANDARD | {SAVED + name: name for name in view.snapshot.document_names(packs.KIND)}
+    options = STANDARD | {SAVED + name: name for name in view.snapshot.document_names(packs.KIND)}
+    if name := saved_name(view):
+        options.setdefault(SAVED + name, f"{name} (deleted)")
+    return options
 
 
 def link_to(name: str) -> str:
@@ -86,7 +93,9 @@ def _field(key: str, name: str, value: str) -> Any:
     options = {"value": value, "maxLength": limit, "placeholder": "Add a comment" if not is_title else label}
     box = dbc.Input(class_name="pack-title", **options) if is_title else dbc.Textarea(rows=2, **options)
     caption = html.Span(label, className="visually-hidden")
-    return html.Label([caption, box], className="pack-field", **{"data-pack-key": key, "data-pack-field": name})
+    marks = {"data-pack-key": key, "data-pack-field": name, "data-pack-shown": value}
+    # With the text as its key, the box starts afresh when someone else's words arrive.
+    return html.Label([caption, box], className="pack-field", key=f"{name}:{value}", **marks)
 
 
 def _chart(chart: Chart, position: int, count: int, is_saved: bool) -> Any:
@@ -171,6 +180,6 @@ def preview(view: View, _changed: Any) -> tuple[Any, ...]:
         content,
         _actions(view, pack),
         template,
-        "of-saved" if is_saved else f"of-{view[PACK]}",
+        "of-saved" if is_saved else f"of-{_chosen(view)}",
         as_options(pack_options(view)),
     )

@@ -12,7 +12,8 @@ from dash import Input, Output, State, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
 from brinkwatch.components import cards
-from brinkwatch.components.controls import Control, Hidden, Slider, Tabs
+from brinkwatch.components.controls import Choice, Control, Hidden, Options, Slider, Tabs
+from brinkwatch.components.picker import Picker
 from brinkwatch.components.theme import message_chart
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
@@ -27,6 +28,8 @@ class View:
     """The state of a page's controls. `view[CONTROL]` is a value, and `view.show(CONTROL)` is its widget."""
 
     values: dict[str, Any]
+    not_offered: list[str] = field(default_factory=list, compare=False)
+    """A sentence for each value that `show` dropped, because the data has no such option."""
 
     @cached_property
     def snapshot(self) -> Snapshot:
@@ -38,7 +41,24 @@ class View:
     def show(self, control: Control, fallback: Any = None, **options: Any) -> Any:
         """`fallback` is a default that depends on the data, used when the link gives no value."""
         value = self.values[control.id]
+        if isinstance(control, Choice) and "options" in options and value not in (None, "", control.default):
+            value, options["options"] = self._among(control, value, options["options"])
         return control.render(fallback if value is None else value, **options)
+
+    def _among(self, control: Choice, value: Any, offered: Options) -> tuple[Any, Options]:
+        """The browser would clear a value that is not offered, and the page would show another without a word."""
+        if isinstance(control, Picker) and not isinstance(value, list):
+            # A firm is never swapped for another. It stays chosen, and the page's callbacks say what is wrong.
+            return value, offered if value in offered else {value: value, **offered}
+        chosen = value if isinstance(value, list) else [value]
+        absent = [one for one in chosen if one not in offered]
+        self.not_offered += [
+            f"The link's “{one}” is not on offer for “{control.label}”, and is left out." for one in absent
+        ]
+        if absent:
+            value = [one for one in chosen if one in offered] if isinstance(value, list) else control.default
+            self.values[control.id] = value
+        return value, offered
 
 
 @dataclass
@@ -103,7 +123,8 @@ class Page:
         (view, ignored), content = self.read_query(query), list[Any]()
         try:
             content.append(demo_notice() if self.announces_demo and view.snapshot.is_demo else None)
-            content += [cards.warnings(ignored), html.Div(self._build(view)), dcc.Store(id=f"{self._prefix}-link")]
+            body = html.Div(self._build(view))
+            content += [cards.warnings(ignored + view.not_offered), body, dcc.Store(id=f"{self._prefix}-link")]
             content += [dcc.Store(id=gate.store) for gate in self._gates]
         except InputError as error:
             content.append(cards.missing(str(error)))
@@ -180,7 +201,7 @@ class Page:
     def action(
         self, trigger: Input, *outputs: Output, reads: Sequence[Control | State] = ()
     ) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-        """Decorates `act(view, trigger's value, *states)`, which returns a message to show, then `outputs`."""
+        """Decorates `act(view, trigger's value, *states)`, which returns a message or notice, then `outputs`."""
         controls = [item for item in reads if isinstance(item, Control)]
         states = [item for item in reads if not isinstance(item, Control)]
 
@@ -191,7 +212,9 @@ class Page:
                 view = View({control.id: value for control, value in zip(controls, values, strict=False)})
                 result = act(view, triggered, *values[len(controls) :])
                 message, *results = result if outputs else [result]
-                dash.set_props("toast", {"children": cards.notice(message, "success") if message else None})
+                if message and not isinstance(message, html.Div):
+                    message = cards.notice(message, "success")
+                dash.set_props("toast", {"children": message or None})
                 return results or None
 
             dependencies = [trigger, *(State(control.id, control.prop) for control in controls), *states]

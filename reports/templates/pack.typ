@@ -49,7 +49,15 @@
   text(size: 11.5pt, chart.finding)
   // The picture takes whatever height the words leave.
   block(height: 1fr, width: 100%, image(chart.file, fit: "contain", width: 100%, height: 100%, alt: chart.title))
-  comment(chart.comment)
+  // A comment that would crowd the picture out gets a page of its own.
+  context if measure(comment(chart.comment), width: page.height - 36mm).height <= 45mm {
+    comment(chart.comment)
+  } else {
+    text(size: 9pt, fill: muted, [The comment is on the next page.])
+    pagebreak()
+    heading(level: 2, outlined: false, chart.title + ", continued")
+    comment(chart.comment)
+  }
 }
 
 #pagebreak()

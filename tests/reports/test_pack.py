@@ -136,3 +136,31 @@ def test_a_pack_begun_on_the_demo_stops_saying_so_once_refreshed_on_real_data(de
     pack = packs.Pack("Mine", demo.content_hash, warnings=[DEMO_WARNING])
     assert refreshed(pack, demo, redraw=None)[0].warnings == [DEMO_WARNING]
     assert refreshed(pack, MemorySnapshot(one_firm()), redraw=None)[0].warnings == []
+
+
+MANY_LINES = "\n".join(f"Point {number}." for number in range(1, 91))
+LINE = {"type": "scatter", "mode": "lines", "name": "A line", "x": [1, 2], "y": [3, 4]}
+
+
+@pytest.mark.parametrize("words", [MANY_LINES, "漢" * 4000], ids=["lines", "no spaces"])
+def test_long_text_goes_on_to_slides_of_its_own(awkward, words):
+    pack = replace(awkward, comment=words, charts=[replace(awkward.charts[0], comment=words)])
+    pack = replace(pack, charts=[replace(pack.charts[0], figure={"data": [LINE], "layout": {}})])
+    content = export(pack, "pptx")
+    shapes = slide_shapes(content)
+    assert all(shape.height > 0 and shape.top + shape.height <= pptx.util.Inches(7.5) for shape in shapes)
+    assert next(shape for shape in shapes if shape.has_chart).height > pptx.util.Inches(4)
+    text = text_of(content, "pptx")
+    assert all(
+        text.count(piece) == 2 * words.count(piece) for piece in ["漢", *MANY_LINES.splitlines()] if piece in words
+    )
+
+
+def test_a_long_comment_leaves_a_pdfs_chart_its_page(awkward):
+    picture = b'<svg xmlns="http://www.w3.org/2000/svg" width="110" height="58"><text y="20">DRAWN</text></svg>'
+    pack = replace(awkward, charts=[replace(awkward.charts[0], comment=MANY_LINES)])
+    content = export(pack, "pdf", paint=lambda charts, _: {charts[0].fingerprint: picture})
+    pages = [page.extract_text() for page in pypdf.PdfReader(io.BytesIO(content)).pages]
+    (with_chart,) = (page for page in pages if "DRAWN" in page)
+    assert "next page" in with_chart and "Point 1." not in with_chart
+    assert all(line in "".join(pages) for line in MANY_LINES.splitlines())
