@@ -7,6 +7,7 @@ import tomllib
 import zipfile
 from collections import Counter
 
+import pytest
 import requests
 
 from support.browser import served
@@ -29,6 +30,7 @@ def test_the_package_list_is_complete():
     }
 
 
+@pytest.mark.slow
 def test_a_wheel_holds_every_file_and_serves_outside_the_checkout(tmp_path, monkeypatch):
     for path in [*source_files(), "pyproject.toml", "README.md", "py.typed"]:
         (tmp_path / "source" / path).parent.mkdir(parents=True, exist_ok=True)

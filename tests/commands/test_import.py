@@ -39,6 +39,7 @@ def test_the_banks_are_scored_from_their_folder(run, tmp_path):
     assert scores.dropna(subset="merton_pd")["firm"].tolist() == ["BAJFINANCE", "HDFCBANK", "INDUSINDBK", "SBIBANK"]
 
 
+@pytest.mark.slow
 def test_public_data_survives_export_and_import(run, tmp_path):
     sources = [shared_path(f"data/{name}") for name in ("us_2013_2017", "bonds", "ratings")]
     (tmp_path / "odd.csv").write_text("firm,name\n=1+1,<b>x</b>\n'=2,-\\\n001690,NA\n")

@@ -11,6 +11,7 @@ def strict(text):
     return json.loads(text, parse_constant=pytest.fail)
 
 
+@pytest.mark.slow
 def test_json_holds_every_test_and_says_what_the_data_cannot_support(run, real_workspace):
     code, out, _ = run("validate", "--workspace", real_workspace.folder, "--json")
     found = strict(out)
@@ -40,6 +41,7 @@ def rated(*grades):
         (one_firm(periods=900) | rated("A", "BB", "D"), "Every rated month"),
     ],
 )
+@pytest.mark.slow
 def test_thin_data_gets_a_plain_explanation(run, tmp_path, tables, words):
     with Workspace(tmp_path).transaction("test") as change:
         for name, rows in tables.items():

@@ -94,6 +94,7 @@ def forked_imports(mode, root):
     return [int(code) for code in done.stdout.split()]
 
 
+@pytest.mark.slow
 def test_a_kill_at_any_point_leaves_the_old_or_the_new(root, run):
     codes = forked_imports("kill", root)
     assert len(codes) > 15 and set(codes[:-1]) == {-signal.SIGKILL} and codes[-1] == 0
@@ -106,6 +107,7 @@ def test_a_kill_at_any_point_leaves_the_old_or_the_new(root, run):
     assert contents(survivor) == new
 
 
+@pytest.mark.slow
 def test_a_write_cut_short_leaves_the_old(root):
     codes = forked_imports("full", root)
     assert len(codes) > 4 and set(codes[:-1]) == {2} and codes[-1] == 0

@@ -1,7 +1,6 @@
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
-pytestmark = pytest.mark.browser
 ROUTES = ["/", "/firm", "/geske", "/currency", "/migration", "/tails", "/bonds", "/validation", "/data", "/pack"]
 
 

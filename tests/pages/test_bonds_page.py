@@ -1,5 +1,4 @@
 import pandas as pd
-import pytest
 
 from brinkwatch.analysis.bonds.large_markets import all_at_hand
 from brinkwatch.analysis.bonds.measures import bond_implied_pd
@@ -7,8 +6,6 @@ from brinkwatch.components import formats
 from brinkwatch.data.workspace import Workspace
 from support.bonds import DAY, many_issuers
 from support.browser import served
-
-pytestmark = pytest.mark.browser
 
 
 def test_controls_move_the_charts_and_the_link_reproduces_them(visit, demo_server, demo):
@@ -27,11 +24,15 @@ def test_controls_move_the_charts_and_the_link_reproduces_them(visit, demo_serve
     shown = visitor.text("#bond-head")
     assert "what-if" in shown and visitor.reopen().text("#bond-head") == shown
 
-    assert "Forward spread" in visitor.open_tab("Rates and spreads").chart("bond-spreads")
-    assert '"surface"' in visitor.open_tab("Through time").chart("bond-surface")
-    assert "Merton's distance" in visitor.open_tab("Issuers ranked").text("#bond-agreement")
     visitor.choose("firm", "Treasury")
     assert "without=" not in visitor.settle().page.url
+
+
+def test_the_other_tabs_draw(show):
+    link = "/bonds?firm=ASHB&date=2024-08-01&tab="
+    assert "Forward spread" in show(link + "rates").chart("bond-spreads")
+    assert '"surface"' in show(link + "history").chart("bond-surface")
+    assert "Merton's distance" in show(link + "ranking").text("bond-agreement")
 
 
 def test_a_firm_without_bonds_is_explained_on_a_phone(visit, demo_server):

@@ -6,7 +6,6 @@ from support.bonds import bond_rows
 from support.browser import served
 from support.mock_sources import DAYS, TRADED, mock_sources
 
-pytestmark = pytest.mark.browser
 NAME = "<b>x</b>"
 # Two files that are too large only together. Their parts are all one megabyte, so they cost no memory.
 DROP_TOO_MUCH = """zone => {

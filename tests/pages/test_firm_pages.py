@@ -7,8 +7,6 @@ from brinkwatch.data.workspace import Workspace
 from support.browser import served
 from support.firms import one_firm
 
-pytestmark = pytest.mark.browser
-
 
 @pytest.mark.parametrize(
     ("path", "graph", "sliders"),
@@ -23,13 +21,25 @@ pytestmark = pytest.mark.browser
         ),
     ],
 )
-def test_each_slider_redraws_and_the_link_restores_the_view(visit, demo_server, path, graph, sliders):
+def test_each_slider_changes_its_chart(show, path, graph, sliders):
+    link = f"{path}{'&' if '?' in path else '?'}"
+    first = show(link)
+    for name in sliders:
+        slider = first[name]
+        moved = show(f"{link}{name}={slider['min'] + 0.9 * (slider['max'] - slider['min'])}")
+        assert moved.chart(graph) != first.chart(graph), name
+
+
+@pytest.mark.parametrize(
+    ("path", "graph", "slider"),
+    [("/firm?tab=terms", "firm-spread-terms", "recovery"), ("/currency", "currency-history", "fx-correlation")],
+)
+def test_a_slider_redraws_and_the_link_restores_the_view(visit, demo_server, path, graph, slider):
     analyst = visit(demo_server, path)
-    for slider in sliders:
-        before = analyst.chart(graph)
-        with analyst.changing(graph):
-            analyst.move_slider(slider)
-        assert f"{slider}=" in analyst.page.url
+    before = analyst.chart(graph)
+    with analyst.changing(graph):
+        analyst.move_slider(slider)
+    assert f"{slider}=" in analyst.page.url
     moved = analyst.chart(graph)
     with analyst.changing(graph):
         analyst.page.go_back()
@@ -64,22 +74,24 @@ def test_from_the_watchlist_to_a_firm_and_on_with_the_date(visit, real_server):
     page.locator(".ag-row[row-id=CHK] [col-id=i2_pd]").click()
     page.wait_for_selector("#firm-summary .finding")
     assert "47.7%" in analyst.text(".finding")
-    assert "USD 2.70 bn" in analyst.open_tab("Inputs").text("#firm-inputs")
     page.get_by_role("link", name="Debt maturity").click()
     assert "CHK" in analyst.chart("geske-history")
     assert "31 Mar 2016" in analyst.chart("geske-ladder")
-    assert "Inverted" in analyst.open_tab("Inversion map").chart("geske-map")
-    page.get_by_role("link", name="Currency").click()
-    assert "example exposure" in analyst.chart("currency-history")
-    assert "contour" in analyst.open_tab("Surface").chart("currency-surface")
 
 
-def test_the_calculator_says_what_is_wrong_beside_the_field(visit, demo_server):
-    analyst = visit(demo_server, "/firm?tab=calculator")
-    assert "Distance to default" in analyst.text("#calculator-result")
-    analyst.page.fill("#typed-equity", "-5")
-    analyst.page.wait_for_selector("#typed-equity-message:has-text('above zero')")
-    assert analyst.text("#calculator-result") == ""
+def test_a_real_firms_inputs_inversions_and_currency(show, real):
+    chosen = "firm=CHK&date=2016-03-31"
+    assert "USD 2.70 bn" in show(f"/firm?{chosen}&tab=inputs", real).text("firm-inputs")
+    assert "Inverted" in show(f"/geske?{chosen}&tab=map", real).chart("geske-map")
+    assert "example exposure" in show(f"/currency?{chosen}", real).chart("currency-history")
+    assert "contour" in show(f"/currency?{chosen}&tab=surface", real).chart("currency-surface")
+
+
+def test_the_calculator_says_what_is_wrong_beside_the_field(show):
+    assert "Distance to default" in show("/firm?tab=calculator").text("calculator-result")
+    shown = show("/firm?tab=calculator&typed-equity=-5")
+    assert "above zero" in shown.text("typed-equity-message")
+    assert shown.text("calculator-result") == ""
 
 
 def test_a_chart_saves_as_an_image_and_as_data(visit, demo_server):
@@ -96,12 +108,12 @@ def test_a_chart_saves_as_an_image_and_as_data(visit, demo_server):
     assert pd.read_csv(io.BytesIO(saved["Dat"]))["Date"].dropna().max() == "2025-12-31"
 
 
-def test_missing_data_and_bad_links_get_a_sentence(visit, demo_server):
-    analyst = visit(demo_server, "/firm?firm=NOPE&uncertainty=50")
-    assert "no firm 'NOPE'" in analyst.text()
-    assert "was unusable" in analyst.text()
-    assert "no share prices on or before" in analyst.open("/geske?firm=CORV&date=2001-01-01").text()
-    assert "no debt" in analyst.open("/currency?firm=QUIL").text()
+def test_missing_data_and_bad_links_get_a_sentence(show):
+    text = show("/firm?firm=NOPE&uncertainty=50").text()
+    assert "no firm 'NOPE'" in text
+    assert "was unusable" in text
+    assert "no share prices on or before" in show("/geske?firm=CORV&date=2001-01-01").text()
+    assert "no debt" in show("/currency?firm=QUIL").text()
 
 
 def test_markup_in_a_name_stays_text_and_an_exposure_can_be_saved(visit, tmp_path):

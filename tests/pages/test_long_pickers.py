@@ -8,7 +8,6 @@ from brinkwatch.data.workspace import Workspace
 from support.browser import served
 from support.firms import one_firm
 
-pytestmark = pytest.mark.browser
 # These sort after all the others, whose names all hold a T.
 TRADED = {"T": "Zeta Wireless", "ZN": "Zinc <b>Works</b>", "ZR": "Zürich Rail"}
 

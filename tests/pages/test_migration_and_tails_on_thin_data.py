@@ -53,6 +53,7 @@ def shown(text, **settings):
 
 
 @pytest.mark.parametrize("name", FILES)
+@pytest.mark.slow
 def test_no_crash_and_no_nan(name):
     with np.errstate(divide="raise", invalid="raise"):
         results = shown(FILES[name])

@@ -1,6 +1,9 @@
+from urllib.parse import urlencode
+
 import pandas as pd
 import pytest
 
+from brinkwatch.analysis.migration.opened_files import keep
 from brinkwatch.analysis.migration.source import read_contents, select
 from brinkwatch.analysis.migration.survival import benchmark_grade, time_to_default_table
 from brinkwatch.components import formats
@@ -9,8 +12,9 @@ from brinkwatch.reports.series import tables_of
 from support.browser import served
 from support.histories import panel, panel_records
 from support.shared import shared_path
+from support.team import Analyst, wait_until
 
-pytestmark = pytest.mark.browser
+BY_DURATION = "/migration?source=ratings&estimator=duration"
 
 
 def open_file(visitor, name, content):
@@ -62,14 +66,16 @@ def test_exports_keep_the_intervals(visit, demo_server):
     assert in_workbook[["Estimate lower end", "Estimate upper end"]].tolist() == pytest.approx(ends)
 
 
-def test_every_public_file_opens(visit, demo_server):
-    visitor = visit(demo_server, "/migration")
+def test_every_public_file_opens(show):
     for path in sorted(shared_path("data/ratings").glob("*.csv")):
-        open_file(visitor, path.name, path.read_bytes())
+        shown = show(f"/migration?{urlencode({'source': keep(path.read_bytes(), path.name)})}")
         matrix = select(read_contents(path.read_bytes(), path.name)).matrix
         chance = time_to_default_table(matrix)["pd_10y"].iloc[benchmark_grade(matrix)]
-        assert f"{formats.probability(chance)} real-world chance" in visitor.text(".finding")
+        assert f"{formats.probability(chance)} real-world chance" in shown.text("migration-head-text")
 
+
+def test_an_odd_file_opens_and_its_markup_stays_text(visit, demo_server):
+    visitor = visit(demo_server, "/migration")
     open_file(visitor, "odd.csv", b"from,<b>x</b>,y,z,D\n<b>x</b>,9,0,0,0\ny,0,0,0,0\nz,0,0,3,1\n")
     assert "y has no observations" in visitor.text("#migration-head-text")
     assert "<b>x</b>" in visitor.page.locator("#migration-matrix .ytick").all_text_contents()
@@ -77,34 +83,38 @@ def test_every_public_file_opens(visit, demo_server):
     assert "NaN" not in visitor.text()
 
 
-def test_a_bootstrap_can_be_cancelled_is_kept_and_follows_new_ratings(visit, run, tmp_path):
-    def jobs_started(visitor):
-        """Opens the tab, and returns the server's replies that hand out a job."""
-        replies = []
-        visitor.page.on("response", lambda reply: replies.append(reply) if "cacheKey" not in reply.url else None)
-        visitor.open_tab("Precision").chart("migration-default-intervals")
-        return [reply.json()["job"] for reply in replies if "update" in reply.url and "cacheKey" in reply.text()]
+def workspace_of_ratings(folder, firms):
+    records = panel_records(panel(firms, 1, seed=0))
+    with Workspace(folder).transaction("ratings") as change:
+        change.upsert("ratings", records)
+    return records
 
-    # The large agency keeps a bootstrap running long enough to cancel; the small one is quick to finish.
-    large, small = (panel_records(panel(firms, 1, seed=0)).assign(agency=str(firms)) for firms in (120_000, 900))
-    with Workspace(tmp_path / "workspace").transaction("ratings") as change:
-        change.upsert("ratings", pd.concat([large, small]))
-    link = "/migration?source=ratings&estimator=duration&agency=900"
-    with served(tmp_path / "workspace") as address:
-        visitor = visit(address, link.replace("900", "120000"))
+
+def test_a_bootstrap_can_be_cancelled(visit, tmp_path):
+    workspace_of_ratings(tmp_path, firms=60_000)  # Enough to keep the job running until it is cancelled.
+    with served(tmp_path) as address:
+        visitor = visit(address, BY_DURATION)
         visitor.page.get_by_role("tab", name="Precision").click()
         visitor.cancel_job("migration-precision", at="Resampling firms")
         assert visitor.text("#migration-precision-text") == ""
-        assert ["cached" in str(job) for job in jobs_started(visitor.open(link))] == [False]
-        first = visitor.text("#migration-precision-text")
         visitor.page.close()
 
+
+@pytest.mark.slow
+def test_a_bootstrap_outlives_a_restart_and_follows_new_ratings(run, tmp_path):
+    def bootstrap(address):
+        """Whether the server had the result already, and the result."""
+        analyst = Analyst(address).open(BY_DURATION)
+        started, poll = analyst.start(analyst.gate("migration-precision-text"), "migration-precision-text")
+        return "cached" in str(started["job"]), wait_until(lambda: poll().get("response"))["migration-precision-text"]
+
+    records = workspace_of_ratings(tmp_path / "workspace", firms=900)
     with served(tmp_path / "workspace") as address:
-        visitor = visit(address, link)
-        assert ["cached" in str(job) for job in jobs_started(visitor)] == [True]
-        assert visitor.text("#migration-precision-text") == first
-        small.tail(200).assign(date="2002-06-30", rating="D").to_csv(tmp_path / "defaults.csv", index=False)
+        was_kept, first = bootstrap(address)
+        assert not was_kept and first["children"]
+    with served(tmp_path / "workspace") as address:
+        assert bootstrap(address) == (True, first)
+        records.tail(200).assign(date="2002-06-30", rating="D").to_csv(tmp_path / "defaults.csv", index=False)
         assert run("import", tmp_path / "defaults.csv", "--workspace", tmp_path / "workspace")[0] == 0
-        visitor.reopen().chart("migration-default-intervals")
-        assert visitor.text("#migration-precision-text") not in ("", first)
-        visitor.page.close()
+        was_kept, later = bootstrap(address)
+        assert not was_kept and later["children"] and later != first

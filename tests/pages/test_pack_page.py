@@ -3,12 +3,11 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from brinkwatch.data.snapshot import MemorySnapshot
 from brinkwatch.data.workspace import Workspace
 from support.browser import served
 from support.documents import slide_shapes, text_of
 from support.firms import one_firm
-
-pytestmark = pytest.mark.browser
 
 
 def pin(analyst, graph):
@@ -62,15 +61,19 @@ def test_pin_a_what_if_edit_the_pack_download_it_and_refresh_it(visit, server):
     assert "4 May 2021" not in analyst.settle().text()
 
 
-def test_the_committees_questions_and_a_saved_scenario(visit, server):
+def test_the_committees_questions(show):
+    snapshot = MemorySnapshot(one_firm())
+    assert "driven by" in show("/firm?tab=moved&debt-shock=80", snapshot).text("moved-finding")
+    assert "fall in the share price" in show("/firm?tab=stress&debt-shock=80", snapshot).text("stress-finding")
+    assert "no bond prices" in show("/firm?tab=evidence&debt-shock=80", snapshot).text("evidence-table")
+
+
+def test_a_saved_scenario_reaches_the_watchlist(visit, server):
     analyst = visit(server[1], "/firm?tab=scenarios&debt-shock=80")
     with analyst.changing("firm-scenarios"):
         analyst.page.fill("#scenario-name", "<i>Buy-out</i>")
         analyst.page.click("#scenario-save")
     assert "debt +80%" in analyst.text("#scenario-table")
-    assert "driven by" in analyst.open_tab("Why it moved").text("#moved-finding")
-    assert "fall in the share price" in analyst.open_tab("What breaks it").text("#stress-finding")
-    assert "no bond prices" in analyst.open_tab("All evidence").text("#evidence-table")
     analyst.open("/").choose("scenario", "Buy-out")
     analyst.page.wait_for_selector(".finding:has-text('<i>Buy-out</i>: debt +80%')")
     assert "%" in analyst.text(".ag-row [col-id=scenario_pd]")

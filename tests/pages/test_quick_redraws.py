@@ -3,8 +3,6 @@
 import pandas as pd
 import pytest
 
-pytestmark = pytest.mark.browser
-
 
 def record_callbacks(analyst):
     outputs = []

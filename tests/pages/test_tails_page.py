@@ -1,6 +1,3 @@
-import pytest
-
-pytestmark = pytest.mark.browser
 EXPLORER_CHARTS = ("density", "tail", "ladder", "predicted", "difference")
 
 

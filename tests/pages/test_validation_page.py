@@ -3,30 +3,35 @@ from itertools import combinations
 import pandas as pd
 import pytest
 
-pytestmark = pytest.mark.browser
+
+@pytest.mark.slow
+def test_the_validation_page(show):
+    shown = show("/validation")
+    assert "Warning score" in shown.chart("validation-ranking")
+    assert "the warning score is useful" in shown.text()
+    upgrades = show("/validation?tab=events&event=upgrade")
+    assert upgrades.chart("validation-signs") != show("/validation?tab=events").chart("validation-signs")
+    assert "surest move came 6 months before" in upgrades.text("validation-events-answer")
+    charts = {
+        "thirds": "thirds",
+        "pair": "roc",
+        "calibration": "calibration",
+        "implied": "implied",
+        "barrier": "barrier",
+    }
+    for tab, chart in charts.items():
+        assert "simulated data" in show(f"/validation?tab={tab}").chart(f"validation-{chart}")
+    usual, changed = (
+        show(f"/validation?tab=lending{more}").chart("validation-lending") for more in ("", "&recovery=20")
+    )
+    assert "simulated data" in usual and usual != changed
+    assert "too few events" in show("/validation?outcome=default").text()
 
 
-def test_the_validation_page(visit, demo_server):
-    analyst = visit(demo_server, "/validation")
-    assert "Warning score" in analyst.chart("validation-ranking")
-    assert "the warning score is useful" in analyst.text(".finding")
-    analyst.open_tab("Event study")
+def test_a_tab_follows_the_validation_job(visit, demo_server):
+    analyst = visit(demo_server, "/validation?tab=events")
     with analyst.changing("validation-signs"):
         analyst.choose("validation-event", "Upgrades")
-    assert "surest move came 6 months before" in analyst.reopen().text("#validation-events-answer")
-    for tab, chart in {
-        "Looking ahead": "thirds",
-        "Model against model": "roc",
-        "Calibration": "calibration",
-        "Implied rating": "implied",
-        "Barrier uncertainty": "barrier",
-        "Lending": "lending",
-    }.items():
-        assert "simulated data" in analyst.open_tab(tab).chart(f"validation-{chart}")
-    with analyst.changing("validation-lending"):
-        analyst.move_slider("validation-recovery")
-    analyst.choose("validation-outcome", "Default")
-    analyst.page.wait_for_selector(".finding:has-text('too few events')")
 
 
 def test_the_watchlist_says_who_needs_attention_and_why(visit, real_server):

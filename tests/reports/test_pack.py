@@ -30,13 +30,13 @@ def awkward():
 
 
 @pytest.mark.parametrize("file_format", FORMATS)
+@pytest.mark.slow
 def test_text_comes_out_as_typed_and_missing_data_is_named(awkward, file_format):
     text = text_of(export(awkward, file_format), file_format).replace(" ", "")
     for words in (NAME, COMMENT, "no bond prices", "No agency rating", "3% is assumed", awkward.data_hash):
         assert words.replace(" ", "") in text
 
 
-@pytest.mark.browser
 def test_the_web_page_works_offline_and_runs_no_text(awkward, chromium, tmp_path):
     (tmp_path / "pack.html").write_bytes(export(awkward, "html"))
     page, requests = chromium.new_page(offline=True), []
@@ -47,6 +47,7 @@ def test_the_web_page_works_offline_and_runs_no_text(awkward, chromium, tmp_path
     page.context.close()
 
 
+@pytest.mark.slow
 def test_the_command_gives_scores_numbers_in_each_format(run, real_workspace, tmp_path):
     chosen = ["--workspace", real_workspace.folder, "--firm", "CHK", "--date", "2016-03-31"]
     scored = pd.read_csv(io.StringIO(run("score", *chosen)[1]))

@@ -36,6 +36,7 @@ def test_reading_by_row_group_finds_every_row(book, monkeypatch):
         pd.testing.assert_frame_equal(book.table("prices", chosen), expected)
 
 
+@pytest.mark.slow
 def test_every_core_and_small_parts_change_no_score(book, monkeypatch, tmp_path):
     dates = [None, as_date("2001-01-01")]
     monkeypatch.setattr(workers, "_runner", workers.in_this_process)

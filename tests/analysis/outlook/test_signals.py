@@ -24,6 +24,7 @@ def changed(snapshot, **tables):
     return MemorySnapshot({name: snapshot.table(name) for name in TABLES} | tables)
 
 
+@pytest.mark.slow
 def test_held_out_firms_meet_the_targets(real):
     figures = held_out_figures(real, "2016-03-31", "2014-06-01", "2016-06-30")
     assert figures["Spearman, implied rating"] >= 0.60
@@ -40,6 +41,7 @@ def test_the_shipped_coefficients_are_those_that_the_script_fits(real):
         assert getattr(fresh, model) == pytest.approx(getattr(shipped, model), abs=1e-4)
 
 
+@pytest.mark.slow
 def test_deleting_later_data_changes_no_signal(real, monkeypatch, tmp_path):
     # Small samples, so that choosing the peers and the fitted firms is tested too.
     monkeypatch.setattr(signals_peers, "MOST_PEERS", 40)

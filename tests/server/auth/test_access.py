@@ -125,6 +125,7 @@ def test_managing_users(run, tmp_path, monkeypatch):
     assert run("users", "list")[:2] == (0, "one\tread-only\n")
 
 
+@pytest.mark.slow
 def test_without_celery_the_app_starts_and_a_redis_url_says_what_to_install():
     script = """if True:
         import sys

@@ -1,8 +1,3 @@
-import pytest
-
-pytestmark = pytest.mark.browser
-
-
 def test_a_3d_chart_draws_and_exports_under_the_policy_and_other_scripts_do_not_run(visit, demo_server):
     visitor = visit(demo_server, "/migration?tab=sensitivity&chart=surface")
     page = visitor.page

@@ -89,6 +89,7 @@ def test_guessing_is_limited_for_each_account_and_address(site):
     assert [attempt("editor", PASSWORD, client) for client in ("198.51.100.1", "198.51.100.2")] == [429, 303]
 
 
+@pytest.mark.slow
 def test_a_reader_changes_nothing_and_an_editor_is_recorded(site):
     address, workspace, _ = site
     figure = {"data": [{"type": "scatter", "x": [1], "y": [2]}], "layout": {"title": {"text": "A chart"}}}
@@ -115,6 +116,7 @@ def test_a_reader_changes_nothing_and_an_editor_is_recorded(site):
     assert [*authors, scenarios(saved)["Mine"].author, workspace.history()[-1]["author"]] == ["editor"] * 3
 
 
+@pytest.mark.slow
 def test_twenty_analysts_each_see_their_own_what_if_during_an_import(site):
     address, workspace, _ = site
     importer = Analyst(address, "editor").open("/firm?firm=X")
@@ -130,7 +132,6 @@ def test_twenty_analysts_each_see_their_own_what_if_during_an_import(site):
     assert newcomer.what_if(newcomer.values["equity-shock.value"]) == untouched
 
 
-@pytest.mark.browser
 def test_in_a_browser_sign_in_keeps_the_link_and_an_ended_session_leads_back_to_it(site, chromium):
     with chromium.new_context() as context:
         visitor = Visitor(page := context.new_page(), site[0])

@@ -22,6 +22,7 @@ from support.browser import served
 from support.firms import one_firm
 from support.team import Analyst, prices_csv, redis_server, started, wait_until, worker, write_users
 
+pytestmark = pytest.mark.slow
 MATRIX = "from,A,B,D\nA,0.9,0.09,0.01\nB,0.1,0.8,0.1\nD,0,0,1\n"
 
 

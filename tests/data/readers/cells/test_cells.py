@@ -119,6 +119,7 @@ def test_formatted_values_come_back(number, day):
 
 
 @given(st.lists(st.text(max_size=12) | st.text("0123456789.,-/ ()%eEQ:", max_size=12), max_size=20))
+@pytest.mark.slow
 def test_any_cells_give_values_or_a_message(cells):
     assert not np.isinf(parse_numbers(cells, "point").values).any()
     try:

@@ -143,6 +143,7 @@ PIECES = sorted({piece for seed in SEEDS for piece in re.split("[,\n]", seed)} |
     st.lists(st.tuples(st.integers(0, 400), st.sampled_from(PIECES) | st.text(max_size=4)), max_size=5),
     st.none() | st.sampled_from(list(TABLES)),
 )
+@pytest.mark.slow
 def test_any_damage_gives_whole_rows_or_a_message(seed, edits, kind):
     pieces = re.split("([,\n])", seed)
     for position, piece in edits:
