@@ -1,0 +1,1 @@
+"""Options whose value depends on a firm's credit."""
