@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from brinkwatch.analysis.declarations import Horizon, Model, Signal
-from brinkwatch.analysis.equity import distance, structural
+from brinkwatch.analysis.equity import distance, structural, surveyed
 from brinkwatch.analysis.settings import Settings
 from brinkwatch.errors import InputError
 
@@ -39,6 +39,80 @@ _MODELS = [
         colour=GREEN,
         dash="dot",
         help="The chance that assets end the period below the default point.",
+    ),
+    Model(
+        "merton_drift",
+        "Merton with drift",
+        surveyed.merton_drift,
+        colour=GREEN,
+        dash="longdash",
+        help="Merton's, with assets that earn a risk premium and pay out interest and dividends.",
+        is_risk_neutral=False,
+        on_request=True,
+    ),
+    Model(
+        "vasicek",
+        "Vasicek",
+        surveyed.vasicek,
+        colour=GREY,
+        dash="dashdot",
+        help="The chance that assets, after payouts, cannot cover the debt that is due by the horizon.",
+        is_risk_neutral=False,
+        on_request=True,
+    ),
+    Model(
+        "covenant",
+        "Black–Cox, growing barrier",
+        surveyed.growing_barrier,
+        colour=ORANGE,
+        dash="longdashdot",
+        help="The chance that assets, which pay out, touch a barrier that grows from the default point.",
+        on_request=True,
+    ),
+    Model(
+        "leland",
+        "Leland",
+        surveyed.perpetual_debt,
+        colour=PURPLE,
+        dash="solid",
+        help="The chance that shareholders choose to stop paying interest on debt that never matures.",
+        on_request=True,
+    ),
+    Model(
+        "leland_toft",
+        "Leland–Toft",
+        surveyed.rolled_debt,
+        colour=PURPLE,
+        dash="dash",
+        help="The chance that shareholders choose to stop rolling over debt that matures.",
+        on_request=True,
+    ),
+    Model(
+        "shimko",
+        "Shimko",
+        surveyed.rates_at_maturity,
+        colour=SKY,
+        dash="dot",
+        help="Merton's, with an interest rate that moves (Shimko, Tejima and van Deventer).",
+        on_request=True,
+    ),
+    Model(
+        "longstaff_schwartz",
+        "Longstaff–Schwartz",
+        surveyed.rates_at_barrier,
+        colour=SKY,
+        dash="dashdot",
+        help="The chance that assets touch the default point, with an interest rate that moves.",
+        on_request=True,
+    ),
+    Model(
+        "zhou",
+        "Zhou",
+        surveyed.jumps,
+        colour=VERMILION,
+        dash="longdash",
+        help="The chance that assets reach the default point, when they can also jump.",
+        on_request=True,
     ),
 ]
 

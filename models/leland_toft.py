@@ -58,7 +58,7 @@ def _barrier(vol: np.ndarray, *terms: np.ndarray) -> np.ndarray:
     return (fixed_slope - tax * coupon / rate * power) / (1 + cost * power - slope_per_barrier)
 
 
-def _equity_and_slope(b: np.ndarray, vol: np.ndarray, *terms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _equity_and_slope(b: np.ndarray, vol: np.ndarray, *terms: np.ndarray) -> tuple[np.ndarray, ...]:
     return _equity_slope_and_debt(b, vol, *terms)[:2]
 
 

@@ -100,7 +100,13 @@ def as_written(rows: pd.DataFrame, settings: Settings, models: Sequence[str] = (
     """`SCORE_COLUMNS` of signalled rows, and then the column of each model asked for."""
     asked = [find_model(key) for key in models]
     columns = dict.fromkeys([*SCORE_COLUMNS, *(model.column for model in asked)])
-    return with_models(rows, settings, asked)[list(columns)]
+    rows = with_models(rows, settings, asked)
+    for model in dict.fromkeys(model for model in asked if model.on_request):
+        # Any other gap comes from the inputs, and the status names it already.
+        is_unsolved = rows[model.column].isna() & rows["merton_pd"].notna()
+        note = f"{model.label} not converged"
+        rows["status"] = rows["status"].mask(is_unsolved, (rows["status"] + f"; {note}").str.removeprefix("ok; "))
+    return rows[list(columns)]
 
 
 def score_table(

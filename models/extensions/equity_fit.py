@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from brinkwatch.models.elementwise import Values
+from brinkwatch.models.elementwise import Booleans, Values
 
 _NUDGE = 1e-5
 _TOLERANCE = 1e-7
@@ -16,11 +16,11 @@ class EquityFit:
     asset_value: Values
     asset_vol: Values
     barrier: Values
-    converged: Values
+    converged: Booleans
 
 
 def fit_equity(
-    equity_at: Callable[..., tuple[np.ndarray, np.ndarray]],
+    equity_at: Callable[..., tuple[np.ndarray, ...]],
     equity: np.ndarray,
     equity_vol: np.ndarray,
     debt: np.ndarray,

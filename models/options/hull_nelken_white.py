@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize.elementwise import find_root
 
 from brinkwatch.models import merton
-from brinkwatch.models.elementwise import Values, broadcast, positive, where_valid
+from brinkwatch.models.elementwise import Booleans, Values, broadcast, positive, where_valid
 from brinkwatch.models.options import compound
 
 __all__ = ["ImpliedFirm", "calibrate"]
@@ -29,7 +29,7 @@ class ImpliedFirm:
     pd: Values
     """Risk-neutral, at the debt's maturity."""
     spread: Values
-    converged: Values
+    converged: Booleans
 
 
 def calibrate(
@@ -57,8 +57,9 @@ def _implied_vol(equity_vol: np.ndarray, debt: np.ndarray, *option: np.ndarray) 
     """For equity worth 1, with this volatility today."""
     strike, expiry, maturity = option
     firm = _firm(debt, equity_vol, maturity)
-    terms = {"debt": debt, "maturity": maturity, "strike": strike, "expiry": expiry, "rate": 0.0}
-    return compound.value(asset_value=firm.asset_value, asset_vol=firm.asset_vol, **terms).implied_vol
+    terms = {"debt": debt, "maturity": maturity, "strike": strike, "expiry": expiry}
+    found = compound.value(asset_value=firm.asset_value, asset_vol=firm.asset_vol, rate=0.0, **terms)
+    return np.asarray(found.implied_vol)
 
 
 def _matching_equity_vol(debt: np.ndarray, quoted: np.ndarray, *option: np.ndarray) -> np.ndarray:

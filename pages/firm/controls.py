@@ -7,6 +7,7 @@ from brinkwatch.analysis.settings import Shock
 from brinkwatch.components.controls import Choice, Choices, Day, Number, Slider, Switch, Tabs
 from brinkwatch.components.picker import Pickers
 from brinkwatch.data.rating_scale import NOTCHES
+from brinkwatch.pages.firm import model_controls
 from brinkwatch.pages.shared import choices
 from brinkwatch.pages.shared.page import Page, View
 
@@ -76,6 +77,7 @@ TABS = Tabs(
         "stress": "What breaks it",
         "scenarios": "Scenarios",
         "terms": "Term structure",
+        "models": "Models",
         "barrier": "Barrier",
         "inputs": "Inputs",
         "calculator": "Calculator",
@@ -90,7 +92,20 @@ page = Page(
     "/firm",
     "Firm",
     order=1,
-    controls=[*CASE, PEERS, ERROR_BAND, SINCE, TARGET, TARGET_GRADE, COMPARED, RECOVERY, INPUTS_DAY, *TYPED, TABS],
+    controls=[
+        *CASE,
+        PEERS,
+        ERROR_BAND,
+        SINCE,
+        TARGET,
+        TARGET_GRADE,
+        COMPARED,
+        RECOVERY,
+        INPUTS_DAY,
+        *TYPED,
+        *model_controls.ALL,
+        TABS,
+    ],
 )
 
 

@@ -8,7 +8,7 @@ from brinkwatch.analysis.firm.scenarios import scenarios
 from brinkwatch.components import cards
 from brinkwatch.components.cards import chart_card
 from brinkwatch.components.controls import Text, reset_button
-from brinkwatch.pages.firm import controls
+from brinkwatch.pages.firm import calculator, controls, models
 from brinkwatch.pages.firm.controls import page
 from brinkwatch.pages.shared.choices import HORIZON, UNCERTAINTY, firm_bar, firm_options
 from brinkwatch.pages.shared.page import View
@@ -47,15 +47,12 @@ def _panels(view: View) -> dict[str, Any]:
             cards.toolbar(view.show(controls.RECOVERY)),
             cards.side_by_side(chart_card("firm-probability-terms"), chart_card("firm-spread-terms")),
             html.Div(id="firm-terms-table"),
+            *models.through_time_panel(view),
         ],
+        "models": models.panel(view),
         "barrier": [chart_card("firm-fan"), chart_card("firm-assets"), chart_card("firm-barrier")],
         "inputs": [cards.toolbar(view.show(controls.INPUTS_DAY)), html.Div(id="firm-inputs", className="panel")],
-        "calculator": [
-            html.P("For a firm with no files. The numbers start as an example; use any one unit.", className="muted"),
-            html.Div(cards.toolbar(*map(view.show, controls.TYPED)), className="calculator"),
-            html.Div(id="calculator-result"),
-            chart_card("calculator-terms", 320),
-        ],
+        "calculator": calculator.panel(view),
     }
 
 

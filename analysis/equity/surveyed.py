@@ -1,0 +1,189 @@
+"""The models that Parnes surveys, on calibrated days.
+
+All start from the same fit as Merton's, so that they differ only in their mathematics. Each function is a register's
+`probability`, and also takes other assumptions than the usual ones.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from brinkwatch.analysis.declarations import Horizon
+from brinkwatch.analysis.equity.assumptions import LOWEST_PERPETUAL_RATE, USUAL, Assumptions
+from brinkwatch.analysis.equity.structural import zero_without_debt
+from brinkwatch.analysis.settings import Settings
+from brinkwatch.models import leland, leland_toft, merton, shimko
+from brinkwatch.models.extensions import covenant, drift, longstaff_schwartz, zhou
+from brinkwatch.models.extensions.equity_fit import EquityFit
+
+
+def _assets(days: pd.DataFrame) -> dict[str, np.ndarray]:
+    return {name: days[name].to_numpy() for name in ("asset_value", "asset_vol")}
+
+
+def _expected_return(days: pd.DataFrame, assumed: Assumptions) -> pd.Series:
+    return days["horizon_rate"] + assumed.sharpe_ratio * days["asset_vol"]
+
+
+def whole_debt(days: pd.DataFrame) -> pd.Series:
+    """All the debt, or the default point where that counts other liabilities too."""
+    return np.fmax(days["short_term_debt"] + days["long_term_debt"], days["default_point"])
+
+
+def merton_drift(days: pd.DataFrame, horizon: Horizon, settings: Settings, assumed: Assumptions = USUAL) -> np.ndarray:
+    found = drift.merton_probability(
+        debt=days["default_point"],
+        drift=_expected_return(days, assumed),
+        payout=assumed.payout,
+        horizon=horizon,
+        **_assets(days),
+    )
+    return zero_without_debt(days, found)
+
+
+def vasicek(days: pd.DataFrame, horizon: Horizon, settings: Settings, assumed: Assumptions = USUAL) -> np.ndarray:
+    """Only debt due by the horizon counts: the short-term, and the rest of the default point as it matures evenly."""
+    point = days["default_point"]
+    later = (point - days["short_term_debt"].fillna(0)).clip(lower=0)
+    found = drift.vasicek_probability(
+        debt=point - later * np.maximum(1 - horizon / assumed.debt_maturity, 0),
+        drift=_expected_return(days, assumed),
+        prepaid=-days["asset_value"] * np.expm1(-assumed.payout * horizon),
+        horizon=horizon,
+        **_assets(days),
+    )
+    return zero_without_debt(days, found)
+
+
+def growing_barrier(
+    days: pd.DataFrame, horizon: Horizon, settings: Settings, assumed: Assumptions = USUAL
+) -> np.ndarray:
+    found = covenant.default_probability(
+        barrier=days["default_point"],
+        rate=days["horizon_rate"],
+        payout=assumed.payout,
+        growth=assumed.barrier_growth,
+        horizon=horizon,
+        **_assets(days),
+    )
+    return zero_without_debt(days, found)
+
+
+def _equity_vol(days: pd.DataFrame) -> pd.Series:
+    """Equity's volatility in Merton's fit. Unlike the column, it follows a what-if and KMV's iteration."""
+    terms = {"debt": days["default_point"], "rate": days["rate"], "maturity": days["maturity"]}
+    d1 = merton.from_assets(**_assets(days), **terms).distance_to_default + days["asset_vol"] * np.sqrt(
+        days["maturity"]
+    )
+    return ndtr(d1) * days["asset_vol"] * days["asset_value"] / days["equity"]
+
+
+def perpetual_rate(days: pd.DataFrame) -> pd.Series:
+    return days["rate"].clip(lower=LOWEST_PERPETUAL_RATE)
+
+
+def _shareholders_terms(days: pd.DataFrame, assumed: Assumptions) -> dict[str, pd.Series]:
+    rate = perpetual_rate(days)
+    coupon = (rate + assumed.coupon_spread) * whole_debt(days)
+    return {"equity": days["equity"], "equity_vol": _equity_vol(days), "rate": rate, "coupon": coupon}
+
+
+def leland_fit(days: pd.DataFrame, assumed: Assumptions = USUAL) -> EquityFit:
+    return leland.calibrate(tax=assumed.tax, **_shareholders_terms(days, assumed))
+
+
+def leland_toft_fit(days: pd.DataFrame, assumed: Assumptions = USUAL) -> EquityFit:
+    return leland_toft.calibrate(
+        principal=whole_debt(days),
+        maturity=assumed.debt_maturity,
+        tax=assumed.tax,
+        bankruptcy_cost=assumed.bankruptcy_cost,
+        payout=assumed.payout,
+        **_shareholders_terms(days, assumed),
+    )
+
+
+def _reaches_chosen_barrier(days: pd.DataFrame, fit: EquityFit, payout: float, horizon: Horizon) -> np.ndarray:
+    found = covenant.default_probability(
+        asset_value=fit.asset_value,
+        asset_vol=fit.asset_vol,
+        barrier=fit.barrier,
+        rate=perpetual_rate(days),
+        payout=payout,
+        horizon=horizon,
+    )
+    return zero_without_debt(days, found)
+
+
+def perpetual_debt(
+    days: pd.DataFrame, horizon: Horizon, settings: Settings, assumed: Assumptions = USUAL
+) -> np.ndarray:
+    return _reaches_chosen_barrier(days, leland_fit(days, assumed), 0.0, horizon)
+
+
+def rolled_debt(days: pd.DataFrame, horizon: Horizon, settings: Settings, assumed: Assumptions = USUAL) -> np.ndarray:
+    return _reaches_chosen_barrier(days, leland_toft_fit(days, assumed), assumed.payout, horizon)
+
+
+def _moving_rate(assumed: Assumptions) -> dict[str, float]:
+    return {"rate_vol": assumed.rate_vol, "reversion": assumed.rate_reversion, "correlation": assumed.rate_correlation}
+
+
+def rates_at_maturity(
+    days: pd.DataFrame, horizon: Horizon, settings: Settings, assumed: Assumptions = USUAL
+) -> np.ndarray:
+    found = shimko.value(
+        debt=days["default_point"],
+        maturity=horizon,
+        discount=np.exp(-days["horizon_rate"] * horizon),
+        **_assets(days),
+        **_moving_rate(assumed),
+    )
+    return zero_without_debt(days, found.pd)
+
+
+def rates_at_barrier(
+    days: pd.DataFrame, horizon: Horizon, settings: Settings, assumed: Assumptions = USUAL
+) -> np.ndarray:
+    """The short rate starts at, and reverts to, the rate for the horizon."""
+    found = longstaff_schwartz.default_probability(
+        barrier=days["default_point"],
+        rate=days["horizon_rate"],
+        horizon=horizon,
+        **_assets(days),
+        **_moving_rate(assumed),
+    )
+    return zero_without_debt(days, found)
+
+
+def jumps(days: pd.DataFrame, horizon: Horizon, settings: Settings, assumed: Assumptions = USUAL) -> np.ndarray:
+    """The fitted variance is split between diffusion and jumps, whose logs have a mean one deviation below 0."""
+    vol = days["asset_vol"].to_numpy()
+    jump_vol = vol * np.sqrt(assumed.jump_share / (2 * assumed.jump_intensity))
+    found = zhou.default_probability(
+        asset_value=days["asset_value"],
+        asset_vol=vol * np.sqrt(1 - assumed.jump_share),
+        barrier=days["default_point"],
+        rate=days["horizon_rate"],
+        intensity=assumed.jump_intensity,
+        jump_mean=-jump_vol,
+        jump_vol=jump_vol,
+        horizon=horizon,
+    )
+    return zero_without_debt(days, found)
+
+
+_RATES = ("rate_vol", "rate_reversion", "rate_correlation")
+# The fields of `Assumptions` that each function reads.
+ASSUMES: dict[Callable[..., np.ndarray], tuple[str, ...]] = {
+    merton_drift: ("sharpe_ratio", "payout"),
+    vasicek: ("sharpe_ratio", "payout", "debt_maturity"),
+    growing_barrier: ("payout", "barrier_growth"),
+    perpetual_debt: ("coupon_spread", "tax", "bankruptcy_cost"),
+    rolled_debt: ("coupon_spread", "tax", "bankruptcy_cost", "debt_maturity", "payout"),
+    rates_at_maturity: _RATES,
+    rates_at_barrier: _RATES,
+    jumps: ("jump_intensity", "jump_share"),
+}

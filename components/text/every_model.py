@@ -1,0 +1,111 @@
+"""Why the models disagree about one firm, in words and a table."""
+
+import pandas as pd
+
+from brinkwatch.analysis import register
+from brinkwatch.analysis.declarations import Model
+from brinkwatch.analysis.equity.assumptions import Assumptions
+from brinkwatch.analysis.firm.case import FirmCase
+from brinkwatch.analysis.firm.every_model import CapitalStructure, assumptions_of
+from brinkwatch.components import formats
+
+# Each follows the model's name and "which".
+_TRAITS = {
+    "real_world": "is fitted to how often firms like it have failed",
+    "i2": "allows that the barrier may be far nearer than the reported debt",
+    "black_cox": "counts any touch of the default point, even one that the firm would recover from",
+    "merton": "counts only a shortfall on the last day",
+    "merton_drift": "counts only a shortfall on the last day, after assets earn a risk premium and pay out",
+    "vasicek": "counts only a shortfall on the debt that is due by then",
+    "covenant": "counts any touch of a barrier that grows while the assets pay out",
+    "leland": "lets shareholders carry debt that never matures",
+    "leland_toft": "lets shareholders choose when to stop rolling the debt over",
+    "shimko": "counts only a shortfall on the last day, with moving interest rates",
+    "longstaff_schwartz": "counts any touch of the default point, with moving interest rates",
+    "zhou": "puts part of the risk into rare jumps, which can cross any distance at once",
+}
+_ASSUMED = {
+    "sharpe_ratio": "Sharpe ratio {:.2f}",
+    "payout": "payout {:.1%}",
+    "barrier_growth": "barrier growth {:.1%}",
+    "coupon_spread": "interest {:.1%} over the risk-free rate",
+    "tax": "tax {:.0%}",
+    "bankruptcy_cost": "bankruptcy cost {:.0%}",
+    "debt_maturity": "{:g}-year debt",
+    "rate_vol": "rate volatility {:.1%}",
+    "rate_reversion": "mean reversion {:.2f}",
+    "rate_correlation": "correlation with rates {:.2f}",
+    "jump_intensity": "{:.2f} jumps a year",
+    "jump_share": "{:.0%} of variance from jumps",
+}
+_TABLE_YEARS = (1, 3, 5, 10)
+
+
+def assumed_by(model: Model, assumed: Assumptions) -> str:
+    words = (_ASSUMED[name].format(getattr(assumed, name)) for name in assumptions_of(model))
+    return ", ".join(words).replace(" -", " −")
+
+
+def in_percent(value: float) -> str:
+    """One unit for a whole column or sentence."""
+    if pd.isna(value):
+        return formats.MISSING
+    if value >= 0.9995:
+        return "> 99.9%"
+    return "< 0.01%" if value < 1e-4 else formats.percent(value, 2 if value < 0.09995 else 1)
+
+
+def _named(key: str, barriers: dict[str, float]) -> str:
+    model = register.MODELS[key]
+    words = f"{model.label} ({model.kind})"
+    if key in _TRAITS:
+        words += f", which {_TRAITS[key]}"
+    if key in barriers:
+        words += f" until assets have fallen by {formats.percent(1 - barriers[key], 0)}"
+    return words
+
+
+def disagreement(case: FirmCase, curves: pd.DataFrame, barriers: dict[str, float]) -> str:
+    """The range at the chosen horizon, and what sets its two ends apart."""
+    found = curves.loc[case.settings.horizon].dropna()
+    low, high = in_percent(found.min()), in_percent(found.max())
+    opening = f"With {case.shock}, the" if case.shock else "The"
+    opening += f" {len(found)} models put default within {formats.horizon(case.settings.horizon)}"
+    if low == high:
+        return f"{opening} at {low}, so the answer does not depend on the model."
+    sentence = (
+        f"{opening} between {low} and {high}, with a median of {in_percent(found.median())}. "
+        f"The highest is {_named(found.idxmax(), barriers)}. "
+        f"The lowest is {_named(found.idxmin(), barriers)}."
+    )
+    unsolved = [register.MODELS[key].label for key in curves if key not in found]
+    return sentence + (f" No result from {', '.join(unsolved)}." if unsolved else "")
+
+
+def table(case: FirmCase, curves: pd.DataFrame, assumed: Assumptions) -> pd.DataFrame:
+    """A row for each model, the highest first."""
+    order = curves.loc[case.settings.horizon].sort_values(ascending=False).index
+    models = [register.MODELS[key] for key in order]
+    shown = sorted({round(years * 12): years for years in (*curves.index, case.settings.horizon)}.items())
+    wanted = {round(years * 12) for years in (*_TABLE_YEARS, case.settings.horizon)}
+    return pd.DataFrame(
+        {
+            "Model": [model.label for model in models],
+            **{
+                formats.horizon(years): curves.loc[years, order].map(in_percent).to_numpy()
+                for months, years in shown
+                if months in wanted
+            },
+            "Kind": [model.kind for model in models],
+            "Assumes": [assumed_by(model, assumed) for model in models],
+        }
+    )
+
+
+def best_debt(found: CapitalStructure, currency: str) -> str:
+    today, best = (formats.money(amount, currency) for amount in (found.debt, found.best_debt))
+    gain = formats.percent(found.best_firm_value / found.firm_value - 1)
+    return (
+        f"In Leland's model the firm is worth most with debt of {best}, against {today} today. Moving there would add "
+        f"{gain} to its value. The model weighs only tax against bankruptcy, at today's rate of interest."
+    )
