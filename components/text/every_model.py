@@ -74,7 +74,8 @@ def disagreement(case: FirmCase, curves: pd.DataFrame, barriers: dict[str, float
     if low == high:
         return f"{opening} at {low}, so the answer does not depend on the model."
     sentence = (
-        f"{opening} between {low} and {high}, with a median of {in_percent(found.median())}. "
+        f"{opening} anywhere from {low.replace('<', 'under')} to {high.replace('>', 'over')}, "
+        f"with a median of {in_percent(found.median())}. "
         f"The highest is {_named(found.idxmax(), barriers)}. "
         f"The lowest is {_named(found.idxmin(), barriers)}."
     )

@@ -45,7 +45,7 @@ MODEL = Choice(
     options={model.key: model.label for model in register.MODELS.values()},
     default="leland",
 )
-EARLIER_DAY = Day("earlier-day", "Compare with", placeholder="Three earlier days")
+EARLIER_DAY = Day("earlier-day", "Earlier day", placeholder="Three recent ones")
 
 
 def assumed_in(view: View) -> Assumptions:
