@@ -56,7 +56,7 @@ _MODELS = [
         surveyed.vasicek,
         colour=GREY,
         dash="dashdot",
-        help="The chance that assets, after payouts, cannot cover the debt that is due by the horizon.",
+        help="The chance that assets, less all interest and dividends until then, end below the default point.",
         is_risk_neutral=False,
         on_request=True,
     ),

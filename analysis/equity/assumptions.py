@@ -14,6 +14,7 @@ class Assumptions:
     """The assets' expected return over the risk-free rate, for each unit of their volatility."""
     payout: float = 0.03
     """Interest and dividends in a year, as a share of assets."""
+    dividend_yield: float = 0.02
     barrier_growth: float = 0.02
     coupon_spread: float = 0.02
     """What the debt pays over the risk-free rate."""

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
+from scipy.special import exprel, ndtr
 
 from brinkwatch.analysis.declarations import Horizon
 from brinkwatch.analysis.equity.assumptions import LOWEST_PERPETUAL_RATE, USUAL, Assumptions
@@ -44,13 +44,13 @@ def merton_drift(days: pd.DataFrame, horizon: Horizon, settings: Settings, assum
 
 
 def vasicek(days: pd.DataFrame, horizon: Horizon, settings: Settings, assumed: Assumptions = USUAL) -> np.ndarray:
-    """Only debt due by the horizon counts: the short-term, and the rest of the default point as it matures evenly."""
-    point = days["default_point"]
-    later = (point - days["short_term_debt"].fillna(0)).clip(lower=0)
+    """The default point stands for the claims that are due. Interest and dividends are prepaid at present value."""
+    interest = (days["rate"].clip(lower=0) + assumed.coupon_spread) * whole_debt(days)
+    annuity = horizon * exprel(-days["horizon_rate"] * horizon)
     found = drift.vasicek_probability(
-        debt=point - later * np.maximum(1 - horizon / assumed.debt_maturity, 0),
+        debt=days["default_point"],
         drift=_expected_return(days, assumed),
-        prepaid=-days["asset_value"] * np.expm1(-assumed.payout * horizon),
+        prepaid=(interest + assumed.dividend_yield * days["equity"]) * annuity,
         horizon=horizon,
         **_assets(days),
     )
@@ -179,7 +179,7 @@ _RATES = ("rate_vol", "rate_reversion", "rate_correlation")
 # The fields of `Assumptions` that each function reads.
 ASSUMES: dict[Callable[..., np.ndarray], tuple[str, ...]] = {
     merton_drift: ("sharpe_ratio", "payout"),
-    vasicek: ("sharpe_ratio", "payout", "debt_maturity"),
+    vasicek: ("sharpe_ratio", "coupon_spread", "dividend_yield"),
     growing_barrier: ("payout", "barrier_growth"),
     perpetual_debt: ("coupon_spread", "tax", "bankruptcy_cost"),
     rolled_debt: ("coupon_spread", "tax", "bankruptcy_cost", "debt_maturity", "payout"),

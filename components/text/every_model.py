@@ -16,7 +16,7 @@ _TRAITS = {
     "black_cox": "counts any touch of the default point, even one that the firm would recover from",
     "merton": "counts only a shortfall on the last day",
     "merton_drift": "counts only a shortfall on the last day, after assets earn a risk premium and pay out",
-    "vasicek": "counts only a shortfall on the debt that is due by then",
+    "vasicek": "takes all the period's interest and dividends out of the assets at the start",
     "covenant": "counts any touch of a barrier that grows while the assets pay out",
     "leland": "lets shareholders carry debt that never matures",
     "leland_toft": "lets shareholders choose when to stop rolling the debt over",
@@ -27,6 +27,7 @@ _TRAITS = {
 _ASSUMED = {
     "sharpe_ratio": "Sharpe ratio {:.2f}",
     "payout": "payout {:.1%}",
+    "dividend_yield": "dividend yield {:.1%}",
     "barrier_growth": "barrier growth {:.1%}",
     "coupon_spread": "interest {:.1%} over the risk-free rate",
     "tax": "tax {:.0%}",
@@ -68,14 +69,14 @@ def _named(key: str, barriers: dict[str, float]) -> str:
 def disagreement(case: FirmCase, curves: pd.DataFrame, barriers: dict[str, float]) -> str:
     """The range at the chosen horizon, and what sets its two ends apart."""
     found = curves.loc[case.settings.horizon].dropna()
-    low, high = in_percent(found.min()), in_percent(found.max())
+    low, high, median = (in_percent(value) for value in (found.min(), found.max(), found.median()))
     opening = f"With {case.shock}, the" if case.shock else "The"
     opening += f" {len(found)} models put default within {formats.horizon(case.settings.horizon)}"
+    low, high, median = (words.replace("<", "under").replace(">", "over") for words in (low, high, median))
     if low == high:
         return f"{opening} at {low}, so the answer does not depend on the model."
     sentence = (
-        f"{opening} anywhere from {low.replace('<', 'under')} to {high.replace('>', 'over')}, "
-        f"with a median of {in_percent(found.median())}. "
+        f"{opening} anywhere from {low} to {high}, with a median of {median}. "
         f"The highest is {_named(found.idxmax(), barriers)}. "
         f"The lowest is {_named(found.idxmin(), barriers)}."
     )

@@ -31,6 +31,7 @@ _assume(
     "The share of assets lost in a default. With debt that never matures it moves the best debt, not the probability.",
 )
 _assume("debt_maturity", "Maturity of new debt (years)", 2, 30, 1, "Long-term debt falls due evenly over this time.")
+_assume("dividend_yield", "Dividend yield (%)", 0, 10, 0.5, "A share of equity, paid each year.")
 _assume("payout", "Payout (% of assets a year)", 0, 10, 0.5, "Interest and dividends.")
 _assume("barrier_growth", "Growth of the barrier (% a year)", -5, 10, 0.5, "It starts at today's default point.")
 _assume("rate_vol", "Volatility of rates (% points a year)", 0, 3, 0.1, "At 0 the rate is constant.")

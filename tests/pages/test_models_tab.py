@@ -25,7 +25,7 @@ def test_the_tab_gives_the_range_and_the_numbers_that_score_writes(show, demo):
     drawn = lines(shown, "firm-models")
     assert {label: drawn[label][6] for label in found} == pytest.approx(found)
     sentence = shown.text("models-finding")
-    assert f"from under 0.01% to {in_percent(max(found.values()))}" in sentence and min(found.values()) < 1e-4
+    assert f"from {in_percent(min(found.values()))} to {in_percent(max(found.values()))}" in sentence
     assert f"The highest is {max(found, key=found.get)} (" in sentence
     assert f"The lowest is {min(found, key=found.get)} (" in sentence
     assert "2.5 years" in shown.text("models-table") and "tax 25%" in shown.text("models-table")
