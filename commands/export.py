@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from brinkwatch.commands._options import WorkspaceOption, existing_workspace, tell
+from brinkwatch.errors import InputError
 
 ROWS_AT_ONCE = 500_000
 
@@ -21,11 +22,18 @@ def export(
     from brinkwatch.data.schema import TABLES
 
     snapshot = DemoSnapshot() if demo else existing_workspace(workspace).snapshot()
+    failures = {}
     for name in TABLES:
-        table = snapshot.table(name)
+        try:
+            table = snapshot.table(name)
+        except InputError as error:
+            failures[f"{name}.csv"] = str(error)
+            continue
         starts = range(0, max(len(table), 1), ROWS_AT_ONCE)
         write_csv((table.iloc[start : start + ROWS_AT_ONCE] for start in starts), out / f"{name}.csv")
         tell(f"{out / name}.csv: {len(table):,} rows")
+    if failures:
+        raise InputError(f"Every table was written but {', '.join(failures)}. {' '.join(failures.values())}")
 
 
 def register(cli: typer.Typer) -> None:

@@ -75,17 +75,22 @@ def import_files(
     store = Workspace(workspace)
     with progress_bar() as progress:
         uploads = importing.uploads_from(paths, corrections)
-        batch = importing.read_batch(uploads, store.snapshot(), lambda share, text: progress(0.9 * share, text))
+        stored = store.snapshot().without_damaged_tables()
+        batch = importing.read_batch(uploads, stored, lambda share, text: progress(0.9 * share, text))
         batch.check()
-        changes = ["nothing, as this is a dry run"]
+        changes, losses = ["nothing, as this is a dry run"], []
         if not dry_run:
             with store.transaction(importing.change_note(batch)) as transaction:
+                for reading in batch.readings:
+                    transaction.step_back_if_damaged(reading.kind)
                 changes = importing.store_batch(transaction, batch, progress)
+            losses = transaction.losses
     lines = []
     for reading in batch.readings:
         lines += [reading.label, *(f"  {label + ':':<12}{text}" for label, text in reading.account())]
     lines += [f"Passed over: {problem.error}" for problem in batch.problems]
     lines.append(f"Stored in {store.folder}: {'; '.join(changes)}.")
+    lines += losses
     # The import has landed, so a name that the terminal cannot show must not look like a failure.
     encoding = sys.stdout.encoding or "utf-8"
     print("\n".join(lines).encode(encoding, "backslashreplace").decode(encoding))

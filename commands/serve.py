@@ -44,13 +44,17 @@ def serve(
     import waitress
 
     from brinkwatch.app import create_app
+    from brinkwatch.data.integrity import DamageError
     from brinkwatch.data.workspace import Workspace
     from brinkwatch.parallel.joining import chosen_team
     from brinkwatch.server.auth.access import access_for, is_loopback
     from brinkwatch.server.listening import own_port
 
     access = access_for(host, Workspace(workspace).folder, users, user_header, trusted_proxy or (), public_url or ())
-    Workspace(workspace).snapshot()  # A workspace that cannot be opened is reported here, not on a page.
+    try:
+        Workspace(workspace).snapshot()  # A workspace that cannot be opened is reported here, not on a page.
+    except DamageError as error:
+        tell(f"Warning: {error}")
     app = create_app(workspace, access, chosen_team(redis))
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = waitress.create_server(

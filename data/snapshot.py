@@ -40,6 +40,10 @@ class Snapshot(ABC):
     def firms_in(self, name: str) -> list[str]:
         """The firms that have a row in a table, sorted."""
 
+    def damage(self) -> list[str]:
+        """Names each table or document whose file is missing or damaged."""
+        return []
+
     def firm_ids(self) -> list[str]:
         """Every firm that has a listing, price, statement or rating, sorted."""
         tables = ("firms", "prices", "balance_sheets", "income_statements", "ratings")

@@ -12,10 +12,11 @@ from typing import Any
 
 import pandas as pd
 import platformdirs
+import pyarrow as pa
 from filelock import FileLock, Timeout
 
-from brinkwatch.data import storage
-from brinkwatch.data.schema import merge_rows
+from brinkwatch.data import integrity, storage
+from brinkwatch.data.schema import TABLES, merge_rows
 from brinkwatch.data.snapshot import MATRICES
 from brinkwatch.data.storage import Manifest, StoredSnapshot
 from brinkwatch.errors import InputError
@@ -48,6 +49,7 @@ class Transaction:
         self._folder = folder
         self.manifest = manifest
         self.author = author
+        self._damaged: dict[str, dict[str, Any]] = {}
 
     @property
     def snapshot(self) -> StoredSnapshot:
@@ -56,17 +58,64 @@ class Transaction:
 
     def upsert(self, name: str, rows: pd.DataFrame) -> None:
         """Add rows, and update those whose key is already stored."""
+        self.step_back_if_damaged(name)
         self._store(name, merge_rows(name, self.snapshot.table(name), rows))
 
     def replace(self, name: str, rows: pd.DataFrame) -> None:
         """Make `rows` the whole table."""
+        self.step_back_if_damaged(name)
         self._store(name, merge_rows(name, rows))
+
+    def step_back_if_damaged(self, name: str) -> None:
+        """Put a damaged table's last whole version in its place, so that it can be written. `losses` tells of it."""
+        tables = self.manifest["tables"]
+        if name not in tables or integrity.is_whole(self._folder / tables[name]["file"], afresh=True):
+            return
+        entry = self._damaged[name] = tables.pop(name)
+        if (self._folder / entry["file"]).is_file():
+            storage.copy_aside(self._folder, entry["file"])
+        for change in reversed(self.manifest["history"]):
+            if (earlier := change["before"]["tables"].get(name)) is None:
+                break
+            if integrity.is_whole(self._folder / earlier["file"]):
+                tables[name] = earlier
+                break
+
+    @property
+    def losses(self) -> list[str]:
+        """A sentence for the user on each damaged table that was written over."""
+        sentences = []
+        for name, entry in self._damaged.items():
+            now_stored = self.manifest["tables"].get(name, {"file": "", "rows": 0})
+            outcome = (
+                f"It had {entry['rows']:,} rows and now has {now_stored['rows']:,}, so import any other files again."
+            )
+            if now_stored["file"] == entry["file"]:
+                outcome = "It is whole again."
+            sentences.append(f"The {name.replace('_', ' ')} table was missing or damaged. {outcome}")
+        return sentences
+
+    def _later_columns(self, name: str, rows: pd.DataFrame) -> pa.Table | None:
+        """What a later release has stored beside each of `rows`, which must outlive this one's write."""
+        if (unknown := self.snapshot.unknown_columns(name)) is None:
+            return None
+        key = list(TABLES[name].key)
+        stored = self.snapshot.table(name)[key]
+        if stored.duplicated().any():
+            raise InputError(
+                f"A newer Brinkwatch tells the rows of {name} apart by {', '.join(unknown.column_names)}, which this "
+                "one does not know. Nothing was changed. Upgrade Brinkwatch to change that table."
+            )
+        positions = rows[key].merge(stored.reset_index(names="stored row"), how="left", on=key)["stored row"]
+        return unknown.take(pa.array(positions.astype("Int64")))
 
     def _store(self, name: str, rows: pd.DataFrame) -> None:
         if rows.empty:
             self.manifest["tables"].pop(name, None)
         else:
-            self.manifest["tables"][name] = storage.write_table(self._folder, name, rows)
+            self.manifest["tables"][name] = storage.write_table(
+                self._folder, name, rows, self._later_columns(name, rows)
+            )
 
     def put_document(self, kind: str, name: str, content: Any) -> None:
         self.manifest["documents"].setdefault(kind, {})[name] = storage.write_document(self._folder, content)
@@ -116,15 +165,30 @@ class Workspace:
     @contextmanager
     def _editing(self) -> Iterator[Manifest]:
         storage.read_manifest(self.folder)  # Refuses a newer format before even the lock file is made.
+        with self.locked():
+            before = storage.read_manifest(self.folder)
+            if not (self.folder / storage.MANIFEST).exists():
+                storage.begin_workspace(self.folder)
+            manifest = copy.deepcopy(before)
+            yield manifest
+            if manifest != before:
+                named_before = self._files_in_use(before)
+                storage.write_manifest(self.folder, manifest)
+                with suppress(OSError):  # The write has landed; the next one sweeps again.
+                    # A name that leads nowhere may be a damaged one, whose file would pass for unused.
+                    if all((self.folder / file).exists() for file in integrity.named_files(manifest)):
+                        self._sweep(named_before, self._files_in_use(manifest))
+
+    def _files_in_use(self, manifest: Manifest) -> set[str]:
+        return integrity.named_files([manifest, *storage.kept_manifests(self.folder).values()])
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keeps other writers out, and turns a failed write into a message."""
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             with FileLock(self.folder / "write.lock", timeout=LOCK_SECONDS):
-                before = storage.read_manifest(self.folder)
-                manifest = copy.deepcopy(before)
-                yield manifest
-                if manifest != before:
-                    storage.write_manifest(self.folder, manifest)
-                    self._sweep(_files_of(before), _files_of(manifest))
+                yield
         except Timeout as error:
             raise InputError(f"Another write to {self.folder} is still running. Try again when it ends.") from error
         except OSError as error:
@@ -134,8 +198,8 @@ class Workspace:
             ) from error
 
     def _sweep(self, named_before: set[str], named_now: set[str]) -> None:
-        patterns = ("tables/*-*.parquet", f"documents/{'?' * 24}.json", f"tables/{'?' * 32}.tmp")
-        for path in [path for pattern in patterns for path in self.folder.glob(pattern)]:
+        drafts = self.folder.glob(f"tables/{'?' * 32}.tmp")
+        for path in [*(self.folder / file for file in integrity.stored_files(self.folder)), *drafts]:
             relative = path.relative_to(self.folder).as_posix()
             with suppress(OSError):  # The write has landed; the next one sweeps again.
                 if relative in named_now:
@@ -148,12 +212,3 @@ class Workspace:
 
 def _data_of(manifest: Manifest) -> dict[str, Any]:
     return {"tables": manifest["tables"], MATRICES: manifest["documents"].get(MATRICES, {})}
-
-
-def _files_of(manifest: Manifest) -> set[str]:
-    states = [_data_of(manifest), *(change["before"] for change in manifest["history"])]
-    return (
-        {entry["file"] for state in states for entry in state["tables"].values()}
-        | {file for state in states for file in state[MATRICES].values()}
-        | {file for named in manifest["documents"].values() for file in named.values()}
-    )

@@ -56,6 +56,9 @@ class DemoSnapshot(Snapshot):
     def document(self, kind: str, name: str) -> Any:
         return self._saved.document(kind, name)
 
+    def damage(self) -> list[str]:
+        return self._saved.damage()
+
     def firms_in(self, name: str) -> list[str]:
         return list(self.table(name)["firm"].unique())
 

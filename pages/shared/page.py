@@ -15,9 +15,11 @@ from brinkwatch.components import cards
 from brinkwatch.components.controls import Choice, Control, Hidden, Options, Slider, Tabs
 from brinkwatch.components.picker import Picker
 from brinkwatch.components.theme import message_chart
+from brinkwatch.data.integrity import DamageError
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.pages.shared import session
+from brinkwatch.pages.shared.repair import repair_offer
 from brinkwatch.pages.shared.wire import compact
 
 PAGES: list["Page"] = []
@@ -121,11 +123,17 @@ class Page:
 
     def _render(self, **query: Any) -> Any:
         (view, ignored), content = self.read_query(query), list[Any]()
+        damage = []
         try:
+            if damage := view.snapshot.damage():
+                content.append(repair_offer(", ".join(damage)))
             content.append(demo_notice() if self.announces_demo and view.snapshot.is_demo else None)
             body = html.Div(self._build(view))
             content += [cards.warnings(ignored + view.not_offered), body, dcc.Store(id=f"{self._prefix}-link")]
             content += [dcc.Store(id=gate.store) for gate in self._gates]
+        except DamageError as error:
+            content = content[:1] if damage else [repair_offer("its list of files, or a file on that list")]
+            content.append(html.P(str(error), className="muted"))
         except InputError as error:
             content.append(cards.missing(str(error)))
         # The key makes React start afresh, so that no widget keeps a value from the view before.

@@ -5,6 +5,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
+import dash
+
+from brinkwatch.components import cards
 from brinkwatch.data.demo.snapshot import snapshot_or_demo
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.data.workspace import Transaction, Workspace, local_user
@@ -48,3 +51,5 @@ def editing(note: str) -> Iterator[Transaction]:
     """A transaction in the current user's name."""
     with writable_workspace().transaction(note, current_user.get().name) as transaction:
         yield transaction
+    if transaction.losses:
+        dash.set_props("toast", {"children": cards.warnings(transaction.losses)})

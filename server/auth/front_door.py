@@ -22,13 +22,15 @@ HEALTH = "/health"
 def _health(access: Access, can_run_jobs: Callable[[], bool]) -> Response:
     """One word, since anyone may ask. Most pages work without workers, so a server that has none stays in service."""
     try:
-        session.workspace().snapshot()
+        damage = session.workspace().snapshot().damage()
         if access.accounts:
             access.accounts.read()
     except InputError:
         response = jsonify(status="failing")
         response.status_code = 503
         return response
+    if damage:  # It stays in service, since its pages offer the repair.
+        return jsonify(status="damaged")
     return jsonify(status="ok" if can_run_jobs() else "degraded")
 
 

@@ -1,0 +1,65 @@
+import pytest
+from playwright.sync_api import expect
+
+from brinkwatch.data.workspace import Workspace
+from brinkwatch.errors import InputError
+from brinkwatch.pages.shared import session
+from brinkwatch.pages.shared.loading import load_pages
+from brinkwatch.pages.shared.page import PAGES
+from brinkwatch.pages.shared.repair import repair_and_report
+from brinkwatch.reports import pack as packs
+from support.browser import served
+from support.firms import one_firm
+from support.pages import rendered
+from support.team import Analyst
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    workspace = Workspace(tmp_path / "workspace")
+    with workspace.transaction("one firm") as change:
+        for name, rows in one_firm().items():
+            change.upsert(name, rows)
+        packs.save(change, "P", packs.Pack("P", ""))
+    return workspace
+
+
+def test_every_page_offers_repair_and_only_an_editor_may_take_it(workspace):
+    (workspace.folder / workspace.snapshot().table_hash("prices")).write_bytes(b"cut short")
+    load_pages()
+    for page in PAGES:
+        shown = rendered(page.path, workspace.snapshot())
+        assert "missing or damaged: the prices table" in shown.text() and "repair" in shown.mounted()
+    before = session.current_user.set(session.User("auditor", can_write=False))
+    try:
+        assert "Ask an editor" in rendered("/", workspace.snapshot()).text()
+        with pytest.raises(InputError, match="read-only"):
+            repair_and_report(1)
+    finally:
+        session.current_user.reset(before)
+
+
+@pytest.mark.browser
+def test_a_workspace_is_repaired_on_the_page_and_two_comments_are_both_kept(workspace, visit):
+    rates = workspace.folder / workspace.snapshot().table_hash("rates")
+    (workspace.folder / "manifest.json").unlink()
+    with served(workspace.folder) as address:
+
+        def health():
+            return Analyst(address).get("/health").json()["status"]
+
+        assert health() == "failing"
+        page = visit(address, "/pack?pack=saved:P").page
+        page.get_by_role("button", name="Repair").click()
+        page.get_by_role("link", name="Reload this page").click()
+        box = page.locator(".pack-field textarea")
+        box.fill("Mine")
+        with workspace.transaction("another editor") as change:
+            packs.save(change, "P", packs.Pack("P", "", comment="Theirs"))
+        box.blur()
+        expect(box).to_have_value("Theirs\n\nMine", timeout=40_000)
+        expect(page.locator("#toast")).to_contain_text("Someone else changed this comment")
+        page.close()
+        assert health() == "ok"
+        rates.write_bytes(b"cut short")
+        assert health() == "damaged"
