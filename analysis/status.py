@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis.settings import ASSUMED_RATE, ASSUMED_SHORT_SHARE
+from brinkwatch.data.schema import Doubt
 
 
 class Flag(IntFlag):
@@ -40,6 +41,14 @@ class Flag(IntFlag):
     ASSUMED_DEBT_SPLIT = auto()
     OLD_DEBT = auto()
     LIABILITIES_AS_DEBT = auto()
+    CONVERTED = auto()
+    NO_EXCHANGE_RATE = auto()
+    STALE_EXCHANGE_RATE = auto()
+    NO_SCALE = auto()
+    DEBT_OFF_TOTAL = auto()
+    DEBT_JUMP = auto()
+    SHARES_OFF_FLOAT = auto()
+    DOUBTED = auto()
 
 
 # The words in `status`, and the sentence on a page.
@@ -109,6 +118,33 @@ WORDS = {
         "all liabilities taken as debt",
         "The balance sheet gives no debt, so all liabilities stand in for it, which overstates the risk.",
     ),
+    Flag.CONVERTED: (
+        "debt converted to the share price's currency",
+        "The balance sheet is in another currency than the share price, and is converted at the day's rate.",
+    ),
+    Flag.NO_EXCHANGE_RATE: (
+        "no exchange rate between the currencies of the debt and the share price",
+        "The balance sheet and the share price are in different currencies. Import their exchange rate.",
+    ),
+    Flag.STALE_EXCHANGE_RATE: ("stale exchange rate", "The rate that converts the balance sheet is over 45 days old."),
+    Flag.NO_SCALE: (
+        "figures too small for a firm: the scale or units may be missing",
+        "The file gave no scale, and equity comes out tiny. Import the balance sheet again with its scale.",
+    ),
+    Flag.DEBT_OFF_TOTAL: (
+        Doubt.DEBT_TOTAL.value,
+        "The debts that the filing tags do not add up to its own total. Check them against the filing.",
+    ),
+    Flag.DEBT_JUMP: (
+        Doubt.DEBT_JUMP.value,
+        "Tagged debt moved far more than liabilities did, so a line may be missing. Check it against the filing.",
+    ),
+    Flag.SHARES_OFF_FLOAT: (
+        Doubt.SHARES.value,
+        "Price times shares is far from the public float in the filing. The count may be of one class, or of "
+        "ordinary shares where the price is a depositary share's.",
+    ),
+    Flag.DOUBTED: ("balance sheet marked as doubtful", "The balance sheet carries a doubt. See it on the data page."),
     Flag.POINT_BARRIER: (
         "barrier is a point",
         "The default point exceeded assets within six months, so the barrier is a point and I² ignores uncertainty.",
@@ -122,6 +158,7 @@ MISSING = (
     | Flag.BAD_PRICE
     | Flag.FEW_PRICES
     | Flag.NO_DEFAULT_POINT
+    | Flag.NO_EXCHANGE_RATE
     | Flag.NOT_SOLVED
 )
 

@@ -15,7 +15,7 @@ def register(cli: typer.Typer) -> None:
 
 
 def import_files(
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files, or folders of them.")],
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files, or folders or archives of them.")],
     workspace: Annotated[Path | None, typer.Option(metavar="DIR", help="The workspace's folder.")] = None,
     kind: Annotated[str | None, typer.Option(metavar="TABLE", help="The table, such as prices, or matrix.")] = None,
     firm: options.Firm = None,
@@ -43,6 +43,12 @@ def import_files(
         str | None, typer.Option(metavar="12", help="The months that each income statement covers.")
     ] = None,
     book: Annotated[str | None, typer.Option(metavar="NAME", help="The book that a list of positions is.")] = None,
+    stored: Annotated[
+        str | None, typer.Option(metavar="keep|replace", help="A book's stored positions that the file does not list.")
+    ] = None,
+    rescaled: Annotated[
+        str | None, typer.Option(metavar="split|correction", help="Why all of a firm's closes changed by one factor.")
+    ] = None,
 ) -> None:
     """Add files to the workspace, all or nothing, and say what was understood of each."""
     from brinkwatch.data.importing import batch as importing
@@ -70,13 +76,15 @@ def import_files(
         period=period,
         months=months,
         book=book,
+        stored=stored,
+        rescaled=rescaled,
         columns=options.column_corrections(column),
     )
     store = Workspace(workspace)
     with progress_bar() as progress:
         uploads = importing.uploads_from(paths, corrections)
-        stored = store.snapshot().without_damaged_tables()
-        batch = importing.read_batch(uploads, stored, lambda share, text: progress(0.9 * share, text))
+        snapshot = store.snapshot().without_damaged_tables()
+        batch = importing.read_batch(uploads, snapshot, lambda share, text: progress(0.9 * share, text))
         batch.check()
         changes, losses = ["nothing, as this is a dry run"], []
         if not dry_run:

@@ -8,17 +8,26 @@ import pandas as pd
 from brinkwatch.analysis.inputs import sanity
 from brinkwatch.analysis.inputs.debts import completed_debts
 from brinkwatch.analysis.status import Flag, when
-from brinkwatch.data.schema import TABLES
+from brinkwatch.data.schema import PUBLICATION_LAG, TABLES, Doubt
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.models import ladder
 
-PUBLICATION_LAG = pd.Timedelta(days=90)
 RUNGS = [f"due_{maturity:g}" for maturity in ladder.MATURITIES]
 _FIGURES = TABLES["balance_sheets"].columns_in("money")
+_DOUBTS = {
+    Doubt.SCALE.value: Flag.NO_SCALE,
+    Doubt.DEBT_TOTAL.value: Flag.DEBT_OFF_TOTAL,
+    Doubt.DEBT_JUMP.value: Flag.DEBT_JUMP,
+    Doubt.SHARES.value: Flag.SHARES_OFF_FLOAT,
+}
 
 
 def publication_dates(sheets: pd.DataFrame) -> pd.Series:
     return sheets["published"].fillna(sheets["date"] + PUBLICATION_LAG).clip(lower=sheets["date"])
+
+
+def _doubt_flags(text: str) -> int:
+    return sum({int(_DOUBTS.get(part.strip(), Flag.DOUBTED)) for part in text.split(";") if part.strip()})
 
 
 def statements(snapshot: Snapshot, firms: Sequence[str], default_point: str) -> pd.DataFrame:
@@ -30,6 +39,9 @@ def statements(snapshot: Snapshot, firms: Sequence[str], default_point: str) -> 
     # A restatement of an older period does not displace a newer period.
     sheets = sheets[sheets["date"] >= sheets.groupby("firm")["date"].cummax()].reset_index(drop=True)
     sheets = completed_debts(sheets)
+    sheets["debt_flags"] |= (
+        sheets["doubt"].map({text: _doubt_flags(text) for text in sheets["doubt"].unique()}).astype(np.int64)
+    )
     figures = {name: sheets[name].to_numpy() for name in _FIGURES}
     amounts = ladder.rungs(figures)
     short, long = figures["short_term_debt"], figures["long_term_debt"]

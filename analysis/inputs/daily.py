@@ -9,6 +9,7 @@ from brinkwatch.analysis.inputs import sanity
 from brinkwatch.analysis.inputs.balance_sheets import RUNGS, statements
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.analysis.inputs.rates import MINOR_UNITS
+from brinkwatch.analysis.inputs.statement_currency import STALE_QUOTE_DAYS, conversion
 from brinkwatch.analysis.settings import Settings
 from brinkwatch.analysis.status import Flag, when
 from brinkwatch.data.snapshot import Snapshot
@@ -16,6 +17,7 @@ from brinkwatch.models import volatility
 
 STALE_STATEMENT = np.timedelta64(548, "D")
 _CARRIED = ["short_term_debt", "long_term_debt", "default_point", "book_size", *RUNGS]
+_SMALLEST_EQUITY = 1e7
 _LOOKBACK = max(volatility.SIX_MONTHS)
 
 # The table of days that the models read. Statement figures are those of the latest one published by the day.
@@ -73,7 +75,10 @@ def daily_inputs(
     sheets = statements(snapshot, firms, settings.default_point)
     # A last, empty statement serves the days before a firm's first.
     blank = pd.DataFrame({"publication_assumed": [False], "share_flags": [0], "debt_flags": [0]})
-    sheet_columns = {name: values.to_numpy() for name, values in pd.concat([sheets, blank]).items() if name != "firm"}
+    sheet_columns = {
+        name: values.to_numpy()
+        for name, values in pd.concat([sheets, blank]).drop(columns=["firm", "currency", "doubt"]).items()
+    }
     price_columns = {name: values.to_numpy() for name, values in prices.drop(columns=["firm", "currency"]).items()}
     own_sheets = firm_slices(sheets["firm"])
 
@@ -107,16 +112,47 @@ def daily_inputs(
         {"firm": listed.index.array, "currency": listed["currency"].array, **columns},
         copy=False,
     )
+    has_point = ~np.isnan(columns["default_point"])
+    if prices["currency"].ne("").any() or sheets["currency"].ne("").any():
+        rows = [np.arange(own.start + start, own.stop) for own, start in zip(own_prices.values(), starts, strict=False)]
+        traded = (
+            prices["currency"]
+            .replace("", np.nan)
+            .groupby(prices["firm"])
+            .ffill()
+            .take(np.concatenate([np.zeros(0, int), *rows]))
+        )
+        reported = pd.concat([sheets["currency"], pd.Series([""], dtype="str")]).take(statement)
+        _convert(snapshot, days, traded.set_axis(days.index), reported.set_axis(days.index))
     days["foreign_assets"], days["foreign_debt"] = _foreign_totals(snapshot, days, firms)
     days["flags"] |= (
         when(statement < 0, Flag.NO_STATEMENT)
         | sheet_columns["debt_flags"][statement]
-        | when((statement >= 0) & np.isnan(columns["default_point"]), Flag.NO_DEFAULT_POINT)
+        | when((statement >= 0) & ~has_point, Flag.NO_DEFAULT_POINT)
         | when(columns["date"] - columns["statement_date"] > STALE_STATEMENT, Flag.STALE_STATEMENT)
         | when(listed["is_financial"].to_numpy(), Flag.FINANCIAL)
         | sanity.unit_flags(days)
     )
+    # A file with no scale is believed if its equity is that of a listed firm after all.
+    days["flags"] &= ~when(days["equity"] >= _SMALLEST_EQUITY, Flag.NO_SCALE)
     return days
+
+
+def _convert(snapshot: Snapshot, days: pd.DataFrame, traded: pd.Series, reported: pd.Series) -> None:
+    """Put the statements' amounts into the share price's currency. A row with no currency is in its firm's."""
+    reported = reported.where(reported != "", days["currency"])
+    days["currency"] = traded.fillna(days["currency"]).astype("str")
+    if reported.eq(days["currency"]).all():
+        return
+    terms = (snapshot, reported, days["currency"], days["date"].to_numpy())
+    factor, is_stated = conversion(*terms), days["statement_date"].notna()
+    days[_CARRIED] = days[_CARRIED].mul(factor, axis=0)
+    is_converted = np.isfinite(factor) & (factor != 1) & is_stated
+    days["flags"] |= (
+        when(np.isnan(factor) & is_stated, Flag.NO_EXCHANGE_RATE)
+        | when(is_converted, Flag.CONVERTED)
+        | when(is_converted & np.isnan(conversion(*terms, STALE_QUOTE_DAYS)), Flag.STALE_EXCHANGE_RATE)
+    )
 
 
 def foreign_shares(exposures: pd.DataFrame, home: str, dates: np.ndarray) -> dict[str, np.ndarray]:

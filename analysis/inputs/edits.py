@@ -65,7 +65,7 @@ def save_sheets(transaction: Transaction, firm: str, rows: Sequence[Mapping[str,
         csv.writer(text, quoting=csv.QUOTE_ALL).writerows(
             [["firm", *SHEET_COLUMNS], *(["x" if any(row) else "", *row] for row in cells)]
         )
-        told = Corrections(kind="balance_sheets", header_row=1)
+        told = Corrections(kind="balance_sheets", header_row=1, scale="units", share_scale="units")
         batch = read_batch([Upload("The table", text.getvalue().encode, told)])
         faults = [str(problem.error) for problem in batch.problems]
         faults += [str(group) for reading in batch.readings for group in (*reading.set_aside, *reading.left_blank)]

@@ -5,13 +5,17 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import pandas as pd
 
-from brinkwatch.data.readers.cells.headings import squeeze
+from brinkwatch.data.importing.changes import describe_changes, differs
+from brinkwatch.data.importing.storing import store_rows
+from brinkwatch.data.importing.storing import upsert_rows as upsert_rows
+from brinkwatch.data.readers.cells.headings import field_of, squeeze
 from brinkwatch.data.readers.corrections import Corrections, Question
+from brinkwatch.data.readers.formats.archives import Member, is_hidden, unpacked
 from brinkwatch.data.readers.formats.files import SUFFIXES, read_bytes, read_grids
 from brinkwatch.data.readers.formats.grid import Grid, Progress, no_progress
 from brinkwatch.data.readers.layouts.block import NoTable
@@ -26,6 +30,9 @@ from brinkwatch.errors import InputError
 LAYOUTS = "layouts"
 # These hold for every file of a layout. The firm, the date and the currency belong to one file.
 _REMEMBERED = ("kind", "date_order", "decimal", "rate_unit", "scale", "share_scale", "price_unit", "yields")
+_HOW_TO_READ = ("firm", "date_order", "decimal", "rate_unit", "scale", "share_scale", "price_unit")
+# In a folder or an archive, such a file may be a README or some program's settings.
+_OFTEN_NO_TABLE = (".txt", ".json", ".zip", ".gz", ".tgz", ".tar")
 
 
 @dataclass(frozen=True)
@@ -79,12 +86,14 @@ def uploads_from(paths: Iterable[Path], corrections: Corrections) -> list[Upload
         inside = [file for file in sorted(path.rglob("*")) if file.suffix.lower() in SUFFIXES and file.is_file()]
         names = {file: file.relative_to(path) for file in inside if not (file.parent.parent / MANIFEST).exists()}
         found = [
-            Upload(name.as_posix(), partial(read_bytes, file), corrections, optional=file.suffix.lower() == ".txt")
+            Upload(
+                name.as_posix(), partial(read_bytes, file), corrections, optional=file.suffix.lower() in _OFTEN_NO_TABLE
+            )
             for file, name in names.items()
-            if not any(part.startswith((".", "~$", "__MACOSX")) for part in name.parts)
+            if not is_hidden(PurePosixPath(name.as_posix())) and name.name != MANIFEST
         ]
         if not found:
-            raise InputError(f"{path} holds no CSV, TSV, XLSX, XLS or Parquet file to import. Check the path.")
+            raise InputError(f"{path} holds no CSV, Excel, Parquet, JSON, Stata or SAS file to import. Check the path.")
         uploads += found
     return uploads
 
@@ -97,25 +106,61 @@ def read_batch(uploads: Sequence[Upload], snapshot: Snapshot | None = None, prog
         known = Known(tuple(sorted(firms)), partial(snapshot.document, LAYOUTS))
     batch = Batch()
     for position, upload in enumerate(uploads):
-
-        def advance(share: float, message: str, done: int = position) -> None:
-            progress((done + 0.5 * share) / len(uploads), message)
-
-        advance(0, f"Reading {upload.name}")
+        progress(position / len(uploads), f"Reading {upload.name}")
         try:
-            grids = _grids(upload, known, batch, advance)
+            members = unpacked(upload.content(), upload.name, SUFFIXES)
         except InputError as error:
             batch.problems.append(Problem(upload.name, None, error, upload.optional))
             continue
-        advance(1, f"Checking {upload.name}")
-        for grid in (grid for grid in grids if (grid.sheet or "") not in upload.left_out):
-            known = _read_grid(grid, grids, upload, known, batch)
+        count = len(members)
+        while members:
+
+            def advance(
+                share: float, message: str, done: float = position + 1 - len(members) / count, of: int = count
+            ) -> None:
+                progress((done + 0.5 * share / of) / len(uploads), message)
+
+            is_optional = upload.optional or (count > 1 and members[0][0].lower().endswith(_OFTEN_NO_TABLE))
+            known = _read_file(
+                replace(upload, name=members[0][0], optional=is_optional), members, known, batch, advance
+            )
     _check_between_files(batch, uploads)
+    if snapshot is None:
+        return batch
+    for reading in batch.readings:
+        try:
+            describe_changes(reading, snapshot)
+        except Question as question:
+            batch.problems.append(Problem(reading.file, reading.sheet, question))
     return batch
 
 
-def _grids(upload: Upload, known: Known, batch: Batch, progress: Progress) -> list[Grid]:
-    content, told = upload.content(), upload.corrections
+def _read_file(upload: Upload, members: list[Member], known: Known, batch: Batch, progress: Progress) -> Known:
+    """Read the first of `members`, and take it off the list so that its bytes are freed once they are cells."""
+    try:
+        grids = _grids(upload, members.pop(0)[1], known, batch, progress)
+    except InputError as error:
+        batch.problems.append(Problem(upload.name, None, error, upload.optional))
+        return known
+    progress(1, f"Checking {upload.name}")
+    readings, problems = len(batch.readings), len(batch.problems)
+    for grid in (grid for grid in grids if (grid.sheet or "") not in upload.left_out):
+        known = _read_grid(grid, grids, upload, known, batch)
+    if len(grids) > 1 and len(batch.readings) > readings:
+        # A workbook gives what it can. Only a question on how to read a table that it surely holds must be answered.
+        batch.problems[problems:] = [
+            problem if _must_be_answered(problem.error) else replace(problem, passed_over=True)
+            for problem in batch.problems[problems:]
+        ]
+    return known
+
+
+def _must_be_answered(error: InputError) -> bool:
+    return isinstance(error, Question) and error.option in _HOW_TO_READ
+
+
+def _grids(upload: Upload, content: bytes, known: Known, batch: Batch, progress: Progress) -> list[Grid]:
+    told = upload.corrections
     first_line = re.sub(rb"[^A-Za-z]", b"", content[:2000].split(b"\n")[0])
     layout = "text-" + hashlib.sha256(first_line).hexdigest()[:16]
     try:
@@ -124,19 +169,30 @@ def _grids(upload: Upload, known: Known, batch: Batch, progress: Progress) -> li
             grids = read_grids(content, upload.name, told.encoding, progress)
     except InputError as error:
         recalled = (known.remembered(layout) or {}).get("encoding") if isinstance(error, Question) else None
-        if not (told.encoding or recalled):
+        shown = _encoding_of_headings(content) if isinstance(error, Question) else None
+        if not (encoding := told.encoding or recalled or shown):
             raise
-        grids = read_grids(content, upload.name, told.encoding or recalled, progress)
+        grids = read_grids(content, upload.name, encoding, progress)
         if told.encoding:
             batch.layouts[layout] = {"encoding": told.encoding}
         else:
-            grids = [replace(grid, notes=(f"Text read as {recalled}, remembered for this layout.",)) for grid in grids]
+            why = "remembered for this layout" if recalled else "in which its headings make sense"
+            grids = [replace(grid, notes=(f"Text read as {encoding}, {why}.",)) for grid in grids]
     if told.sheet and grids[0].sheet:
         chosen = [grid for grid in grids if str(grid.sheet).casefold() == told.sheet.casefold()]
         if not chosen:
             raise Question(f"{upload.name} has no sheet {told.sheet!r}.", "sheet", [str(grid.sheet) for grid in grids])
         return chosen
     return grids
+
+
+def _encoding_of_headings(content: bytes) -> str | None:
+    """The East Asian code page in which the first lines hold headings that are known."""
+    for encoding in ("gb18030", "cp932", "cp949"):
+        words = re.split(r'[,;\t\r\n"]+', content[:4000].decode(encoding, "replace"))
+        if len({field_of(word) for word in words if not word.isascii() and "\ufffd" not in word} - {None}) >= 2:
+            return encoding
+    return None
 
 
 def _read_grid(grid: Grid, sheets: list[Grid], upload: Upload, known: Known, batch: Batch) -> Known:
@@ -149,7 +205,7 @@ def _read_grid(grid: Grid, sheets: list[Grid], upload: Upload, known: Known, bat
         batch.problems.append(Problem(grid.file, grid.sheet, error, passed_over, top_rows))
         return known
     for reading in readings:
-        if reading.rows.empty and reading.matrix is None:
+        if reading.rows.empty and reading.matrix is None and not reading.set_aside:
             empty = InputError(f"{grid.label} has column names but no rows. Fill it in, or export it again.")
             batch.problems.append(Problem(grid.file, grid.sheet, empty, passed_over=True))
             continue
@@ -175,19 +231,25 @@ def _worth_remembering(told: Corrections, reading: Reading) -> dict[str, Any]:
 
 def _check_between_files(batch: Batch, uploads: Sequence[Upload]) -> None:
     """Where two files give one row, the later wins, and the account says so."""
-    for kind in {reading.kind for reading in batch.readings} & (TABLES.keys() - {"firms"}):
+    for kind in {reading.kind for reading in batch.readings} & (TABLES.keys() - {"firms", "positions"}):
         readings = [reading for reading in batch.readings if reading.kind == kind]
         if len(readings) < 2:
             continue
         rows = pd.concat([reading.rows for reading in readings], keys=range(len(readings)))
         shared = rows[rows.duplicated(list(TABLES[kind].key), keep=False)]
-        differs = shared.duplicated(list(TABLES[kind].key)) & ~shared.duplicated(
-            [*TABLES[kind].key, *TABLES[kind].required]
-        )
-        for position, count in differs.groupby(level=0).sum().loc[lambda counts: counts > 0].items():
+        key = list(TABLES[kind].key)
+        earlier = shared.groupby(key, dropna=False).shift()
+        clashes = [
+            differs(earlier[column], shared[column])
+            for column in earlier
+            if shared[column].dtype != "str" or column in TABLES[kind].required
+        ]
+        by_file = pd.concat(clashes, axis=1).any(axis=1).groupby(level=0).sum() if clashes else pd.Series()
+        for position, count in by_file.loc[lambda counts: counts > 0].items():
             reading = readings[position]
             clash = f"{count:,} rows differ from an earlier file's for the same {' and '.join(TABLES[kind].key[:2])}"
-            if reading.columns.get("firm") == "your correction" and count > len(reading.rows) / 2:
+            is_other_file = any(other.file != reading.file for other in readings) or kind == "prices"
+            if reading.columns.get("firm") == "your correction" and is_other_file and count > len(reading.rows) / 2:
                 error = InputError(f"{reading.label}: {clash}. If they are two firms, import each with its own --firm.")
                 batch.problems.append(Problem(reading.file, reading.sheet, error))
             else:
@@ -202,15 +264,7 @@ def _check_between_files(batch: Batch, uploads: Sequence[Upload]) -> None:
 def store_batch(transaction: Transaction, batch: Batch, progress: Progress = no_progress) -> list[str]:
     """Add a batch to the workspace. Returns a line for each table, saying what changed."""
     batch.check()
-    changes = []
-    for name in TABLES:
-        frames = [reading.rows for reading in batch.readings if reading.kind == name]
-        if name == "firms":
-            frames[:0] = [reading.firm_details for reading in batch.readings if reading.firm_details is not None]
-        frames = [frame for frame in frames if len(frame)]
-        if frames:
-            progress(0.9, f"Saving {name.replace('_', ' ')}")
-            changes.append(upsert_rows(transaction, name, pd.concat(frames, ignore_index=True)))
+    changes = store_rows(transaction, batch.readings, progress)
     for matrix in (reading.matrix for reading in batch.readings if reading.matrix is not None):
         replaced = transaction.snapshot.document(MATRICES, matrix.name) not in (None, matrix.to_document())
         transaction.put_document(MATRICES, matrix.name, matrix.to_document())
@@ -219,18 +273,7 @@ def store_batch(transaction: Transaction, batch: Batch, progress: Progress = no_
         before = transaction.snapshot.document(LAYOUTS, layout) or {}
         columns = {**before.get("columns", {}), **memory.get("columns", {})}
         transaction.put_document(LAYOUTS, layout, {**before, **memory, "columns": columns})
-    return changes
-
-
-def upsert_rows(transaction: Transaction, name: str, rows: pd.DataFrame) -> str:
-    before = transaction.snapshot
-    transaction.upsert(name, rows)
-    after, title = transaction.snapshot, name.replace("_", " ")
-    if after.table_hash(name) == before.table_hash(name):
-        return f"{title}: nothing new"
-    added = after.row_count(name) - before.row_count(name)
-    again = f", {len(rows) - added:,} written over" if len(rows) > added and before.row_count(name) else ""
-    return f"{title}: {added:,} {'row' if added == 1 else 'rows'} added{again}"
+    return changes or ["nothing"]
 
 
 def change_note(batch: Batch) -> str:

@@ -6,7 +6,16 @@ from dataclasses import dataclass, field
 from brinkwatch.data.schema import TABLES
 from brinkwatch.errors import InputError
 
-SCALES = {"units": 1.0, "thousands": 1e3, "lakhs": 1e5, "millions": 1e6, "crores": 1e7, "billions": 1e9}
+SCALES = {
+    "units": 1.0,
+    "thousands": 1e3,
+    "ten-thousands": 1e4,
+    "lakhs": 1e5,
+    "millions": 1e6,
+    "crores": 1e7,
+    "hundred-millions": 1e8,
+    "billions": 1e9,
+}
 MATRIX = "matrix"
 CHOICES: dict[str, tuple[str, ...]] = {
     "kind": (*TABLES, MATRIX),
@@ -17,6 +26,8 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "share_scale": tuple(SCALES),
     "price_unit": ("units", "hundredths"),
     "yields": ("par", "zero"),
+    "rescaled": ("split", "correction"),
+    "stored": ("keep", "replace"),
     "months": ("12", "9", "6", "3", "1"),
 }
 
@@ -64,6 +75,10 @@ class Corrections:
     """The file's heading -> the table's column, or "ignore"."""
     months: str | None = None
     book: str | None = None
+    rescaled: str | None = None
+    """Why all of a firm's stored closes differ from the file's by one factor."""
+    stored: str | None = None
+    """What becomes of a book's stored positions that the file does not list."""
 
     def __post_init__(self) -> None:
         for option, choices in CHOICES.items():

@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from brinkwatch.data.readers.corrections import Corrections
+
 
 @dataclass(frozen=True)
 class Known:
@@ -14,6 +16,8 @@ class Known:
     firms: tuple[str, ...] = ()
     remembered: Callable[[str], Mapping[str, Any] | None] = lambda layout: None
     """The corrections that were made to a layout before."""
+    firm_of_file: str | None = None
+    """The firm that a workbook's cover sheet names."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,11 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     left_blank: list[SetAside] = field(default_factory=list)
     """Cells that could not be read, in rows that are kept."""
+    told: Corrections = field(default_factory=Corrections)
+    changes: list[str] = field(default_factory=list)
+    """How the rows differ from those that are stored."""
+    splits: dict[str, tuple[pd.Timestamp, float]] = field(default_factory=dict)
+    """By firm: the last stored day before a split (NaT if all are), and the new shares for each old one."""
 
     @property
     def label(self) -> str:
@@ -83,4 +92,5 @@ class Reading:
             lines.append(("Rows", f"{len(self.rows):,} used, {self.rows_set_aside:,} set aside"))
         lines += [("Set aside", str(group)) for group in self.set_aside]
         lines += [("Left blank", str(group)) for group in self.left_blank]
+        lines += [("Changes", change) for change in self.changes]
         return lines + [("Note", note) for note in self.notes]

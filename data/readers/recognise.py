@@ -10,24 +10,29 @@ from brinkwatch.data.readers.cells.dates import is_date
 from brinkwatch.data.readers.cells.headings import field_of, squeeze
 from brinkwatch.data.readers.cells.names import one_spelling, respelling_note
 from brinkwatch.data.readers.cells.numbers import is_missing, is_number
-from brinkwatch.data.readers.corrections import Corrections
+from brinkwatch.data.readers.corrections import Corrections, Question
 from brinkwatch.data.readers.formats.grid import Grid, distinct, text_array
 from brinkwatch.data.readers.layouts.block import Block, find_block
-from brinkwatch.data.readers.layouts.records import Records, Source, plain_ticker
+from brinkwatch.data.readers.layouts.records import Records, Source, cds_issuer, plain_ticker
 from brinkwatch.data.readers.layouts.shapes import reshape
+from brinkwatch.data.readers.layouts.side_by_side import split_blocks
 from brinkwatch.data.readers.reading import Known, Reading
 from brinkwatch.data.readers.tables.bond_table import read_bonds, yield_basis, yields_as_bonds
 from brinkwatch.data.readers.tables.credit_tables import read_cds, read_defaults, read_positions
 from brinkwatch.data.readers.tables.income_table import read_income
 from brinkwatch.data.readers.tables.kinds import complete, find_kinds
 from brinkwatch.data.readers.tables.period_ends import moved_to_period_ends
+from brinkwatch.data.readers.tables.price_table import keep_one_listing, read_prices
 from brinkwatch.data.readers.tables.rules import RULES, currency_code, read_declared
 from brinkwatch.data.readers.tables.values import Columns, Converter
 from brinkwatch.data.schema import TABLES, conform
 from brinkwatch.errors import InputError
 
 _SOON = pd.Timedelta(days=2)
-_TOTALS = r"^(?:grand |sub-?)?(?:totals?|sum|summe|average|mean|median):?$|^(?:source|notes?):"
+_TOTALS = (
+    r"^(?:grand |sub-?)?(?:totals?|sum|summe|gesamt|average|mean|median):?$|"
+    r"^(?:sub-?total|total for) |^(?:source|notes?):"
+)
 
 
 def recognise(grid: Grid, corrections: Corrections, known: Known) -> list[Reading]:
@@ -40,6 +45,22 @@ def recognise(grid: Grid, corrections: Corrections, known: Known) -> list[Readin
         yields=corrections.yields or remembered.get("yields"),
         columns={**remembered.get("columns", {}), **corrections.columns},
     )
+    is_remembered = told != corrections
+    # The analyst's word about a heading comes last, and so wins.
+    told = dataclasses.replace(told, columns={**block.provider.columns, **told.columns})
+    parts = [reading for part in split_blocks(block) for reading in _tables_in(part, told, known, remembered)]
+    readings = [_joined([part for part in parts if part.kind == kind]) for kind in dict.fromkeys(p.kind for p in parts)]
+    for reading in readings:
+        reading.layout, reading.told = block.layout, corrections
+    if block.provider.name:
+        readings[0].understood["Layout"] = block.provider.name
+    if is_remembered:
+        readings[0].understood["Remembered"] = "the table and columns that you chose for this layout before"
+    return readings
+
+
+def _tables_in(block: Block, told: Corrections, known: Known, remembered: dict) -> list[Reading]:
+    """A fault in a table that only comes along is noted, and does not stop the first."""
     records = reshape(block, told)
     first, *others = find_kinds(block, records, told)
     readings = [_read(block, records, first, told, known, remembered)]
@@ -47,12 +68,31 @@ def recognise(grid: Grid, corrections: Corrections, known: Known) -> list[Readin
         try:
             readings.append(_read(block, records, kind, told, known, remembered))
         except InputError as error:
-            if kind == "prices":
+            if kind == "prices" and isinstance(error, Question) and records.labels is None:
                 raise
             readings[0].notes.append(f"No {TABLES[kind].row_name} is taken from this file. {error}")
-    if told != corrections:
-        readings[0].understood["Remembered"] = "the table and columns that you chose for this layout before"
+    for reading in readings:
+        reading.unused = [name for name in reading.unused if all(name in other.unused for other in readings)]
     return readings
+
+
+def _joined(parts: list[Reading]) -> Reading:
+    """The readings of one table from blocks that stand side by side."""
+    whole, *others = parts
+    if not others:
+        return whole
+    whole.rows = pd.concat([part.rows for part in parts], ignore_index=True)
+    if (
+        whole.kind == "prices"
+        and whole.rows.drop_duplicates(["firm", "date", "close"]).duplicated(["firm", "date"]).any()
+    ):
+        raise InputError(f"{whole.label} has several tables of prices side by side. Put each one's ticker above it.")
+    details = [part.firm_details for part in parts if part.firm_details is not None]
+    whole.firm_details = pd.concat(details, ignore_index=True) if details else None
+    for name in ("headings", "unused", "notes", "set_aside", "left_blank"):
+        setattr(whole, name, list(dict.fromkeys(item for part in parts for item in getattr(part, name))))
+    whole.understood["Blocks"] = f"{len(parts)} side by side, each with its own dates"
+    return whole
 
 
 def _read(block: Block, records: Records, kind: str, told: Corrections, known: Known, remembered: dict) -> Reading:
@@ -73,11 +113,13 @@ def _read(block: Block, records: Records, kind: str, told: Corrections, known: K
     issuer_yields = kind == "rates" and "firm" in fields
     columns = {}
     if "firm" in TABLES[kind].required or issuer_yields:
-        columns["firm"], respelled = one_spelling(cells.text("firm", plain_ticker), known.firms)
+        columns["firm"], respelled = one_spelling(
+            cells.text("firm", cds_issuer if kind == "cds" else plain_ticker), known.firms
+        )
         if respelled:
             reading.notes.append(respelling_note(respelled))
-        undated = "date" not in records.fields or kind == "positions"
-        cells.set_aside(cells.matches("firm", _TOTALS) & undated, "a total or a note", "firm")
+        if "date" not in records.fields or kind == "positions":
+            cells.set_aside(_are_totals(cells, columns["firm"], known), "a total or a note", "firm")
     if "date" in fields and "date" in TABLES[kind].columns:
         columns["date"] = cells.dates("date")
         if kind in ("prices", "rates", "fx"):
@@ -88,7 +130,7 @@ def _read(block: Block, records: Records, kind: str, told: Corrections, known: K
         fields["tenor"] = Source("maturity", text_array(f"{value:.10f}y" if value > 0 else "" for value in years))
     columns |= _by_rule(cells, kind, columns)
     for name, column in TABLES[kind].declared.items():
-        if name in fields and name not in columns:
+        if name in cells.fields and name not in columns:
             columns[name] = read_declared(cells, column, needed=name in (*TABLES[kind].required, *TABLES[kind].key))
     frame = pd.DataFrame(columns, copy=False)
     if TABLES[kind].any_of:
@@ -98,11 +140,14 @@ def _read(block: Block, records: Records, kind: str, told: Corrections, known: K
         cells.set_aside(frame[name].eq("") if frame[name].dtype == "str" else frame[name].isna(), f"no {name}")
     if "published" in frame:
         cells.set_aside(frame["published"] < frame["date"], "published before the period ended", "published")
-    if "date" in frame and (ahead := np.flatnonzero(cells.kept & (frame["date"] > pd.Timestamp.now() + _SOON))).size:
-        reading.notes.append(f"{len(ahead):,} dates lie in the future, first in {cells.place(ahead[0], 'date')}.")
     _refuse_second_table(block, cells)
+    had_rows = cells.kept.any()
+    if "date" in frame and kind != "positions":
+        cells.set_aside(frame["date"] > pd.Timestamp.now() + _SOON, "the date lies in the future", "date")
+    if kind == "prices":
+        keep_one_listing(cells, frame)
     _set_aside_repeats(cells, frame, [name for name in dict.fromkeys(("firm", *TABLES[kind].key)) if name in frame])
-    if not cells.kept.any() or cells.faults > max(cells.kept.sum(), 3):
+    if not had_rows or cells.faults > max(cells.kept.sum(), 3):
         worst = max(reading.set_aside, key=lambda group: group.count, default="every value is blank")
         amount = "most rows cannot" if cells.kept.any() else "no row can"
         raise InputError(f"{grid.label}: {amount} be used as {kind.replace('_', ' ')}; {worst}. Mend those and retry.")
@@ -133,10 +178,26 @@ def _by_rule(cells: Converter, kind: str, read: Columns) -> Columns:
         return read_bonds(cells, read["date"])
     if kind == "positions":
         return read_positions(cells, read.get("date"))
-    by_firm_and_date = {"income_statements": read_income, "cds": read_cds, "defaults": read_defaults}
+    by_firm_and_date = {
+        "prices": read_prices,
+        "income_statements": read_income,
+        "cds": read_cds,
+        "defaults": read_defaults,
+    }
     if kind in by_firm_and_date:
         return by_firm_and_date[kind](cells, read["firm"], read["date"])
     return RULES[kind](cells) if kind in RULES else {}
+
+
+def _are_totals(cells: Converter, firms: pd.Series, known: Known) -> np.ndarray:
+    """SUM, or a stored firm named like a total, is one only if a figure in its row is the sum of the others."""
+    totals = cells.matches("firm", _TOTALS)
+    for row in np.flatnonzero(totals & firms.isin(["SUM", *known.firms]).to_numpy())[:100]:
+        columns = [cells.peek(source) for source in cells.fields.values()]
+        totals[row] = len(firms) > 2 and any(
+            values[row] > 0 and np.isclose(2 * values[row], np.nansum(values), rtol=1e-3) for values in columns
+        )
+    return totals
 
 
 def _holds_dates(source: Source) -> bool:
@@ -184,8 +245,8 @@ def _set_aside_repeats(cells: Converter, frame: pd.DataFrame, key: list[str]) ->
     if cells.reading.kind != "ratings" and conflicts.sum() > max(1, 0.2 * len(kept)):
         raise InputError(
             f"{cells.where}, {cells.place(conflicts.idxmax())}: {conflicts.sum():,} rows have the same {what} as "
-            "another, with different values. Keep one row for each, or name the column that tells them apart with "
-            '--column "HEADING=firm".'
+            "another, with different values. Keep one row for each. If they are of different firms, name the column of "
+            'firms with --column "HEADING=firm".'
         )
     for flags, reason in (
         (copies, "repeats another row"),
@@ -196,9 +257,10 @@ def _set_aside_repeats(cells: Converter, frame: pd.DataFrame, key: list[str]) ->
 
 def _firm_details(cells: Converter, frame: pd.DataFrame) -> pd.DataFrame | None:
     details: dict[str, pd.Series] = {name: cells.text(name) for name in ("name", "sector") if name in cells.fields}
-    if "currency" in cells.fields:
+    # A statement's title gives the currency of its amounts, which need not be that of the firm's shares.
+    if "currency" in cells.fields and cells.fields["currency"].heading not in ("the title", "the amounts' headings"):
         details["currency"] = cells.text("currency", lambda text: currency_code(text) or find_currency(text) or "")
-    elif currency := find_currency(cells.block.title_text):
+    elif "currency" not in cells.fields and (currency := find_currency(cells.block.title_text)):
         cells.reading.notes.append(f"The title names {currency}. Give --currency {currency} to record it for the firm.")
     if not details:
         return None
@@ -206,6 +268,6 @@ def _firm_details(cells: Converter, frame: pd.DataFrame) -> pd.DataFrame | None:
     if "currency" in details:
         counts = rows[rows["currency"] != ""].groupby("firm")["currency"].nunique()
         if (counts > 1).any():
-            cells.reading.notes.append(f"{counts.idxmax()} has rows in several currencies, which are not converted.")
+            cells.reading.notes.append(f"{counts.idxmax()} has rows in several currencies, and each row keeps its own.")
     latest = rows.sort_values("date", kind="stable").drop_duplicates("firm", keep="last")
     return conform("firms", latest[latest[list(details)].ne("").any(axis=1)])

@@ -13,6 +13,7 @@ from brinkwatch.data.readers.corrections import MATRIX, Corrections, Question
 from brinkwatch.data.readers.formats.grid import Grid
 from brinkwatch.data.readers.reading import Known, Reading
 from brinkwatch.data.readers.recognise import recognise
+from brinkwatch.data.readers.sec_workbook import check_is_statement, read_cover, with_cover
 from brinkwatch.data.readers.tables.matrix import read_matrix
 from brinkwatch.errors import InputError
 
@@ -20,31 +21,45 @@ from brinkwatch.errors import InputError
 def read_sheet(grid: Grid, sheets: list[Grid], told: Corrections, known: Known) -> list[Reading]:
     if told.kind == MATRIX:
         return [_matrix_in(grid, told, len(sheets))]
+    if (cover := read_cover(sheets)) is not None:
+        check_is_statement(grid)
+        known = replace(known, firm_of_file=cover.firm)
     try:
-        return recognise(grid, told, known)
+        readings = recognise(grid, told, known)
+        return readings if cover is None else [with_cover(reading, cover) for reading in readings]
     except InputError as error:
         if isinstance(error, Question) and error.option == "firm" and not re.search(r"(?i)\d|sheet", grid.sheet or "0"):
             # Sheets with the same headings and different names hold one firm each.
             if sum(other.rows(0, 1) == grid.rows(0, 1) for other in sheets) < 2:
                 raise
             readings = recognise(grid, replace(told, firm=grid.sheet), known)
-            readings[0].columns["firm"] = "the sheet's name"
+            for reading in readings:
+                reading.columns["firm"] = "the sheet's name"
             return readings
-        if told.kind or not _looks_like_matrix(grid):
+        is_asked = isinstance(error, Question) and "cds" in error.choices
+        if told.kind or is_asked or not _looks_like_matrix(grid):
             raise
         return [_matrix_in(grid, told, len(sheets))]
 
 
 def _looks_like_matrix(grid: Grid) -> bool:
-    """Grades among its labels, or a square of rows that sum to 1 or 100. Any other square needs --kind matrix."""
+    """The same grades on both sides, counts under grades, or rows that sum to 1 or 100. Others need --kind matrix."""
     if grid.height > 1000 or len(grid.columns) > 100:
         return False
     rows = grid.rows()
     if any(is_date(cell) and not is_number(cell) for row in rows[-3:] for cell in row):
         return False
-    if len({notch_of(cell) for row in rows for cell in row if len(cell) < 8} - {None}) >= 3:
+    grades = [[notch_of(cell) if len(cell) < 8 else None for cell in row] for row in rows]
+    across = max((set(row) - {None} for row in grades), key=len)
+    down = max((set(column) - {None} for column in zip(*grades, strict=True)), key=len)
+    is_listed = {"from", "to"} <= {
+        word for row in rows[:10] for cell in row for word in re.findall("from|to", cell.lower())
+    }
+    counts = [parse_numbers(row, "point").values for row in rows]
+    are_counts = all((values[np.isfinite(values)] % 1 == 0).all() for values in counts)
+    if len(across & down) >= 3 or (len(across | down) >= 3 and (is_listed or are_counts)):
         return True
-    sums = np.array([np.nansum(parse_numbers(row, "point").values) for row in rows])
+    sums = np.array([np.nansum(values) for values in counts])
     return max(np.sum(np.abs(sums / total - 1) < 0.02) for total in (1, 100)) >= max(2, len(grid.columns) - 2)
 
 

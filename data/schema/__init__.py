@@ -5,14 +5,16 @@ A stored table has every column of its schema. Missing text is "", a missing num
 
 from brinkwatch.data.schema.declaration import COLUMNS, TABLES, Column, Kind, Table, Unit, column_kind, declare
 from brinkwatch.data.schema.rows import DATE_TYPE, conform, merge_rows, numbered
-from brinkwatch.data.schema.tables import DEBT_DUE
+from brinkwatch.data.schema.tables import DEBT_DUE, PUBLICATION_LAG, Doubt
 
 __all__ = [
     "COLUMNS",
     "DATE_TYPE",
     "DEBT_DUE",
+    "PUBLICATION_LAG",
     "TABLES",
     "Column",
+    "Doubt",
     "Kind",
     "Table",
     "Unit",

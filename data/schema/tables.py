@@ -1,8 +1,24 @@
 """The tables and their columns. A new column goes last in its table, so that exports keep their order."""
 
 from dataclasses import replace
+from enum import Enum
+
+import pandas as pd
 
 from brinkwatch.data.schema.declaration import Column, declare
+
+# A statement with no publication date counts from this long after its period.
+PUBLICATION_LAG = pd.Timedelta(days=90)
+
+
+class Doubt(Enum):
+    """What a balance sheet's `doubt` can say. Several are joined by semicolons."""
+
+    SCALE = "no scale given"
+    DEBT_TOTAL = "debt does not match the filer's total"
+    DEBT_JUMP = "debt does not match the period before"
+    SHARES = "shares do not match the public float"
+
 
 DEBT_DUE = tuple(f"debt_due_{year}y" for year in range(1, 6))
 
@@ -29,7 +45,9 @@ _FIRM = Column(
     "A ticker or any id. Use the same one on every sheet.",
     "firm, firm id, issuer, issuer name, ticker, ticker symbol, symbol, tic, stock, company id, "
     "customer id, obligor id, obligor, entity id, entity, counterparty, borrower, customer, gvkey, "
-    "permno, lpermno, ric, security, instrument, code, id, cik, emittent",
+    "permno, lpermno, ric, security, instrument, code, id, cik, emittent, ts code, stock code, stock symbol, "
+    "ticker code, reference entity, borrower name, counterparty name, obligor name, customer name, client, "
+    "client name, kreditnehmer, kunde, 股票代码, 证券代码, 代码",
 )
 _DATE = Column(
     "date",
@@ -42,7 +60,8 @@ _DATE = Column(
     "price date, quote date, rating date, rating action date, valuation date, dlycaldt, mthcaldt, caldt, "
     "names date, dates, datetime, timestamp, fiscal year end, year end, report date, end date, datum, "
     "fecha, time period, period, settlement date, time, day, quarter, fiscal year, year, month, "
-    "effective date",
+    "effective date, exchange date, reporting date, position date, stichtag, data, "
+    "日期, 交易日期, 报告期, 报告日, 报表日期, 截止日期, 日付",
 )
 _PERIOD_END = replace(_DATE, label="Period end", help="The last day of the period.")
 _PUBLISHED = Column(
@@ -51,7 +70,8 @@ _PUBLISHED = Column(
     "",
     "Published",
     "When the figures became public. If empty, 90 days after the period.",
-    "published, published date, publication date, filed, filing date, date filed, release date, rdq, pdate",
+    "published, published date, publication date, filed, filing date, date filed, release date, rdq, pdate, "
+    "publish date, date published, filed date, filling date, announcement date, accepted date, 公告日期",
 )
 _CURRENCY = Column(
     "currency",
@@ -59,7 +79,8 @@ _CURRENCY = Column(
     "currency code",
     "Currency",
     "A three-letter code, such as USD.",
-    "market currency, currency, ccy, curcd, curcdq, curcdd, crncy, currency code, reported currency, wahrung",
+    "market currency, currency, ccy, curcd, curcdq, curcdd, crncy, currency code, reported currency, wahrung, "
+    "reporting currency, devise, 币种",
 )
 _SHARES = Column(
     "shares",
@@ -70,7 +91,8 @@ _SHARES = Column(
     "shares, shares outstanding, outstanding shares, ordinary shares number, common shares outstanding, "
     "total common shares outstanding, common stock shares outstanding, estimated shares outstanding, "
     "number of shares, no of shares, share count, shares out, csho, cshoq, cshoc, shrout, eqy sh out, "
-    "bs sh out",
+    "bs sh out, shares basic, basic shares outstanding, share outstanding, shares in issue, issued shares, "
+    "num shares, 总股本",
 )
 _TENOR = Column(
     "tenor",
@@ -120,7 +142,7 @@ declare(
             "Name",
             "The firm's full name.",
             "name, company name, firm name, company, conm, comnam, corporation, security name, long name, bank, "
-            "unternehmen, firma",
+            "unternehmen, firma, short name, 名称, 股票名称, 证券简称, 股票简称",
         ),
         Column(
             "sector",
@@ -151,7 +173,7 @@ declare(
             "The price as it traded, in pounds and not pence.",
             "close, close last, closing price, close price, px last, last price, prc, dlyprc, mthprc, prccd, "
             "prccm, last, closing, share price, stock price, schlusskurs, schluss, kurs, cierre, cloture, "
-            "dernier, zamkniecie",
+            "dernier, zamkniecie, px, fechamento, chiusura, ultimo, slotkoers, 收盘价, 收盘, 收市价, 終値, 종가",
         ),
     ],
     optional=[
@@ -168,7 +190,8 @@ declare(
             "market_cap",
             "Market cap",
             "The market value of all shares.",
-            "market cap, market capitalization, market capitalisation, mkt cap, cur mkt cap, dlycap, mthcap",
+            "market cap, market capitalization, market capitalisation, mkt cap, cur mkt cap, dlycap, mthcap, "
+            "company market cap, market value of equity, equity market value, 总市值",
         ),
         replace(_CURRENCY, help="Of the price. If empty, the firm's."),
     ],
@@ -192,7 +215,7 @@ declare(
             "short term debt and current portion of long term debt, short term debt current portion of lt debt, "
             "total short term debt, current debt, debt current, debt in current liabilities, dlc, dlcq, "
             "bs st borrow, short term debt, st debt, short debt, short term borrowings, short term loans, "
-            "current borrowings, short term",
+            "current borrowings, short term, 短期借款",
         ),
         _amount(
             "long_term_debt",
@@ -201,7 +224,7 @@ declare(
             "long term debt net of current portion, long term debt less current portion, "
             "long term debt excluding current portion, long term debt noncurrent, long term debt, lt debt, "
             "long debt, dltt, dlttq, bs lt borrow, total long term debt, long term borrowings, long term loans, "
-            "non current debt, non current borrowings, long term",
+            "non current debt, non current borrowings, long term, 长期借款",
         ),
         _PUBLISHED,
         _SHARES,
@@ -209,25 +232,26 @@ declare(
             "current_liabilities",
             "Current liabilities",
             "All that is owed within a year, debt included.",
-            "total current liabilities, current liabilities, liabilities current, lct, lctq, bs cur liab",
+            "total current liabilities, current liabilities, liabilities current, lct, lctq, bs cur liab, 流动负债合计",
         ),
         _amount(
             "total_liabilities",
             "Total liabilities",
             "All that is owed, without equity.",
-            "total liabilities, total liabilities net minority interest, total liab, lt, ltq, bs tot liab2",
+            "total liabilities, total liabilities net minority interest, total liab, lt, ltq, bs tot liab2, 负债合计",
         ),
         _amount(
             "payables",
             "Payables",
             "Owed to suppliers.",
-            "payables, accounts payable, trade payables, trade and other payables, ap, apq",
+            "payables, accounts payable, trade payables, trade and other payables, ap, apq, 应付账款",
         ),
         _amount(
             "cash",
             "Cash",
             "Cash and its equivalents.",
-            "cash, cash and cash equivalents, cash and equivalents, cash cash equivalents, cash equivalents, ch, chq",
+            "cash, cash and cash equivalents, cash and equivalents, cash cash equivalents, cash equivalents, ch, "
+            "chq, 货币资金",
         ),
         _amount(
             "short_term_investments",
@@ -240,9 +264,11 @@ declare(
             "Receivables",
             "Owed by customers.",
             "net receivables, receivables, accounts receivable net, accounts receivable, trade receivables, "
-            "rect, rectq",
+            "rect, rectq, 应收账款",
         ),
-        _amount("total_assets", "Total assets", "At book value.", "total assets, at, atq, bs tot asset"),
+        _amount(
+            "total_assets", "Total assets", "At book value.", "total assets, at, atq, bs tot asset, 资产总计, 总资产"
+        ),
         *(_debt_due(year) for year in range(1, 6)),
         _amount(
             "total_debt",
@@ -275,6 +301,13 @@ declare(
             "accumulated deficit, retained profits, re, req, bs pure retained earnings, gewinnrucklagen, 未分配利润",
         ),
         replace(_CURRENCY, help="Of these amounts. If empty, the firm's."),
+        Column(
+            "doubt",
+            "text",
+            "",
+            "Doubt",
+            "What did not reconcile as it was read. Results repeat it until it is emptied.",
+        ),
     ],
 )
 
@@ -356,7 +389,6 @@ declare(
     "fx",
     label="Exchange rates",
     row_name="exchange rate",
-    feeds_scores=False,
     key=("date", "base", "quote"),
     required=[
         _DATE,

@@ -28,8 +28,8 @@ _TEMPLATES = {
 def _import_panel() -> list[Any]:
     invitation = [
         html.Button("Choose files", className="btn btn-primary", type="button"),
-        html.P("or drop them here: prices, balance sheets, rates, ratings, bonds, exchange rates or a matrix."),
-        html.Small("CSV, TSV, XLSX, XLS or Parquet, as they came. Nothing is stored until you have seen the preview."),
+        html.P("or drop them here: prices, statements, your loans, ratings, defaults, CDS, bonds, rates or a matrix."),
+        html.Small("CSV, Excel, Parquet, JSON, Stata, SAS or zip, as they came. Nothing is stored before the preview."),
     ]
     drop = html.Div(
         dcc.Upload(invitation, id="data-upload", multiple=True, className="drop", className_active="drop is-over"),

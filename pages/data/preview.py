@@ -44,6 +44,8 @@ _LABELS = {
     "period": "Period",
     "months": "Months in a period",
     "book": "Book",
+    "stored": "Stored positions not in the file",
+    "rescaled": "The closes changed by a",
 }
 # The correction that says how a column of each unit is written, and those that only one table has.
 _BY_UNIT = {
@@ -53,9 +55,16 @@ _BY_UNIT = {
     "fraction": "rate_unit",
     "months": "months",
 }
-_BY_KIND = {"rates": ("tenor",), "bonds": ("yields",), "fx": ("pair",), "cds": ("tenor",), "positions": ("book",)}
+_BY_KIND = {
+    "rates": ("tenor",),
+    "bonds": ("yields",),
+    "fx": ("pair",),
+    "cds": ("tenor",),
+    "positions": ("book", "stored"),
+}
 _PAGE_WORDS = {
     r'[Nn]ame [a-z ]+? with --column(?: "[^"]*")?': "choose the columns below",
+    r"--stored replace": "“Replace” under “Correct a guess”",
     r"--kind": "the table",
     r"--header-row": "the header row",
     r"--([a-z]+)-([a-z]+)": r"\1 \2",
@@ -193,7 +202,7 @@ def reading_card(key: str, readings: Sequence[Reading], answers: Answers) -> Any
                 html.Dt(label),
                 html.Dd(
                     in_page_words(text) if label == "Note" else text,
-                    className="is-noted" if label in ("Set aside", "Left blank", "Note") else "",
+                    className="is-noted" if label in ("Set aside", "Left blank", "Changes", "Note") else "",
                 ),
             )
         ]

@@ -15,6 +15,8 @@ from brinkwatch.data.importing import batch as importing
 from brinkwatch.data.importing import staging as importing_staging
 from brinkwatch.data.importing import templates as importing_templates
 from brinkwatch.data.importing.batch import Batch, Problem, Upload
+from brinkwatch.data.readers.formats.archives import unpacked
+from brinkwatch.data.readers.formats.files import SUFFIXES
 from brinkwatch.data.readers.formats.grid import Progress
 from brinkwatch.data.schema import TABLES
 from brinkwatch.data.snapshot import Snapshot
@@ -61,6 +63,10 @@ def stage_files(view: View, contents: Any, _paste: Any, _clear: Any, names: Any,
         arrivals = [(name, base64.b64decode(url.partition(",")[2])) for name, url in zip(names, contents, strict=True)]
     else:
         raise PreventUpdate
+    try:
+        arrivals = [member for name, content in arrivals for member in unpacked(content, name, SUFFIXES)]
+    except InputError as error:
+        return cards.notice(str(error), "danger"), no_update, None, no_update, None
     for name, content in sorted(arrivals):
         taken = {file["name"] for file in staged}
         stem, dot, suffix = name.rpartition(".") if "." in name else (name, "", "")

@@ -67,7 +67,7 @@ def is_date(cell: str) -> bool:
 def proven_order(columns: Iterable[pa.Array | Sequence[str]]) -> str | None:
     """The order that these columns prove between them, if they prove one."""
     texts = [text for cells in columns for text in distinct(_as_array(cells))[0]]
-    possible = _possible_orders([_read(text, future=True) for text in texts])
+    possible = _likely_orders(texts, [_read(text, future=True) for text in texts])
     return possible[0] if len(possible) == 1 else None
 
 
@@ -93,7 +93,7 @@ def parse_dates(
         first = int(np.argmax(codes == position))
         return f"row {first + 1 if rows is None else rows[first]}: {texts[position]!r}"
 
-    possible = _possible_orders(readings)
+    possible = _likely_orders(texts, readings) if order is None else _possible_orders(readings)
     if not ordered:
         order = None
     elif order is not None:
@@ -148,6 +148,37 @@ def _possible_orders(readings: list[_Readings]) -> list[str]:
     return [order for order in ORDERS if all(order in reading for reading in ordered)]
 
 
+def _likely_orders(texts: list[str], readings: list[_Readings]) -> list[str]:
+    """The possible orders, with year-first taken or dropped by the run of dates that it would give.
+
+    With slashes or dots it is so rare that it needs that evidence.
+    """
+    possible = _possible_orders(readings)
+    if "year-first" not in possible or len(possible) == 1:
+        return possible
+    ordered = [reading for reading in readings if reading.keys() & ORDERS]
+    days = {order: np.array([reading[order] for reading in ordered], dtype="datetime64[D]") for order in possible}
+    others = [order for order in possible if order != "year-first"]
+    trading = [order for order in possible if _are_trading_days(days[order])]
+    in_sequence = [order for order in possible if len(set(np.sign(np.diff(days[order]).astype(int)))) == 1]
+    gaps = np.diff(np.sort(days["year-first"])).astype(int)
+    # Five yearly statements can pass for a week of trading days, but six cannot.
+    if trading == ["year-first"] and len(ordered) > 5:
+        return ["year-first"]
+    if in_sequence == ["year-first"] and len(ordered) > 3 and gaps.max() <= 100:
+        return ["year-first"]
+    if trading and "year-first" not in trading and len(ordered) > 5:
+        return others
+    is_dashed = any("-" in text[:3] for text in texts)
+    is_month_end = all(reading["year-first"].year % 100 >= 28 for reading in ordered)
+    return possible if is_dashed or (trading == ["year-first"] and not is_month_end) else others
+
+
+def _are_trading_days(days: np.ndarray) -> bool:
+    gaps = np.diff(np.unique(days)).astype(int)
+    return len(gaps) > 1 and (gaps <= 4).mean() > 0.7 and np.is_busday(days).mean() > 0.95
+
+
 def _read(cell: str, future: bool) -> _Readings:
     if len(cell) > 60:
         return {}
@@ -159,12 +190,12 @@ def _read(cell: str, future: bool) -> _Readings:
     if re.fullmatch(r"\d+(?:[.,]0+)?|\d{5}[.,]\d+", text):
         return _from_number(re.split("[.,]", text)[0])
     if parts := re.fullmatch(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{1,4})\.?", text):
-        first, separator, second, third = parts.groups()
+        first, _, second, third = parts.groups()
         if len(first) == 4:
             return _valid(any=(int(first), int(second), int(third)))
         year = _year(third, future)
         candidates = {"day-first": (year, int(second), int(first)), "month-first": (year, int(first), int(second))}
-        if separator == "-" and len(first) == len(third) == 2:
+        if len(first) == len(third) == 2:
             candidates["year-first"] = (_year(first, future), int(second), int(third))
         return _valid(**candidates)
     return _from_words(text, future)
@@ -182,12 +213,16 @@ def _from_number(digits: str) -> _Readings:
         return _valid(any=(number // 10_000, number // 100 % 100, number % 100))
     if len(digits) in (10, 13) and digits[0] == "1":
         return {"any": dt.datetime.fromtimestamp(int(digits[:10]), dt.UTC).date()}
+    if len(digits) == 12 and number % 86_400_000 == 0:  # Midnight before September 2001, in milliseconds.
+        return {"any": dt.datetime.fromtimestamp(number // 1000, dt.UTC).date()}
     return {}
 
 
 def _from_words(text: str, future: bool) -> _Readings:
     if parts := re.fullmatch(r"fy ?'?(\d{4}|\d\d)a?|(\d{4}) ?(?:a|fy)", text):
         return _period_end(_year(parts[1] or parts[2], future), 12)
+    if parts := re.fullmatch(r"(\d\d?)([a-z]{3})(\d{4}):\d\d:\d\d:\d\d", text):  # SAS's date and time
+        return _from_words(" ".join(parts.groups()), future)
     if parts := re.fullmatch(r"(?:q([1-4])|([1-4])q)[- /']?(\d{4}|\d\d)", text):
         return _period_end(_year(parts[3], future), 3 * int(parts[1] or parts[2]))
     if parts := re.fullmatch(r"(\d{4})[- ]?q([1-4])", text):

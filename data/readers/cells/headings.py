@@ -4,13 +4,15 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from brinkwatch.data.readers.cells.debt_lines import debt_line_of
 from brinkwatch.data.schema import COLUMNS, TABLES
 
 # Fields that are read on the way to a stored column. The stored columns' own headings are in the schema.
 _OTHER_HEADINGS = {
     "dirty_price": "dirty price, full price",
     "split_factor": "cfacpr, dlycumfacpr, ajexdi",
-    "current_portion": "current portion of long term debt, current maturities of long term debt, "
+    "current_portion": "一年内到期的非流动负债, "
+    "current portion of long term debt, current maturities of long term debt, "
     "long term debt current, current long term debt, current portion of lt debt, long term debt current portion, "
     "long term debt current maturities, long term debt due within one year, current installments of long term debt, "
     "current portion of long term borrowings, current maturities of long term borrowings",
@@ -33,10 +35,15 @@ _OTHER_HEADINGS = {
     "holding": "amount outstanding, outstanding amount, outstanding, balance, principal, position, holding, nominal, "
     "nominal amount, nominal value, notional, notional amount, par value, par amount, face value, face amount, "
     "market value, betrag",
+    "bonds_payable": "bonds payable, 应付债券",
+    "series": "series, scty srs, share type",
+    "total_return": "",
     "seniority": "tier, seniority",
     "contract": "doc clause, restructuring, restructuring clause",
     "commercial_paper": "commercial paper",
-    "cash_and_investments": "che, cheq, cash and short term investments, cash short term investments",
+    "cash_and_investments": "che, cheq, cash and short term investments, cash short term investments, "
+    "cash cash equivalents short term investments, cash cash equivalents and short term investments, "
+    "total cash and short term investments",
     "yield": "yield, yield to maturity, ytm, par yield, zero yield, yld ytm mid",
     "bond_type": "coupon type, cpn typ, asset class, security type, type",
     "pair": "pair, currency pair",
@@ -47,6 +54,7 @@ _OTHER_HEADINGS = {
     "ignore": "open, high, low, volume, vol, dividends, stock splits, change, return, ret, px open, px high, "
     "px low, px volume, notes",
 }
+_UNLISTED = 1000
 _UNIT_WORDS = re.compile(
     r"\b(?:in|usd|eur|gbp|gbx|inr|jpy|chf|cad|aud|rs|m|mm|mn|mln|mio|bn|k|cr|000s?|pct|percent|bps?|pence|cents|"
     r"(?:thousand|million|billion|lakh|crore)s?)\b"
@@ -86,7 +94,7 @@ _AGENCIES = {"sp": "S&P", "standardpoors": "S&P", "moodys": "Moody's", "moody": 
 STATEMENT_LINES = frozenset(
     {
         *TABLES["balance_sheets"].columns_in("money"),
-        *("current_portion", "commercial_paper", "cash_and_investments"),
+        *("current_portion", "commercial_paper", "bonds_payable", "cash_and_investments"),
         *("short_debt_and_leases", "long_debt_and_leases", "short_leases", "long_leases"),
     }
 )
@@ -108,6 +116,7 @@ def _words(heading: str) -> str:
     return re.sub(r"[\W_]+", " ", plain.casefold()).strip()
 
 
+@lru_cache(maxsize=20_000)
 def squeeze(heading: str) -> str:
     """A heading without case, accents, spaces and punctuation."""
     return _words(heading).replace(" ", "")
@@ -141,11 +150,24 @@ def meaning(heading: str) -> tuple[str, int] | None:
     if re.search(r"[(\[].*\b(?:adj|adjusted|dirty|current)\b", heading, re.IGNORECASE):
         # These words in brackets change what the column is.
         inside = " ".join(re.findall(r"[(\[](.*?)[)\]]", heading))
-        return _MEANINGS.get(squeeze(heading)) or _MEANINGS.get(squeeze(inside + bare))
+        listed = _MEANINGS.get(squeeze(heading)) or _MEANINGS.get(squeeze(inside + bare))
+        return listed or _inferred(f"{bare} {inside}")
     for spelling in (heading, bare, _UNIT_WORDS.sub("", _words(bare))):
         if found := _MEANINGS.get(squeeze(spelling)):
             return found
-    return None
+    return _inferred(bare)
+
+
+def _inferred(heading: str) -> tuple[str, int] | None:
+    """A heading that is on no list, but is made of known words. It ranks below every listed one."""
+    spaced = _words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))
+    is_cds = cds_tenor_of(heading) and "px" not in spaced
+    name = "spread" if is_cds else None if re.search("[/%]", heading) else debt_line_of(_UNIT_WORDS.sub("", spaced))
+    return (name, _UNLISTED) if name else None
+
+
+def is_field(name: str) -> bool:
+    return name in COLUMNS or name in _OTHER_HEADINGS
 
 
 def field_of(heading: str) -> str | None:
@@ -160,6 +182,16 @@ def tenor_of(text: str) -> float | None:
         return int(months) / 12 if months else float(series[1])
     parts = _TENOR.fullmatch(re.sub(r"\(.*?\)|%", "", text.lower().replace("_", " ")).strip())
     return float(parts[1].replace(",", ".")) / _YEARS_IN[parts[2][0]] if parts else None
+
+
+def cds_tenor_of(heading: str) -> float | None:
+    """Years, from Spread6m, "5Y CDS", cds_spread_10y or PX5."""
+    words = r"(?:cds|spreads?|px|par|mid|senior|snr|sr)"
+    text = _UNIT_WORDS.sub("", re.sub(r"(?<=\d) (?=m\b)", "", _words(re.sub(r"\(.*?\)", "", heading)))).replace(" ", "")
+    found = re.fullmatch(rf"({words}*)(\d\d?)(y|yrs?|years?|m|mo|months?)?({words}*)", text)
+    if not found or not re.search("cds|spread|px", found[1] + found[4]):
+        return None
+    return int(found[2]) / (12 if (found[3] or "y")[0] == "m" else 1)
 
 
 def tenor_named_in(text: str) -> str | None:

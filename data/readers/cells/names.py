@@ -8,7 +8,7 @@ import pandas as pd
 
 def unguard(text: str) -> str:
     """Exports put an apostrophe before text that a spreadsheet would run as a formula."""
-    return text[1:] if re.match(r"'+[=+\-@]", text) else text
+    return text[1:] if re.match(r"'+[=+\-@]|'\d+$", text) else text
 
 
 def spelling_key(firm: str) -> str:

@@ -14,7 +14,7 @@ from brinkwatch.data.readers.cells.currencies import CURRENCIES
 from brinkwatch.data.readers.corrections import Question
 from brinkwatch.data.readers.formats.grid import clean_text, distinct, text_array
 
-_MISSING = re.compile(r"[-–—−.?]*|n[./]?[adm]\.?|nan|nat|null|none|<na>|#n/a.*|\\n|missing", re.IGNORECASE)
+_MISSING = re.compile(r"[-–—−.?]*|n[./]?[adm]\.?|nan|nat|null|none|<na>|#n/a.*|\\n|missing|false", re.IGNORECASE)
 _PLAIN = r"^-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]{1,2})?$"
 _MANY_CELLS = 1000
 _ONE_GROUP = r"^-?[1-9][0-9]{0,2}[.,][0-9]{3}$"
@@ -22,7 +22,7 @@ _SIGN = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺]|[A-Z]{3}|Rs\.?|kr\.?|zł)"
 _WRITTEN = re.compile(
     rf"(?P<before>[-+(]?) ?(?P<prefix>{_SIGN})? ?(?P<inside>[-+(]?) ?"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)(?:[eE](?P<exponent>[-+]?[0-9]{1,3}))?"
-    rf" ?(?P<early>\)?) ?(?P<unit>%|[A-Za-z]+\.?)?? ?(?P<suffix>{_SIGN})? ?(?P<after>[-)]?)"
+    rf" ?(?P<early>\)?) ?(?P<unit>%|[A-Za-z]+\.?|[万亿][元股]?)?? ?(?P<suffix>{_SIGN})? ?(?P<after>[-)]?)"
 )
 _POWERS = {
     unit: power
@@ -31,9 +31,11 @@ _POWERS = {
         -2: "% pct percent p gbx",
         0: "shares",
         3: "k thousand thousands tsd",
+        4: "万 万元 万股",
         5: "lakh lakhs",
         6: "m mm mn mln mil mio million millions",
         7: "cr crore crores",
+        8: "亿 亿元 亿股",
         9: "b bn bln mrd billion billions",
         12: "t tn trn trillion",
     }.items()

@@ -39,6 +39,8 @@ def period_in(heading: str) -> str | None:
     """The date that heads a column of a statement, without a unit or "unaudited" after it."""
     if is_date(heading):
         return heading
+    if ended := re.fullmatch(r"(?i).{0,30}\b(?:ended|ending|as (?:of|at|on)):? (.+)", heading):
+        return period_in(ended[1])
     for gap in re.finditer(r" (?=\D|000)", heading[:60]):
         date, remark = heading[: gap.start()], re.sub("(?i)(un)?audited", "", heading[gap.end() :])
         if is_date(date) and is_unit_label(remark) and not re.search(r"%|\b(?:percent|pct|bps?)\b", remark):

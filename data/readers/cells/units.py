@@ -16,12 +16,13 @@ _SCALE_WORDS = {
     "crores": r"crores?",
     "billions": r"billions?|milliards?|milliarden|mrd|bn|bln",
 }
+_CHINESE_SCALES = {"千": "thousands", "万": "ten-thousands", "百万": "millions", "亿": "hundred-millions"}
 _SCALE_LETTERS = {"k": "thousands", "m": "millions", "mm": "millions", "cr": "crores", "b": "billions"}
 _MONEY = rf"(?:[$€£¥₹]|\b(?:rs\.?|{'|'.join(sorted(CURRENCIES - {'ALL', 'TOP'})).lower()}))"
 _LETTER = r"(k|mm?|cr|b)\b(?![&'-])"
 _UNIT_LABEL = re.compile(
     rf"(?:[\W_]|{_MONEY}|{'|'.join(_SCALE_WORDS.values())}|in|of|per|share|shares|units?|years?|months?|percent|pct|bps?|"
-    r"fraction|decimal|pence|cents|gbx|yyyy|yy|mm|dd|date|text|number|count|100|par|p\.a|k|m|cr|b)+"
+    r"fraction|decimal|pence|cents|gbx|yyyy|yy|mm|dd|date|text|number|count|100|par|p\.a|k|m|cr|b|[元股千万百亿])+"
 )
 LARGEST_PLAIN_FRACTION = 0.25
 # Coupons that are common both as a percent and as a fraction.
@@ -45,6 +46,9 @@ def scales_in(text: str, *, heading: bool = False) -> set[str]:
         scale
         for scale, words in _SCALE_WORDS.items()
         if re.search(rf"(?:(?<![a-z0-9])(?<![0-9][ ,.])|{_MONEY})(?:{words})(?![a-z0-9])", text)
+    }
+    found |= {
+        scale for word, scale in _CHINESE_SCALES.items() if re.search(rf"(?<![百千]){word}[元股]|[(:]{word}[)]", text)
     }
     patterns = [rf"{_MONEY} ?'?{_LETTER}", rf"[(\[](?:in )?{_LETTER} ?{_MONEY}?[)\]]", rf"\b(k|m) ?{_MONEY}(?![a-z])"]
     patterns += [rf"(?:\bin|\bunits?:?) {_LETTER}(?! \w)"]

@@ -26,10 +26,8 @@ def read_delimited(content: bytes, name: str, encoding: str | None = None, progr
     for old, new in ((b"\r\r\n", b"\n"), (b"\r\n", b"\n"), (b"\r", b"\n"), (b"\0", b""), (b"\x1a", b"")):
         content = content.replace(old, new)
     start = content[:200].lstrip().lower()
-    if start.startswith((b"<!doctype", b"<html", b"<?xml", b"<table", b'{"', b"[{", b"%pdf")):
-        raise InputError(
-            f"{name} is a web page, XML, JSON or PDF. Open it in a spreadsheet and save it as XLSX or CSV."
-        )
+    if start.startswith((b"<!doctype", b"<html", b"<?xml", b"<table", b"%pdf")):
+        raise InputError(f"{name} is a web page, XML or PDF. Open it in a spreadsheet and save it as XLSX or CSV.")
     declared = re.match(rb'"?sep=([ -~\t])"?[,;\t]*\n', content)
     delimiter = declared[1].decode() if declared else _find_delimiter(content)
     if declared:

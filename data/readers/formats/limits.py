@@ -5,6 +5,10 @@ from brinkwatch.errors import InputError
 MEGABYTE = 1 << 20
 MAX_FILE_BYTES = 1024 * MEGABYTE
 MAX_UNPACKED_BYTES = 512 * MEGABYTE
+MAX_JSON_BYTES = 200 * MEGABYTE
+MAX_MEMBERS = 20_000
+# No gzip or zip stream unpacks to more than this many times its size.
+BEST_DEFLATION = 1032
 MAX_COLUMNS = 10_000
 MAX_CELLS = 150_000_000
 MAX_SHEET_CELLS = 30_000_000
@@ -21,8 +25,8 @@ def check_file_size(name: str, size: int) -> None:
 def check_unpacked_size(name: str, size: int, limit: int) -> None:
     if size > limit:
         raise InputError(
-            f"{name} unpacks to {size / MEGABYTE:,.0f} MB, and the limit is {limit // MEGABYTE:,} MB. "
-            "Split it, or save the sheets you need as CSV."
+            f"{name} unpacks to {size / MEGABYTE:,.0f} MB or more, and the limit is {limit // MEGABYTE:,} MB. "
+            "Split it, or unpack it and save the tables you need as CSV."
         )
 
 

@@ -46,7 +46,9 @@ def _check_package(content: bytes, name: str) -> None:
     with zipfile.ZipFile(io.BytesIO(content)) as package:
         limits.check_unpacked_size(name, sum(part.file_size for part in package.infolist()), limits.MAX_UNPACKED_BYTES)
         if not any(part.lower() == "xl/workbook.xml" for part in package.namelist()):
-            raise InputError(f"{name} is an archive or a document, not an XLSX workbook. Unzip it, or save it as XLSX.")
+            raise InputError(
+                f"{name} is not an XLSX workbook. Save it as XLSX or CSV; if it is an archive, name it .zip."
+            )
         for part in package.namelist():
             if "worksheets/" not in part.lower() or not part.lower().endswith(".xml"):
                 continue
@@ -68,7 +70,7 @@ def _column_number(letters: bytes) -> int:
 def _cells(sheet: Any) -> list[pa.Array]:
     if not sheet.height:
         return []
-    rows = [[_as_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
+    rows = [[as_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
     # A name merged down several rows belongs to each of them.
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
         if left == right and top < len(rows) and left < len(rows[top]):
@@ -77,7 +79,7 @@ def _cells(sheet: Any) -> list[pa.Array]:
     return columns_from_rows(rows)
 
 
-def _as_text(cell: object) -> str:
+def as_text(cell: object) -> str:
     if isinstance(cell, float):
         if cell.is_integer() and abs(cell) < 1e16:
             return str(int(cell))
@@ -94,17 +96,20 @@ def read_parquet(content: bytes, name: str) -> Grid:
         limits.check_shape(name, file.metadata.num_rows, file.metadata.num_columns)
         unpacked = sum(file.metadata.row_group(group).total_byte_size for group in range(file.num_row_groups))
         limits.check_unpacked_size(name, unpacked, 2 * limits.MAX_FILE_BYTES)
-        table = file.read()
-        headings = [_heading_rows(heading) for heading in table.column_names]
-        depth = max(map(len, headings), default=1)
-        columns = [
-            pa.concat_arrays([text_array(heading + [""] * (depth - len(heading))), _column_as_text(column)])
-            for heading, column in zip(headings, table.columns, strict=True)
-        ]
+        return typed_grid(file.read(), name)
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError) as error:
         raise InputError(f"{name} cannot be opened as Parquet ({error}). Export it again.") from None
+
+
+def typed_grid(table: pa.Table, name: str) -> Grid:
+    headings = [_heading_rows(heading) for heading in table.column_names]
+    depth = max(map(len, headings), default=1)
+    columns = [
+        pa.concat_arrays([text_array(heading + [""] * (depth - len(heading))), _column_as_text(column)])
+        for heading, column in zip(headings, table.columns, strict=True)
+    ]
     return Grid(name, tuple(columns))
 
 

@@ -3,22 +3,33 @@
 import hashlib
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from brinkwatch.data.readers.cells.dates import is_date
-from brinkwatch.data.readers.cells.headings import STATEMENT_LINES, field_of, squeeze, tenor_of
-from brinkwatch.data.readers.cells.numbers import is_missing, is_number
+from brinkwatch.data.readers.cells.headings import (
+    DEBT_LINES,
+    INCOME_LINES,
+    STATEMENT_LINES,
+    cds_tenor_of,
+    field_of,
+    squeeze,
+    tenor_of,
+)
+from brinkwatch.data.readers.cells.numbers import is_missing, is_number, parse_numbers
 from brinkwatch.data.readers.cells.period_headings import period_in, with_whole_dates
 from brinkwatch.data.readers.cells.units import is_unit_label
 from brinkwatch.data.readers.formats.grid import Grid, clean_text
+from brinkwatch.data.readers.layouts.providers import GENERAL, Provider, provider_of
 from brinkwatch.errors import InputError
 
 _SEARCHED_ROWS = 60
 _LONGEST_STATEMENT = 1000
+_LINES = STATEMENT_LINES | INCOME_LINES
 _PRICE_FIELDS = ("close", "adjusted_close", "price", "market_cap", "shares")
 _UNIT_NOTE = re.compile(
     r"\W*(?:notes?: )?(?:all )?(?:(?:\w+ )?(?:prices|rates|yields|figures|values|quotes) )?"
@@ -50,6 +61,11 @@ class Block:
     """Set for a statement, which has its items down this column and its periods across."""
     misshapen: dict[str, np.ndarray] = field(default_factory=dict)
 
+    @cached_property
+    def provider(self) -> Provider:
+        labels = [] if self.label_column is None else self.columns[self.label_column][:_LONGEST_STATEMENT].to_pylist()
+        return provider_of([*self.headings, *labels])
+
     @property
     def layout(self) -> str:
         return layout_of(self.headings)
@@ -65,7 +81,9 @@ class Block:
 
     @property
     def speaks_of_cds(self) -> bool:
-        return bool(re.search(r"(?i)(?<![a-z])cds(?![a-z])|default swap", self.context))
+        """A heading of its own, "CDS" may be a ticker."""
+        headings = [heading for heading in self.headings if heading != "CDS" or "firm" in map(field_of, self.headings)]
+        return bool(re.search(r"(?i)(?<![a-z])cds(?![a-z])|default swap", " ".join([self.context, *headings])))
 
     @property
     def unit_text(self) -> str:
@@ -73,14 +91,38 @@ class Block:
         return "\n".join([self.title_text, *(note[0] for line in self.footer if (note := _UNIT_NOTE.match(line)))])
 
     def sample(self, position: int, size: int = 50) -> list[str]:
-        """The first cells of a column that hold something."""
+        """Cells that hold something, from the whole length of a column. They are the first, if it has no more."""
         column = self.columns[position]
-        cells = map(clean_text, column.filter(pc.not_equal(column, ""))[: 40 * size].to_pylist())
-        return [cell for cell in cells if not is_missing(cell) or cell == "NA"][:size]
+        for _ in range(2):
+            cells = map(clean_text, column.take(np.arange(0, len(column), len(column) // (2 * size) + 1)).to_pylist())
+            found = [cell for cell in cells if not is_missing(cell) or cell == "NA"]
+            if len(found) >= size or len(column) < 2 * size:
+                break
+            # A firm that listed late has thousands of blanks, and among the distinct cells they count once.
+            column = pc.unique(column)
+        return found if len(found) <= size else [found[at * len(found) // size] for at in range(size)]
 
     def mostly(self, position: int, test: Callable[[str], object]) -> bool:
         cells = self.sample(position, 20)
         return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
+
+    def holds_dates(self, position: int) -> bool:
+        """Whatever its heading. Of bare numbers only 20240131 counts, since a volume can pass for Excel's serial."""
+        return self.mostly(position, _is_plainly_a_date)
+
+    def numbers(self, position: int) -> np.ndarray:
+        """A column's numbers, as evidence of what it holds."""
+        return parse_numbers(self.columns[position], "point").values
+
+    def without_blank_rows(self, first_column: int = 0) -> "Block":
+        filled = np.any(
+            [pc.not_equal(cells, "").to_numpy(zero_copy_only=False) for cells in self.columns[first_column:]], axis=0
+        )
+        return replace(self, columns=[column.filter(filled) for column in self.columns], rows=self.rows[filled])
+
+
+def _is_plainly_a_date(cell: str) -> bool:
+    return is_date(cell) and (len(cell) == 8 if is_number(cell) else True)
 
 
 def layout_of(headings: list[str]) -> str:
@@ -135,7 +177,8 @@ def _find_header(grid: Grid, head: list[list[str]], is_remembered: Callable[[str
         if not any(row):
             return 0
         fields = [field_of(cell) for cell in row]
-        known = len(set(filter(None, fields))) + sum(tenor_of(cell) is not None for cell in row) / 2
+        tenors = sum(bool(tenor_of(cell) or cds_tenor_of(cell)) for cell in row)
+        known = len(set(filter(None, fields))) + tenors / 2 + (2 if provider_of(row) is not GENERAL else 0)
         below = [other for other in head[position + 1 : position + 6] if any(other)]
         if below and sum(map(bool, row)) < 2 <= min(sum(map(bool, other)) for other in below):
             return 0
@@ -150,6 +193,9 @@ def _find_header(grid: Grid, head: list[list[str]], is_remembered: Callable[[str
         if values and not dated:
             periods = sum(is_date(cell) and not is_number(cell) for cell in row[1:])
             return 1.5 if periods >= 2 and periods == values and not is_date(row[0]) else 0
+        # The row just above the first date is the header, in any language.
+        if not dated and below and sum(map(bool, row)) > 1 and any(map(_is_plainly_a_date, below[0][:3])):
+            known += 0.4
         prices = sum(name in _PRICE_FIELDS for name in fields)
         return known + 0.9 * dated + 1.5 * bool(prices) + (0.01 if sum(map(bool, row)) > 1 else 0)
 
@@ -167,12 +213,12 @@ def _find_header(grid: Grid, head: list[list[str]], is_remembered: Callable[[str
 
 
 def _find_statement(grid: Grid, head: list[list[str]], header_row: int | None) -> tuple[int, int] | None:
-    """The row of periods and the column of items, if a balance sheet runs down the page."""
+    """The row of periods and the column of items, if a statement runs down the page."""
     for position, column in enumerate(grid.columns[:4]):
         lines = [field_of(clean_text(cell)) for cell in column[:_LONGEST_STATEMENT].to_pylist()]
-        if len(STATEMENT_LINES.intersection(lines)) < 2 or not {"long_term_debt", "short_term_debt"} & set(lines):
+        if not _is_statement(lines, column):
             continue
-        first_line = next(row for row, line in enumerate(lines) if line in STATEMENT_LINES or line == "shares")
+        first_line = next(row for row, line in enumerate(lines) if line in _LINES or line == "shares")
         above = with_whole_dates(head)[:first_line]
         if any("value" in map(field_of, row) and "date" in map(field_of, row) for row in above):
             return None
@@ -183,6 +229,8 @@ def _find_statement(grid: Grid, head: list[list[str]], header_row: int | None) -
             dates = [date for cell in row[position + 1 :] if (date := period_in(cell))]
             full = sum(len(re.findall(r"\d+|[a-z]{3,}", cell.lower())) >= 3 for cell in dates)
             labelled = field_of(row[position])
+            if labelled == "period_start":
+                return 0, 0
             if labelled == "published" or (row[position] and not labelled and all(map(is_number, dates))):
                 return (0.4 if dates and labelled != "published" else 0), 0
             return len(dates) + full / 100, sum(map(bool, row[position + 1 :]))
@@ -193,6 +241,22 @@ def _find_statement(grid: Grid, head: list[list[str]], header_row: int | None) -
         if named and not any(map(is_number, above[named[-1]])):
             return named[-1], position
     return None
+
+
+def _is_statement(lines: list[str | None], column: pa.Array) -> bool:
+    """Whether a column lists a statement's lines. Among tickers, RE and NI are firms."""
+    cells = column[: len(lines)].to_pylist()
+    worded = {
+        line for line, cell in zip(lines, cells, strict=True) if len(cell) > 4 or not cell.isupper() or cell == "EBIT"
+    }
+    if len(STATEMENT_LINES.intersection(lines)) >= 2 and {"long_term_debt", "short_term_debt"} & set(lines):
+        return True
+    if lines.count("revenue") > 20:
+        return False
+    figures = (_LINES | {"shares"}) & worded
+    return bool(worded & (DEBT_LINES | INCOME_LINES | {"total_liabilities"})) and (
+        len(figures) > 1 or ("revenue" in figures and not {"firm", "name", "sector"} & set(lines[:5]))
+    )
 
 
 def _firm_row(head: list[list[str]], top: int) -> list[str] | None:

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from brinkwatch.data.readers.cells.dates import is_date
-from brinkwatch.data.readers.cells.headings import meaning, squeeze
+from brinkwatch.data.readers.cells.headings import is_field, meaning, squeeze
 from brinkwatch.data.schema import TABLES
 from brinkwatch.errors import InputError
 
@@ -55,13 +55,19 @@ def plain_ticker(text: str) -> str:
     return (parts[1] or parts[2]) if parts else text
 
 
+def cds_issuer(text: str) -> str:
+    """F from Bloomberg's "F CDS USD SR 5Y D14 Corp", or from "F 5Y CDS"."""
+    found = re.match(r"(?i)(.+?)[ _]+(?:\d+ ?y\w*[ _]+)?cds(?![a-z])", text)
+    return found[1] if found else plain_ticker(text)
+
+
 def assign(
     sources: Sequence[Source], filled: Sequence[bool], chosen: Mapping[str, str], where: str
 ) -> tuple[dict[str, Source], list[str]]:
     """The best source for each field, and the headings left over."""
     by_heading = {squeeze(heading): name for heading, name in chosen.items()}
     for name in by_heading.values():
-        if name not in ASSIGNABLE:
+        if not is_field(name):
             raise InputError(f"--column cannot name {name!r}. Use one of: {', '.join(ASSIGNABLE)}.")
     best: dict[str, tuple[tuple[bool, int], Source]] = {}
     for source, has_cells in zip(sources, filled, strict=True):
@@ -74,7 +80,7 @@ def assign(
             if name in ("date", "firm", "close", "price", "short_term_debt", "long_term_debt", "rate", "rating"):
                 raise InputError(
                     f"{where}: {best[name][1].heading!r} and {source.heading!r} both give {name}, and they differ. "
-                    "Delete or rename one of them."
+                    "Rename the one that is something else. If they are two tables, put each on its own sheet."
                 )
             continue
         best[name] = (rank, source)

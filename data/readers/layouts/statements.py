@@ -4,15 +4,26 @@ import re
 
 import numpy as np
 
-from brinkwatch.data.readers.cells.headings import STATEMENT_LINES, field_of
+from brinkwatch.data.readers.cells.headings import INCOME_LINES, STATEMENT_LINES, field_of
 from brinkwatch.data.readers.cells.numbers import is_number
-from brinkwatch.data.readers.cells.period_headings import period_in
+from brinkwatch.data.readers.cells.period_headings import months_in, period_in
 from brinkwatch.data.readers.cells.units import is_unit_label, scales_in
 from brinkwatch.data.readers.corrections import Corrections
 from brinkwatch.data.readers.formats.grid import clean_text, text_array
 from brinkwatch.data.readers.layouts.block import Block, NoTable
 from brinkwatch.data.readers.layouts.records import Records, Source, assign, constant, is_written_date
 from brinkwatch.errors import InputError
+
+_SECTIONS = {
+    "current": r"current liabilities|creditors.*within one year",
+    "non-current": r"(?:non.?current|long.?term) liabilities|creditors.*more than one year",
+}
+_IN_SECTION: dict[tuple[str, str | None], str] = {
+    ("current", "total_debt"): "short_term_debt",
+    ("current", "lease_liabilities"): "short_leases",
+    ("non-current", "total_debt"): "long_term_debt",
+    ("non-current", "lease_liabilities"): "long_leases",
+}
 
 
 def _refuse_misshapen(block: Block) -> None:
@@ -41,10 +52,13 @@ def transpose_statement(block: Block, label_column: int, corrections: Correction
     values: dict[tuple[str, str, int], dict[str, list[str]]] = {}
     owner, seen = "", dict[tuple[str, str], int]()
     for above in block.title:
-        if field_of(above[label_column]) == "published":
+        if field_of(above[label_column]) in ("published", "fiscal_period", "period_start", "months"):
             values[above[label_column], "", 0] = {"": [above[at] for at in across]}
     block.title += _rows_of_units(lines, label_column, across)
-    for row, label in enumerate(lines[label_column]):
+    labels, placed = _placed_by_section(
+        lines[label_column], [any(lines[at][row] for at in across) for row in range(len(block.rows))]
+    )
+    for row, label in enumerate(labels):
         owner = owners[row] or owner
         cells = [lines[at][row] for at in across]
         if any(cells):
@@ -55,13 +69,15 @@ def transpose_statement(block: Block, label_column: int, corrections: Correction
         Source(label, text_array(cell for name in names for cell in by_owner.get(name, [""] * len(across))), unit)
         for (label, unit, _), by_owner in values.items()
     ]
-    fields, unused = assign(sources, [True] * len(sources), corrections.columns, block.grid.label)
+    fields, unused = assign(sources, [True] * len(sources), {**placed, **corrections.columns}, block.grid.label)
     unused[:0] = [block.headings[at] for at in right if at not in across and block.mostly(at, is_number)]
     headings = [periods.get(at, block.headings[at]) for at in across] * len(names)
     if periods and not ("date" in fields and all(map(is_written_date, fields["date"].cells.to_pylist()))):
         fields["date"] = Source("the headings", text_array(headings))
     elif not periods and any(field_of(heading) is None for heading in headings):
         fields.setdefault("firm", Source("the headings", text_array(headings)))
+    if "months" not in fields and (spans := _spans_over(block, across)):
+        fields["months"] = Source("the headings", text_array(spans * len(names)))
     if owner_column is not None:
         fields["firm"] = Source(block.headings[owner_column], text_array(name for name in names for _ in across))
     for name in ("firm", "name", "currency", "unit"):  # Typed once, beside the first period.
@@ -71,14 +87,51 @@ def transpose_statement(block: Block, label_column: int, corrections: Correction
     block.title.append(block.headings[: label_column + 1])
     block.title.append([block.headings[at].removeprefix(date) for at, date in periods.items()])
     rows = np.full(len(headings), block.header_row)
-    return Records(fields, rows, kind="balance_sheets", unused=unused, labels=[f"column {name}" for name in headings])
+    return Records(fields, rows, unused=unused, labels=[f"column {name}" for name in headings], sources=sources)
+
+
+def _placed_by_section(labels: list[str], has_figures: list[bool]) -> tuple[list[str], dict[str, str]]:
+    """Borrowings may stand under current liabilities and again below. Returns labels that differ, and their fields."""
+    renamed, placed, section = [], {}, None
+    for label, is_line in zip(labels, has_figures, strict=True):
+        name = field_of(label)
+        if label and not is_line:
+            section = next(
+                (side for side, pattern in _SECTIONS.items() if re.match(pattern, label, re.IGNORECASE)), None
+            )
+        elif name == "current_liabilities" and section == "current":
+            section = "non-current"
+        elif name == "total_liabilities" or re.match("(?i)total non.?current liab", label):
+            section = None
+        elif section and (section, name) in _IN_SECTION and not label.lower().startswith("total"):
+            label = f"{label} ({section})"
+            placed[label] = _IN_SECTION[section, name]
+        renamed.append(label)
+    # Beside a line that says it is short-term debt, a bare one under current liabilities is the current portion.
+    for side, instead in (("short_term_debt", "current_portion"), ("long_term_debt", "ignore")):
+        if side in (field_of(label) for label in renamed if label not in placed):
+            placed = {label: instead if name == side else name for label, name in placed.items()}
+    return renamed, placed
+
+
+def _spans_over(block: Block, across: list[int]) -> list[str]:
+    """The months of each column, where "9 Months Ended" stands over the first of several, or each says "Q3"."""
+    for row in (block.headings, *reversed(block.title)):
+        if len(row) == len(block.headings) and any(months_in(row[at]) for at in across if not row[at].isdecimal()):
+            spans, months = [], None
+            for at in range(across[0], across[-1] + 1):
+                months = months_in(row[at]) if row[at] else months
+                if at in across:
+                    spans.append(str(months or ""))
+            return spans
+    return []
 
 
 def _rows_of_units(lines: list[list[str]], label_column: int, across: list[int]) -> list[list[str]]:
     """Above the first amount, as annual reports put £m under each year. A row headed "Unit" is a field instead."""
     found = []
     for row, label in enumerate(lines[label_column]):
-        if field_of(label) in STATEMENT_LINES:
+        if field_of(label) in STATEMENT_LINES | INCOME_LINES:
             break
         cells = [lines[at][row] for at in across if lines[at][row]]
         is_scale = all(is_unit_label(cell) and scales_in(cell) and not re.search("[1-9]", cell) for cell in cells)
@@ -89,7 +142,11 @@ def _rows_of_units(lines: list[list[str]], label_column: int, across: list[int])
 
 def pivot_items(block: Block, long: Records, corrections: Corrections) -> Records:
     """One row for each item and value, as databases store statements."""
-    keys = [name for name in ("firm", "name", "date", "published", "currency") if name in long.fields]
+    keys = [
+        name
+        for name in ("firm", "name", "date", "published", "currency", "months", "fiscal_period")
+        if name in long.fields
+    ]
     columns = [long.fields[name].cells.to_pylist() for name in ("item", "value", *keys)]
     units = long.fields["unit"].cells.to_pylist() if "unit" in long.fields else [""] * len(long.rows)
     _refuse_misshapen(block)

@@ -7,13 +7,15 @@ import numpy as np
 import pyarrow as pa
 
 from brinkwatch.data.rating_scale import notch_of
-from brinkwatch.data.readers.cells.currencies import CURRENCIES, find_pair
-from brinkwatch.data.readers.cells.headings import agency_of, field_of, fred_pair, squeeze, tenor_of
+from brinkwatch.data.readers.cells.currencies import find_pair
+from brinkwatch.data.readers.cells.headings import DEBT_LINES, agency_of, field_of, fred_pair, squeeze, tenor_of
 from brinkwatch.data.readers.cells.numbers import is_number
 from brinkwatch.data.readers.cells.units import in_hundredths, rate_unit_in, scales_in
 from brinkwatch.data.readers.corrections import Corrections, Question
 from brinkwatch.data.readers.formats.grid import text_array
 from brinkwatch.data.readers.layouts.block import Block, NoTable
+from brinkwatch.data.readers.layouts.currency_columns import currency_in, quoted_pairs
+from brinkwatch.data.readers.layouts.curve_columns import cds_tenors, described_tenors, why_not_prices
 from brinkwatch.data.readers.layouts.records import Records, Source, assign, constant, is_written_date, plain_ticker
 from brinkwatch.errors import InputError
 
@@ -67,6 +69,15 @@ def unfold(block: Block, long: Records, corrections: Corrections) -> Records | N
         records.unused = [heading for at, heading in others.items() if at not in keys and heading not in taken]
         return records
 
+    if block.provider.tenors and "date" in fields and kind in (None, "rates"):
+        series = {at: {"tenor": repr(years)} for at, name in others.items() if (years := block.provider.tenor_of(name))}
+        if series:
+            return stacked("rates", "rate", series, {"date": fields["date"]})
+    spreads = cds_tenors(block, others, kind, has_firms=bool(fields.keys() & {"firm", "name"}))
+    if spreads and (kind or not fields.keys() & {"close", "price", "coupon", "exposure", "tenor", *DEBT_LINES}):
+        terms = {name: fields[name] for name in ("recovery", "seniority", "contract") if name in fields}
+        return stacked("cds", "spread", {at: {"tenor": repr(years)} for at, years in spreads.items()}, identity | terms)
+    of_cds = kind == "cds" or (kind is None and block.speaks_of_cds)
     agencies = {at: {"agency": name} for at, heading in others.items() if (name := agency_of(heading))}
     if agencies and not fields.keys() & {"rating", "coupon", "long_term_debt", "close"}:
         return stacked("ratings", "rating", agencies, identity)
@@ -74,19 +85,46 @@ def unfold(block: Block, long: Records, corrections: Corrections) -> Records | N
     if dated and "date" not in fields:
         first = Source(block.headings[0] or "first column", block.columns[0])
         if block.mostly(0, tenor_of) or "tenor" in fields:
-            return stacked("rates", "rate", dated, {**identity, "tenor": fields.get("tenor", first)})
+            by_tenor = {**identity, "tenor": fields.get("tenor", first)}
+            return stacked("cds", "spread", dated, by_tenor) if of_cds else stacked("rates", "rate", dated, by_tenor)
+        if of_cds:
+            return stacked("cds", "spread", dated, identity or {"firm": first})
         rated = block.mostly(next(iter(dated)), lambda cell: notch_of(cell) is not None)
-        if not (rated or kind == "prices" or re.search("price|clos", _context(block), re.IGNORECASE)):
+        if not (rated or kind == "prices" or re.search("price|clos", block.context, re.IGNORECASE)):
             raise Question(
                 f"{block.grid.label} has dates across the top, but does not say of what.", "kind", ["prices"]
             )
         return stacked(*(("ratings", "rating") if rated else ("prices", "close")), dated, identity or {"firm": first})
+    if "tenor" in fields and fields.keys() <= {"tenor", "date", "currency"}:
+        issuers = {
+            at: {"firm": name} for at, name in others.items() if not field_of(name) and block.mostly(at, is_number)
+        }
+        if issuers and of_cds:
+            return stacked("cds", "spread", issuers, fields)
+        if issuers and kind == "bonds":
+            return stacked("rates", "rate", issuers, fields)
+        if len(issuers) > 1 and kind is None:
+            cause = f"{block.grid.label} runs by tenor, and could hold issuers' or grades' yields, or CDS spreads."
+            raise Question(cause, "kind", ["bonds", "cds"])
     if "date" not in fields or not others:
         return None
 
     tenors = {at: {"tenor": repr(years)} for at, heading in others.items() if (years := tenor_of(heading))}
     if kind == "rates" and "rate" not in fields:
         tenors = tenors or {at: {"tenor": heading} for at, heading in others.items() if is_number(heading)}
+    if (
+        not tenors
+        and kind in (None, "rates")
+        and not fields.keys() & {"close", "price", "rate", "yield", "firm"}
+        and not of_cds
+    ):
+        unknown_numbers = {
+            at: name for at, name in others.items() if not field_of(name) and block.mostly(at, is_number)
+        }
+        tenors = {
+            at: {"tenor": repr(years)}
+            for at, years in described_tenors(block, unknown_numbers, kind == "rates").items()
+        }
     if kind is None and all(
         is_number(heading) and re.match(r"\d\d?(?:[.,]|$)", heading) for heading in others.values()
     ):
@@ -96,20 +134,20 @@ def unfold(block: Block, long: Records, corrections: Corrections) -> Records | N
     unknown = sum(field_of(heading) is None and at not in tenors for at, heading in others.items())
     if tenors and kind in (None, "rates", "bonds") and len(tenors) >= unknown and "close" not in fields:
         return stacked("rates", "rate", tenors, identity)
-    known = [heading for heading in others.values() if field_of(heading)]
-    tickers = all(heading.isupper() and len(heading) <= 4 for heading in known) and len(known) <= len(others) / 2
-    if (known and not tickers) or {"close", "price", "rate", "rating"} & fields.keys():
+    if not _is_a_column_a_series(block, others, fields, corrections):
         return None
     date_only = {"date": fields["date"]}
+    if of_cds:
+        quoted = {at: {"firm": heading} for at, heading in others.items() if block.mostly(at, is_number)}
+        return stacked("cds", "spread", quoted, date_only) if quoted else None
     pairs = {at: pair for at, heading in others.items() if (pair := fred_pair(heading) or find_pair(heading))}
-    codes = {heading.upper() for heading in others.values()} & CURRENCIES
-    if kind in (None, "fx") and 2 * len(codes) >= len(others) and (kind or not codes <= _TICKERS_TOO):
-        base = _base_currency(block, codes, corrections)
-        pairs = {at: (base, heading.upper()) for at, heading in others.items() if heading.upper() in codes - {base}}
+    codes = {at: code for at, heading in others.items() if (code := currency_in(heading))}
+    are_tickers = {others[at] for at in codes} <= _TICKERS_TOO
+    if kind in (None, "fx") and 2 * len(codes) >= len(others) - len(pairs) and codes and (kind or not are_tickers):
+        pairs |= quoted_pairs(block, codes, fields["date"], corrections)
     if pairs and kind in (None, "fx"):
-        return stacked(
-            "fx", "rate", {at: {"base": base, "quote": quote} for at, (base, quote) in pairs.items()}, date_only
-        )
+        keys = {at: {"base": base, "quote": quote} for at, (base, quote) in sorted(pairs.items())}
+        return stacked("fx", "rate", keys, date_only)
     firms = {at: {"firm": plain_ticker(re.sub(r" ?\(.*\)$", "", heading))} for at, heading in others.items()}
     numeric = {at: key for at, key in firms.items() if block.mostly(at, is_number)}
     rated_firms = {at: key for at, key in firms.items() if block.mostly(at, lambda cell: notch_of(cell) is not None)}
@@ -122,32 +160,41 @@ def unfold(block: Block, long: Records, corrections: Corrections) -> Records | N
     if kind not in (None, "prices") or not numeric:
         return None
     like_tickers = all(re.fullmatch(r"[A-Z0-9][A-Z0-9.&^ -]{0,11}", key["firm"]) for key in numeric.values())
-    if kind is None and (not like_tickers or squeeze(date_heading or "") == "observationdate"):
-        names = ", ".join(repr(others[at]) for at in list(numeric)[:3])
-        if not re.search("price|clos", _context(block), re.IGNORECASE):
-            raise Question(
-                f"{block.grid.label}: the columns {names} could be firms' share prices, or something else. "
-                "If they are fields, name them with --column.",
-                "kind",
-                ["prices", "rates", "fx"] if len(numeric) == 1 else ["prices"],
-            )
+    names = ", ".join(repr(others[at]) for at in list(numeric)[:3])
+    if kind is None and (doubt := why_not_prices(block, {at: others[at] for at in numeric})):
+        cause = f"{block.grid.label}: the columns {names} may be yields and not share prices, as {doubt}."
+        if len(numeric) == 1 or described_tenors(block, {at: others[at] for at in numeric}, is_told=True):
+            raise Question(cause, "kind", ["rates", "prices"])
+        raise InputError(f"{cause} Head yields by their tenors, such as 10Y. If they are prices, give --kind prices.")
+    is_doubtful = not like_tickers or squeeze(date_heading or "") == "observationdate"
+    if kind is None and is_doubtful and not re.search("price|clos", block.context, re.IGNORECASE):
+        raise Question(
+            f"{block.grid.label}: the columns {names} could be firms' share prices, or something else. "
+            "If they are fields, name them with --column.",
+            "kind",
+            ["prices", "rates", "fx"] if len(numeric) == 1 else ["prices"],
+        )
     return stacked("prices", "close", numeric, date_only)
 
 
-def _context(block: Block) -> str:
-    return f"{block.grid.file} {block.grid.sheet or ''} {block.title_text}"
-
-
-def _base_currency(block: Block, codes: set[str], corrections: Corrections) -> str:
-    ecb = "eurofxref" in block.grid.file.lower() or [name.upper() for name in block.headings[1:3]] == ["USD", "JPY"]
-    if corrections.currency:
-        return corrections.currency.upper()
-    if ecb and "EUR" not in codes:
-        return "EUR"
-    raise Question(
-        f"{block.grid.label} gives exchange rates, but not the currency of which they buy one unit.",
-        "currency",
-        example="EUR",
+def _is_a_column_a_series(
+    block: Block, others: Mapping[int, str], fields: Mapping[str, Source], told: Corrections
+) -> bool:
+    """Whether the columns beside the dates are firms or currencies, though a few may be named like fields."""
+    known = {
+        at: heading
+        for at, heading in others.items()
+        if field_of(heading) or squeeze(heading) in map(squeeze, told.columns)
+    }
+    values = [fields[name].heading for name in ("close", "price", "rate", "rating", "spread") if name in fields]
+    if len(known) > len(others) / 2 or any(heading != "PX" for heading in values):
+        return False
+    if all(heading.isupper() and len(heading) <= 4 for heading in known.values()):
+        return True
+    # Numbers under "Bond" or "Bank" are no ids, so that heading names a series too.
+    are_numbers = all(block.mostly(at, is_number) for at in known)
+    return are_numbers and (
+        told.kind == "prices" or all(field_of(heading) in ("bond", "name", "book") for heading in known.values())
     )
 
 

@@ -7,9 +7,12 @@ import pandas as pd
 
 from brinkwatch.data.readers.cells.headings import STATEMENT_LINES, field_of, squeeze
 from brinkwatch.data.readers.tables.values import Columns, Converter
+from brinkwatch.data.schema import Doubt
 
 # Headings of short-term debt that already holds commercial paper and the current portion of long-term debt.
-_WHOLE_SHORT_DEBT = "total|currentdebt|debtcurrent|debtincurrent|^dlc|^bs|debt(?:and)?current(?:portion|maturities)"
+_WHOLE_SHORT_DEBT = (
+    "total|currentdebt|debtcurrent|debtincurrent|^dlc|^bs|(?:debt|and|including)current(?:portion|maturities)"
+)
 _LIKE_DEBT = re.compile(r"debts?\b|borrowing|\bloans?\b|notes payable|(?:convertible|senior) notes|overdraft", re.I)
 _NOT_OWED = re.compile(
     r"total|^net\b|ratio|[/%]|securit|receivable|doubtful|\bbad\b|cost|interest|\bto\b|repay|issu|proceeds|growth", re.I
@@ -32,6 +35,8 @@ def read_balance_sheets(cells: Converter) -> Columns:
     if "cash_and_investments" in columns:
         columns["cash"] = columns.pop("cash_and_investments") - np.nan_to_num(columns.get("short_term_investments", 0))
     _take_leases_out(columns)
+    if (bonds := columns.pop("bonds_payable", None)) is not None:
+        _add_bonds(cells, columns, bonds)
     _add_parts(cells, columns)
     _check_against_total(cells, columns)
     for name in (name for name in _DEBTS if name in columns):
@@ -45,6 +50,8 @@ def read_balance_sheets(cells: Converter) -> Columns:
     if "shares" in cells.fields:
         columns["shares"] = cells.positive_or_blank("shares", cells.amount("shares"))
     _note_blank_debt(cells, columns)
+    if "doubt" not in cells.fields:
+        columns["doubt"] = _doubt_scale(cells, columns)
     return columns
 
 
@@ -79,6 +86,18 @@ def _take_leases_out(columns: Columns) -> None:
             columns[debt] = np.where(np.isnan(columns[debt]), rest, columns[debt]) if debt in columns else rest
     if leases and "lease_liabilities" not in columns:
         columns["lease_liabilities"] = _sum(*leases)
+
+
+def _add_bonds(cells: Converter, columns: Columns, bonds: np.ndarray) -> None:
+    """Bonds are owed besides a line of loans, but a line of all long-term debt holds them."""
+    source, heading = cells.fields.get("long_term_debt"), cells.fields["bonds_payable"].heading
+    if source is None:
+        columns["long_term_debt"] = columns.get("long_term_debt", bonds)
+    elif re.search("(?i)借款|loans|^lt_borr$", source.heading):
+        columns["long_term_debt"] = _sum(columns["long_term_debt"], bonds)
+        cells.reading.notes.append(f"{heading} is added to the long-term debt.")
+    else:
+        cells.reading.notes.append(f"Not counted as debt: {heading}. If that is owed besides {source.heading}, add it.")
 
 
 def _add_parts(cells: Converter, columns: Columns) -> None:
@@ -143,6 +162,23 @@ def _note_uncounted_debt(cells: Converter) -> None:
         cells.reading.notes.append(
             f"Not counted as debt: {'; '.join(owed[:5])}. If that is owed besides the lines used, add it to them."
         )
+
+
+def _doubt_scale(cells: Converter, columns: Columns) -> np.ndarray:
+    """No listed firm has a few hundred shares and debts of a few thousand. Such figures have lost their scale."""
+    told = cells.corrections
+    if told.scale or told.share_scale or "(" in cells.reading.understood.get("Units", ""):
+        return np.full(len(cells.kept), "")
+    largest = np.nan_to_num([values for name, values in columns.items() if name != "shares"]).max(axis=0)
+    shares = columns.get("shares", np.full(len(largest), np.nan))
+    is_tiny = np.where(np.isnan(shares), (largest > 0) & (largest < 1e5), (shares < 1e6) & (largest < 1e8))
+    if (rows := np.flatnonzero(is_tiny & cells.kept)).size:
+        cells.reading.notes.append(
+            f"The figures in {cells.place(rows[0])} are too small for a firm, and the file gives no scale. If they "
+            "are in "
+            "millions, import it again with --scale millions; if they are right, with --scale units."
+        )
+    return np.where(is_tiny, Doubt.SCALE.value, "")
 
 
 def _note_blank_debt(cells: Converter, columns: Columns) -> None:

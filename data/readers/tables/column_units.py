@@ -22,9 +22,6 @@ from brinkwatch.data.readers.formats.grid import distinct
 from brinkwatch.data.readers.layouts.block import Block
 from brinkwatch.data.readers.layouts.records import Source
 
-_COMPUSTAT = re.compile(
-    r"(?:dlc|dltt|lct|lt|ap|che?|ivst|rect|at|dd[1-5]|csho|act|re|sale|revt|ebit|oiadp|dp|xint|ni|oancf|capx)q?"
-)
 _AMOUNTS = STATEMENT_LINES | INCOME_LINES | {"exposure", "limit"}
 _IN_BASIS_POINTS = r"(?i)\b(?:spreads?|changes?|oas)\b"
 _FEWEST_SHARES, _MOST_SHARES = 1e4, 1e11
@@ -70,11 +67,8 @@ class ColumnUnits:
         source = self.fields[name]
         if named := self.in_heading(name):
             return named, "from the heading"
-        compustat = {"dltt", "dlttq", "dlc", "dlcq", "gvkey"} & {squeeze(s.heading) for s in self.fields.values()}
-        if compustat and _COMPUSTAT.fullmatch(squeeze(source.heading)):
-            return "millions", "as Compustat gives them"
-        if squeeze(source.heading) in ("shrout", "dlycap", "mthcap"):
-            return "thousands", "as CRSP gives them"
+        if usual := self.block.provider.scale_of(source.heading):
+            return usual, f"as {self.block.provider.name} gives them"
         if squeeze(source.heading).startswith(("bs", "eqyshout", "curmktcap")) and not self._title_scales()[0]:
             option = "share_scale" if name == "shares" else "scale"
             if option not in self.remembered:
@@ -155,6 +149,8 @@ class ColumnUnits:
         stated = units.rate_unit_in(f"{source.heading} {source.unit}")
         if not stated and name != "coupon":
             stated = self._rate_unit_in_title(name)
+        if name == "rate" and self.block.provider.tenors:
+            return "percent", f"as {self.block.provider.name} gives them"
         if name == "rate" and self.across and all(map(is_us_treasury, self.across)):
             # Others head their columns "1 Yr" too. The Treasury itself gives two decimals, so 0.045 is not its own.
             like_fractions = largest <= units.LARGEST_PLAIN_FRACTION and not np.allclose(bare, bare.round(2))

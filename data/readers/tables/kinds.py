@@ -8,6 +8,7 @@ from brinkwatch.data.readers.cells.dates import is_date, parse_date
 from brinkwatch.data.readers.cells.headings import (
     DEBT_LINES,
     INCOME_LINES,
+    cds_tenor_of,
     field_of,
     is_us_treasury,
     squeeze,
@@ -15,9 +16,11 @@ from brinkwatch.data.readers.cells.headings import (
     tenor_of,
 )
 from brinkwatch.data.readers.cells.numbers import is_number
+from brinkwatch.data.readers.cells.units import scales_in
 from brinkwatch.data.readers.corrections import Corrections, Question
 from brinkwatch.data.readers.formats.grid import clean_text, distinct, text_array
 from brinkwatch.data.readers.layouts.block import Block, NoTable
+from brinkwatch.data.readers.layouts.curve_columns import are_small
 from brinkwatch.data.readers.layouts.records import Records, Source, constant, plain_ticker
 from brinkwatch.data.readers.reading import Known
 from brinkwatch.data.readers.tables.loan_fields import loan_fields
@@ -54,7 +57,7 @@ _COMMON_WORDS = re.compile(
     r"(?:sheet|tabelle|feuil|hoja|book|table|data|export|download|file|test|sample|input|output|prices?|quotes?|stocks?|"
     r"close|history|historical|daily|weekly|monthly|annual|quarterly|balance|balancesheets?|bs|debt|ratings?|bonds?|"
     r"financials|fundamentals|statements?|holdings|summary|results?|query|report|new|final|copy|temp|tmp|pasted|"
-    r"cds|spreads?|income|defaults?|loans?|cells|crsp|wrds|bbg|yahoo|nasdaq|nyse|csv|usd|eur|gbp|fy|[qv]\d)*\d*"
+    r"cds|spreads?|balance|sheets?|flows?|cash|cashflows?|ttm|income|defaults?|loans?|cells|crsp|wrds|bbg|yahoo|nasdaq|nyse|csv|usd|eur|gbp|fy|[qv]\d)*\d*"
 )
 _TICKER = re.compile(r"(?=.*[A-Z])[A-Z0-9][A-Z0-9.&-]{0,14}")
 
@@ -66,11 +69,15 @@ def find_kinds(block: Block, records: Records, corrections: Corrections) -> list
         return [corrections.kind]
     if records.kind:
         return [records.kind]
+    if records.labels is not None:
+        return _kinds_in_statement(block, has)
     if marked := [name for name in TABLES if name not in _WEIGHED and has & _own_columns(name)]:
         return marked
     kinds = _main_kinds(block, records, corrections)
     if has & INCOME_LINES and (not kinds or "balance_sheets" in kinds or (kinds == ["firms"] and "date" in has)):
         kinds.append("income_statements")
+    if "spread" in has and "cds" in squeeze(records.fields["spread"].heading) and kinds and "cds" not in kinds:
+        kinds.append("cds")
     if "default_date" in has or (not kinds and _lists_defaults(block, records)):
         kinds.append("defaults")
     if kinds:
@@ -81,6 +88,18 @@ def find_kinds(block: Block, records: Records, corrections: Corrections) -> list
         "(prices need close; balance sheets need a debt or total_liabilities). "
         'Name them with --column "HEADING=close", or give --kind or --header-row.'
     )
+
+
+def _kinds_in_statement(block: Block, has: set[str]) -> list[str]:
+    # A cash-flow statement names debt and payables too, for their changes.
+    is_of_flows = re.search("(?i)cash.?flow", f"{block.context} {block.headings[0]}") or "operating_cash_flow" in has
+    is_of_flows = is_of_flows and not has & {"total_assets", "total_liabilities", "current_liabilities", "revenue"}
+    kinds = ["balance_sheets"] if has & (DEBT_LINES | {"total_liabilities"}) and not is_of_flows else []
+    if has & ({"revenue", "ebit", "operating_cash_flow"} if kinds else INCOME_LINES):
+        kinds.append("income_statements")
+    if not kinds:
+        raise NoTable(f"{block.grid.label} holds neither a balance sheet's debts nor an income statement.")
+    return [*kinds, "prices"] if "close" in has else kinds
 
 
 def _own_columns(name: str) -> set[str]:
@@ -115,6 +134,8 @@ def _main_kinds(block: Block, records: Records, corrections: Corrections) -> lis
     if has & {"base", "quote", "pair"} or ((priced or "rate" in has) and _pair(block, records, corrections)):
         return ["fx"]
     owing = ["balance_sheets"] if has & (DEBT_LINES | {"total_liabilities"}) else []
+    if priced and not owing and _is_a_lone_yield(block, records):
+        return ["rates"]
     if priced:
         return ["prices", *owing]
     if "rating" in has:
@@ -127,6 +148,23 @@ def _main_kinds(block: Block, records: Records, corrections: Corrections) -> lis
         choices = ["rates", "fx"] if "rate" in has else ["prices", "rates", "fx"]
         raise Question(f"{block.grid.label} does not say what its values are.", "kind", choices)
     return ["firms"] if _lists_firms(block, records) else []
+
+
+def _is_a_lone_yield(block: Block, records: Records) -> bool:
+    """Quote sites give a yield the columns of a share, as in "United States 10-Year Bond Yield Historical Data"."""
+    names = distinct(records.fields["firm"].cells)[0] if "firm" in records.fields else []
+    quotes = [at for at, heading in enumerate(block.headings) if field_of(heading) in ("close", "price")]
+    is_named = re.search(
+        r"(?i)(?<!high )(?<!dividend )yield|rendite|libor|euribor|\^(?:tnx|tyx|fvx|irx)",
+        " ".join([block.context, *names[:1]]),
+    )
+    if len(names) > 1 or not is_named or not are_small(block, quotes):
+        return False
+    if tenor_named_in(block.context):
+        return True
+    raise Question(
+        f"{block.grid.label} is named like a yield, and has the columns of a share.", "kind", ["rates", "prices"]
+    )
 
 
 def _lists_firms(block: Block, records: Records) -> bool:
@@ -146,9 +184,9 @@ def _quotes_cds(block: Block, records: Records) -> bool:
     """A spread beside a price or a yield is something else, unless the file speaks of CDS."""
     has = records.fields.keys()
     if block.speaks_of_cds and "volume" not in map(squeeze, block.headings) and not has & DEBT_LINES:
-        return bool(has & {"spread", "close", "price", "value", "rate"}) and not (
-            "spread" in has and "close" in has and "tenor" not in has
-        )
+        if "spread" in has:
+            return "tenor" in has or not has & {"close", "adjusted_close", "exposure"}
+        return bool(has & {"close", "price", "value", "rate"})
     return "spread" in has and not has & {
         "close",
         "price",
@@ -212,7 +250,7 @@ def complete(block: Block, records: Records, kind: str, corrections: Corrections
         if corrections.firm and ("firm" not in fields or len(set(distinct(fields["firm"].cells)[0]) - {""}) <= 1):
             fields["firm"] = constant(corrections.firm, length, "your correction")
         elif "firm" not in fields:
-            firm, origin = _find_firm(block, known)
+            firm, origin = (known.firm_of_file, "the cover sheet") if known.firm_of_file else _find_firm(block, known)
             fields["firm"] = constant(firm, length, origin)
     if "date" in TABLES[kind].columns and "date" not in fields:
         if corrections.as_of:
@@ -223,30 +261,57 @@ def complete(block: Block, records: Records, kind: str, corrections: Corrections
             raise Question(f"{where} has no column of dates, and no as-of date.", "as_of", example="YYYY-MM-DD")
     if kind == "rates" and "tenor" not in fields:
         tenor = corrections.tenor or (fields["rate"].heading if tenor_of(fields["rate"].heading) else None)
+        tenor = tenor or tenor_named_in(f"{fields['rate'].heading} {block.context}")
         if not tenor:
             raise Question(f"{where} does not say which tenor its rates are for.", "tenor", example="1Y")
-        fields["tenor"] = constant(tenor, length, "your correction")
+        fields["tenor"] = constant(
+            tenor, length, "your correction" if corrections.tenor else "the heading, title or name"
+        )
     if kind == "cds" and "tenor" not in fields:
-        tenor, origin = corrections.tenor, "your correction"
-        if not tenor:
-            tenor, origin = tenor_named_in(f"{fields['spread'].heading} {block.context}"), "the heading, title or name"
-        if not tenor:
-            raise Question(f"{where} does not say which tenor its spreads are for.", "tenor", example="5Y")
-        fields["tenor"] = constant(tenor, length, origin)
+        fields["tenor"] = _cds_tenors(block, fields, corrections)
     if kind == "fx" and not {"base", "quote"} <= fields.keys():
         fields.update(_currency_pair(block, records, fields, corrections))
     elif kind != "fx" and "currency" not in fields:
         if corrections.currency:
             fields["currency"] = constant(corrections.currency, length, "your correction")
-        elif kind == "rates" and (found := _rates_currency(block, records, fields["rate"].heading)):
+        elif (kind == "rates" and (found := _rates_currency(block, records, fields["rate"].heading))) or (
+            kind in ("positions", "balance_sheets", "income_statements")
+            and (found := _amounts_currency(block, fields, kind))
+        ):
             fields["currency"] = constant(found[0], length, found[1])
-        elif kind == "positions" and (named := find_currency(block.title_text)):
-            fields["currency"] = constant(named, length, "the title")
     return fields
+
+
+def _cds_tenors(block: Block, fields: dict[str, Source], corrections: Corrections) -> Source:
+    texts, codes = distinct(fields["firm"].cells)
+    heading = fields["spread"].heading
+    usual = corrections.tenor or tenor_named_in(heading) or cds_tenor_of(heading) or tenor_named_in(block.context)
+    tenors = [(tenor_named_in(text) if "cds" in text.lower() else None) or usual for text in texts]
+    if not all(tenors):
+        raise Question(f"{block.grid.label} does not say which tenor its spreads are for.", "tenor", example="5Y")
+    return Source(
+        "your correction" if corrections.tenor else "a heading or name", text_array(map(str, tenors)).take(codes)
+    )
+
+
+def _amounts_currency(block: Block, fields: dict[str, Source], kind: str) -> tuple[str, str] | None:
+    amounts = [fields[name] for name in TABLES[kind].columns_in("money") if name in fields]
+    if named := find_currency(" ".join(f"{source.heading} {source.unit}" for source in amounts)):
+        return named, "the amounts' headings"
+    # "NOK Corp" is a name, and "in NOK" or "NOK m" a currency.
+    lines = [
+        line
+        for line in block.title_text.splitlines()
+        if scales_in(line) or re.search(r"(?i)\bin\b|currency|[$€£₹]", line)
+    ]
+    named = find_currency(" ".join(lines))
+    return (named, "the title") if named else None
 
 
 def _rates_currency(block: Block, records: Records, heading: str) -> tuple[str, str] | None:
     """What the file says comes before its likeness to the Treasury's, whose headings others use too."""
+    if block.provider.currency:
+        return block.provider.currency, f"the layout of {block.provider.name}"
     if named := find_currency(f"{block.title_text} {heading}"):
         return named, "the title"
     if not (records.across and all(map(is_us_treasury, records.across))):

@@ -54,6 +54,11 @@ def read_matrix(grid: Grid, corrections: Corrections | None = None, period: str 
     for at, key in enumerate(source_keys):
         if live[at] and layout.empty[at, target_keys.index(key)] and layout.values[at].any():
             raise InputError(f"{grid.label}, {places[at]}: the cell for staying in {sources[at]} is empty. Fill it in.")
+    if not layout.row_labels and not _stays_mostly(layout.values) and _unit_of(layout.values.sum(axis=1)) is None:
+        raise InputError(
+            f"{grid.label} is not a transition matrix: its rows name no grades, and do not add up to 100%. "
+            "Label its rows with the grades of its columns."
+        )
     default = _default_key(layout.values, source_keys, target_keys, notes, names)
     counted = _check_units(layout.values, live, places, grid.label, default is not None, notes)
     grades = _in_order([key for key in target_keys if key not in (default, _WITHDRAWN)], target_keys[0] == default)
@@ -83,6 +88,11 @@ def _unit_of(sums: np.ndarray) -> float | None:
     """1 or 100, if every sum but the empty ones is near it."""
     filled = sums[sums > 0]
     return next((unit for unit in (1.0, 100.0) if (np.abs(filled / unit - 1) <= ROUNDING).all()), None)
+
+
+def _stays_mostly(values: np.ndarray) -> bool:
+    """In a table of transitions, most rows have their largest cell on the diagonal."""
+    return bool((values.argmax(axis=1) == np.arange(len(values))).mean() >= 0.5)
 
 
 def _is_transposed(layout: Layout) -> bool:

@@ -4,17 +4,13 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from brinkwatch.data.rating_scale import MOODYS_NOTCHES, NOTCHES, WITHDRAWN, bare_rating, notch_of
 from brinkwatch.data.readers.cells.currencies import SYMBOLS, find_currency
 from brinkwatch.data.readers.cells.headings import agency_of, squeeze
-from brinkwatch.data.readers.cells.numbers import shift_decimal
-from brinkwatch.data.readers.cells.units import in_hundredths
-from brinkwatch.data.readers.corrections import Question
-from brinkwatch.data.readers.formats.grid import distinct
 from brinkwatch.data.readers.tables.balance_sheet_table import read_balance_sheets
+from brinkwatch.data.readers.tables.price_table import share_prices
 from brinkwatch.data.readers.tables.values import Columns, Converter
 from brinkwatch.data.schema import Column
 
@@ -23,7 +19,7 @@ _GRADES = {grade.upper(): grade for grade in (*MOODYS_NOTCHES, *NOTCHES)}
 
 
 def currency_code(text: str) -> str | None:
-    code = SYMBOLS.get(text, text.upper().rstrip("."))
+    code = SYMBOLS.get(text, text.upper().rstrip(".").replace("RMB", "CNY").replace("人民币", "CNY"))
     return _MAJOR_UNITS.get(code, code) if re.fullmatch("[A-Z]{3}", code) else None
 
 
@@ -39,51 +35,6 @@ def rating_name(text: str) -> str | None:
 
 def currencies(cells: Converter, name: str = "currency") -> pd.Series:
     return cells.text(name, currency_code, f"{name} is not a three-letter code such as USD")
-
-
-def _share_prices(cells: Converter, name: str) -> np.ndarray:
-    numbers, source = cells.not_percent(name), cells.fields[name]
-    told = cells.corrections.price_unit
-    small = np.full(len(cells.kept), told == "hundredths")
-    if not told:
-        small |= in_hundredths(f"{source.heading} {source.unit} {cells.block.unit_text}")
-        if "currency" in cells.fields:
-            texts, codes = distinct(cells.fields["currency"].cells)
-            small |= np.array([in_hundredths(text) for text in texts], dtype=bool)[codes]
-        if not small.any() and cells.remembered.get("price_unit") == "hundredths":
-            small[:] = True
-            cells.explain("Units", "remembered for this layout")
-    if not small.any():
-        mixed = numbers.has_unit.any() and np.isfinite(numbers.values[~numbers.has_unit & cells.kept]).any()
-        if not told and mixed and (pence := cells.matches(name, r"\d ?p$")).any():
-            place = cells.place(int(pence.argmax()), name)
-            cause = f"{cells.where}, {place} is in pence, and other prices do not say."
-            raise Question(cause, "price_unit", ["units", "hundredths"])
-        return numbers.values
-    cells.explain("Units", "prices in pence or cents, divided by 100")
-    return np.where(small & ~numbers.has_unit, shift_decimal(numbers.values, -2), numbers.values)
-
-
-def _prices(cells: Converter) -> Columns:
-    close = _share_prices(cells, "close")
-    if squeeze(cells.fields["close"].heading) in ("prc", "dlyprc", "mthprc") and np.any(close < 0):
-        cells.reading.notes.append(
-            f"{np.sum(close < 0):,} negative prices are CRSP's quote midpoints, read as positive."
-        )
-        close = np.abs(close)
-    cells.set_aside(close <= 0, "close is zero or negative", "close")
-    columns = {"close": close}
-    if "adjusted_close" in cells.fields:
-        columns["adjusted_close"] = cells.positive_or_blank("adjusted_close", _share_prices(cells, "adjusted_close"))
-        if cells.fields["adjusted_close"] is cells.fields["close"]:
-            cells.reading.notes.append("The file has only adjusted closes, which understate past market values.")
-    elif "split_factor" in cells.fields:
-        factor = cells.numbers("split_factor").values
-        columns["adjusted_close"] = close / np.where(factor > 0, factor, np.nan)
-    for name in ("shares", "market_cap"):
-        if name in cells.fields:
-            columns[name] = cells.positive_or_blank(name, cells.amount(name))
-    return columns
 
 
 def _rates(cells: Converter) -> Columns:
@@ -134,7 +85,7 @@ def read_declared(cells: Converter, column: Column, needed: bool) -> Any:
         return cells.amount(column.name, needed=needed)
     if column.unit == "fraction":
         return cells.fractions(column.name)[0]
-    return _share_prices(cells, column.name) if column.unit == "price" else cells.numbers(column.name).values
+    return share_prices(cells, column.name) if column.unit == "price" else cells.numbers(column.name).values
 
 
 def _firms(cells: Converter) -> Columns:
@@ -143,7 +94,6 @@ def _firms(cells: Converter) -> Columns:
 
 RULES: dict[str, Callable[[Converter], Columns]] = {
     "firms": _firms,
-    "prices": _prices,
     "balance_sheets": read_balance_sheets,
     "rates": _rates,
     "ratings": _ratings,

@@ -196,12 +196,22 @@ class Converter:
         if "date_order" in self.remembered:
             return self.remembered["date_order"], "remembered for this layout"
         treasury = len(self.records.across) >= 8 and all(map(is_us_treasury, self.records.across))
-        if treasury or "closelast" in map(squeeze, self.block.headings):
-            return "month-first", "as this provider writes them"
+        if order := "month-first" if treasury else self.block.provider.date_order:
+            return order, "as this provider writes them"
         return None, ""
 
     def _find_decimal(self) -> str | None:
-        textual = {"bond_type", "pair", "unit", "item", "industry_format", "tenor", "default_date", "period_start"}
+        textual = {
+            "bond_type",
+            "pair",
+            "unit",
+            "item",
+            "industry_format",
+            "tenor",
+            "default_date",
+            "period_start",
+            "series",
+        }
         numeric = [
             source.cells
             for name, source in self.fields.items()

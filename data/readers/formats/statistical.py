@@ -1,0 +1,86 @@
+"""Stata and SAS files, through pandas."""
+
+import io
+import re
+import struct
+import warnings
+from collections.abc import Iterator
+
+import pandas as pd
+import pyarrow as pa
+
+from brinkwatch.data.readers.formats import limits
+from brinkwatch.data.readers.formats.grid import Grid
+from brinkwatch.data.readers.formats.workbooks import typed_grid
+from brinkwatch.errors import InputError
+
+_SAS = bytes(12) + bytes.fromhex("c2ea8160b31411cf")
+_SAS_TRANSPORT = b"HEADER RECORD*******LIB"
+_SAS_DATE_FORMATS = rb"(?:DATE|YYMMDD|MMDDYY|DDMMYY|E8601DA|B8601DA)[NSDP]?\s*"
+_SAS_ORIGIN = "1960-01-01"
+_ROWS_AT_ONCE = 100_000
+
+
+def is_statistical(content: bytes) -> bool:
+    return _is_stata(content) or content.startswith((_SAS, _SAS_TRANSPORT))
+
+
+def _is_stata(content: bytes) -> bool:
+    """Before Stata 13 a file began with its release, its byte order and a 1."""
+    return content.startswith(b"<stata_dta>") or re.match(rb"[\x69-\x73][\x01\x02]\x01\x00", content) is not None
+
+
+def read_statistical(content: bytes, name: str) -> Grid:
+    parts, rows = [], 0
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            for part in _parts(content):
+                rows += len(part)
+                limits.check_shape(name, rows, part.shape[1])
+                parts.append(part)
+        frame = pd.concat(parts, ignore_index=True)
+        for column in frame.columns[frame.dtypes == "object"]:
+            frame[column] = frame[column].map(_decoded, na_action="ignore").astype("str")
+        return typed_grid(pa.Table.from_pandas(frame, preserve_index=False), name)
+    except InputError:
+        raise
+    except (
+        ValueError,
+        KeyError,
+        IndexError,
+        TypeError,
+        OverflowError,
+        OSError,
+        struct.error,
+        pa.ArrowException,
+    ) as error:
+        raise InputError(
+            f"{name} cannot be opened as a Stata or SAS file ({error}). Export it again, or as CSV."
+        ) from None
+
+
+def _parts(content: bytes) -> Iterator[pd.DataFrame]:
+    stream = io.BytesIO(content)
+    if _is_stata(content):
+        with pd.read_stata(stream, chunksize=_ROWS_AT_ONCE) as reader:
+            yield from reader
+        return
+    is_transport = content.startswith(_SAS_TRANSPORT)
+    with pd.read_sas(stream, format="xport" if is_transport else "sas7bdat", chunksize=_ROWS_AT_ONCE) as reader:
+        # In a transport file pandas leaves dates as counts of days, which would pass for Excel's.
+        described = reader.fields if is_transport else []
+        days = [field["name"].decode() for field in described if re.fullmatch(_SAS_DATE_FORMATS, field["nform"])]
+        for part in reader:
+            numbers = part.select_dtypes("number")
+            if is_transport:  # pandas reads this format's zero as 5.4e-79.
+                part[numbers.columns] = numbers.mask(numbers.abs() < 1e-70, 0.0)
+            yield part.assign(**{day: pd.to_datetime(part[day], unit="D", origin=_SAS_ORIGIN) for day in days})
+
+
+def _decoded(value: object) -> str:
+    if not isinstance(value, bytes):
+        return str(value)
+    try:
+        return value.decode()
+    except UnicodeDecodeError:
+        return value.decode("cp1252", "replace")
