@@ -18,6 +18,7 @@ LOG_KAPPAS = np.linspace(np.log(KAPPA_RANGE[0]), np.log(KAPPA_RANGE[1]), 64)
 _ZOOM = np.linspace(-1, 1, 17)
 _MOST_VALLEYS = 3
 _MOST_STEPS = 40
+_MERGING_HUMPS = np.log(2)
 
 
 class Linearised(NamedTuple):
@@ -204,4 +205,20 @@ def best_svensson(quotes: Quotes, start: Curve, floor: float) -> Optimum:
         for x in starts
     ]
     best = min(polished, key=lambda result: result.cost)
-    return Optimum(curve_at(best.x), 2 * best.cost, best.status > 0)
+    gap = best.x[5] - best.x[3]
+    if best.status > 0 or abs(gap) > _MERGING_HUMPS:
+        return Optimum(curve_at(best.x), 2 * best.cost, best.status > 0)
+    # As the two decay rates merge, a2 and a3 grow without bound for ever smaller gains, so there is no optimum to
+    # reach. With their ratio held where it is, there is one.
+    tie = np.vstack([np.eye(5), np.eye(5)[3]])
+    offset = np.array([0, 0, 0, 0, 0, gap])
+    held = least_squares(
+        lambda x: quotes.errors(curve_at(tie @ x + offset)),
+        best.x[:5],
+        lambda x: jacobian(tie @ x + offset) @ tie,
+        bounds=(lower[:5], upper[:5]),
+        x_scale="jac",
+        ftol=1e-6,
+        max_nfev=150,
+    )
+    return Optimum(curve_at(tie @ held.x + offset), 2 * held.cost, held.status > 0)
