@@ -66,6 +66,12 @@ def _run(
     job_writing_to(open_cache("jobs"), callback_for(function_key))(*arguments, expire=KEEP_SECONDS)
 
 
+def _state_of_data() -> str:
+    """A table that is imported again keeps its hash, and a job's word that it is damaged must not outlive that."""
+    snapshot = session.snapshot()
+    return " ".join([snapshot.content_hash, *snapshot.damage()])
+
+
 class _JobCache(ForgivingCache):
     def transact(self, retry: bool = False) -> AbstractContextManager[None]:
         """Dash asks for this only to stop a job, which must work without a database, and is safe to do twice."""
@@ -76,7 +82,7 @@ class JobManager(DiskcacheManager):
     def __init__(self, redis_url: str | None = None) -> None:
         self._redis_url = redis_url
         # Dash's own key holds only the callback's source and arguments.
-        by_data_and_code = [lambda: session.snapshot().content_hash, code_version]
+        by_data_and_code = [_state_of_data, code_version]
         super().__init__(open_cache("jobs", _JobCache), cache_by=by_data_and_code, expire=KEEP_SECONDS)
         self._receivers: dict[str, threading.Thread] = {}
 

@@ -8,6 +8,7 @@ from brinkwatch.pages.shared.loading import load_pages
 from brinkwatch.pages.shared.page import PAGES
 from brinkwatch.pages.shared.repair import repair_and_report
 from brinkwatch.reports import pack as packs
+from brinkwatch.server.jobs.manager import JobManager
 from support.browser import served
 from support.firms import one_firm
 from support.pages import rendered
@@ -37,6 +38,16 @@ def test_every_page_offers_repair_and_only_an_editor_may_take_it(workspace):
             repair_and_report(1)
     finally:
         session.current_user.reset(before)
+
+
+def test_what_a_job_made_of_a_damaged_table_is_not_reused_once_it_is_whole(workspace, monkeypatch):
+    monkeypatch.setattr(session, "_served", workspace)
+    path = workspace.folder / workspace.snapshot().table_hash("rates")
+    keys = []
+    for content in (path.read_bytes(), b"cut short", path.read_bytes()):
+        path.write_bytes(content)
+        keys.append([part() for part in JobManager().cache_by])
+    assert keys[0] == keys[2] != keys[1]
 
 
 @pytest.mark.browser
