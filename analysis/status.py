@@ -48,6 +48,8 @@ class Flag(IntFlag):
     DEBT_OFF_TOTAL = auto()
     DEBT_JUMP = auto()
     SHARES_OFF_FLOAT = auto()
+    ESTIMATED_SHARES = auto()
+    DEPOSITARY = auto()
     DOUBTED = auto()
 
 
@@ -143,6 +145,14 @@ WORDS = {
         Doubt.SHARES.value,
         "Price times shares is far from the public float in the filing. The count may be of one class, or of "
         "ordinary shares where the price is a depositary share's.",
+    ),
+    Flag.ESTIMATED_SHARES: (
+        Doubt.ESTIMATED_SHARES.value,
+        "The filing gives shares only by class, so the count comes from its figures per share, or its public float.",
+    ),
+    Flag.DEPOSITARY: (
+        Doubt.DEPOSITARY.value,
+        "The count is of ordinary shares. If one quoted share stands for several, equity is too high by that factor.",
     ),
     Flag.DOUBTED: ("balance sheet marked as doubtful", "The balance sheet carries a doubt. See it on the data page."),
     Flag.POINT_BARRIER: (

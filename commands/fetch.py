@@ -18,7 +18,7 @@ def fetch(
     contact: Annotated[str, typer.Option(help="Your name and email address, which the SEC asks for. Remembered.")] = "",
     years: Annotated[int, typer.Option(min=1, max=40, help="Years of prices and rates.")] = 5,
 ) -> None:
-    """Download balance sheets (SEC), prices (Yahoo) and dollar rates (US Treasury). Run it again to update."""
+    """Download statements (SEC), prices (Yahoo) and dollar rates (US Treasury). Run it again to update."""
     from brinkwatch.data.sources import fetching
     from brinkwatch.data.workspace import Workspace
 

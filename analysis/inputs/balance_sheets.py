@@ -14,11 +14,14 @@ from brinkwatch.models import ladder
 
 RUNGS = [f"due_{maturity:g}" for maturity in ladder.MATURITIES]
 _FIGURES = TABLES["balance_sheets"].columns_in("money")
+_OLDEST_COUNT = pd.Timedelta(days=5 * 365)
 _DOUBTS = {
     Doubt.SCALE.value: Flag.NO_SCALE,
     Doubt.DEBT_TOTAL.value: Flag.DEBT_OFF_TOTAL,
     Doubt.DEBT_JUMP.value: Flag.DEBT_JUMP,
     Doubt.SHARES.value: Flag.SHARES_OFF_FLOAT,
+    Doubt.ESTIMATED_SHARES.value: Flag.ESTIMATED_SHARES,
+    Doubt.DEPOSITARY.value: Flag.DEPOSITARY,
 }
 
 
@@ -57,7 +60,8 @@ def statements(snapshot: Snapshot, firms: Sequence[str], default_point: str) -> 
     }[default_point]
     negative = (short < 0) | (long < 0)
     counts = sheets["shares"].where(sheets["shares"] > 0)
-    shares = counts.groupby(sheets["firm"]).ffill()
+    counted_on = sheets["date"].where(counts.notna()).groupby(sheets["firm"]).ffill()
+    shares = counts.groupby(sheets["firm"]).ffill().where(sheets["date"] - counted_on < _OLDEST_COUNT)
     before = shares.groupby(sheets["firm"]).shift()
     derived = {
         "default_point": np.where(negative, np.nan, point),

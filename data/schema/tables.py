@@ -18,6 +18,8 @@ class Doubt(Enum):
     DEBT_TOTAL = "debt does not match the filer's total"
     DEBT_JUMP = "debt does not match the period before"
     SHARES = "shares do not match the public float"
+    ESTIMATED_SHARES = "share count is estimated"
+    DEPOSITARY = "foreign filer: the price may be a depositary share's"
 
 
 DEBT_DUE = tuple(f"debt_due_{year}y" for year in range(1, 6))

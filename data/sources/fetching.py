@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
 
 from brinkwatch.data.importing.batch import upsert_rows
@@ -15,8 +14,9 @@ from brinkwatch.data.schema import conform
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.data.sources.http import SourceError
 from brinkwatch.data.sources.sec import Filings, Sec
+from brinkwatch.data.sources.share_counts import checked_against_float, shares_on, true_splits
 from brinkwatch.data.sources.treasury import fetch_rates
-from brinkwatch.data.sources.yahoo import Listing, fetch_listing, split_factor
+from brinkwatch.data.sources.yahoo import Listing, fetch_listing
 from brinkwatch.data.workspace import Transaction
 from brinkwatch.errors import InputError
 
@@ -93,6 +93,8 @@ def _collect(
     filings: Filings | None,
     listing: Listing | None,
 ) -> None:
+    if filings and listing:
+        filings = checked_against_float(filings, listing)
     if filings:
         sheets = filings.statements.assign(firm=firm)
         result.tables["balance_sheets"].append(sheets)
@@ -101,13 +103,29 @@ def _collect(
             f"{firm}: {periods} balance sheets from the SEC, to {sheets['date'].max():%Y-%m-%d}, "
             f"and {len(sheets) - periods} later revisions."
         )
+        if len(filings.income):
+            result.tables["income_statements"].append(filings.income.assign(firm=firm))
+            result.lines.append(
+                f"{firm}: {len(filings.income):,} income statements, to {filings.income['date'].max():%Y-%m-%d}."
+            )
         result.lines += [f"{firm}: {note}" for note in filings.notes]
+        latest = sheets.sort_values(["date", "published"]).iloc[-1]
+        if latest["doubt"]:
+            result.lines.append(f"{firm}: check the latest balance sheet: {latest['doubt']}.")
+        if listing and latest["currency"] != listing.currency:
+            result.lines.append(
+                f"{firm}: it reports in {latest['currency']}. Import that rate against {listing.currency}."
+            )
     if listing:
-        prices = listing.prices[listing.prices["date"] >= first].assign(firm=firm)
+        prices = listing.prices[listing.prices["date"] >= first].assign(firm=firm, currency=listing.currency)
+        real = true_splits(listing.splits, filings.counts) if filings else listing.splits
         if filings and len(filings.counts):
-            prices["shares"] = _shares_on(prices["date"], filings.counts, listing)
+            prices["shares"] = shares_on(prices["date"], filings.counts, real)
         result.tables["prices"].append(conform("prices", prices))
-        splits = "".join(f"; split {ratio:g} for 1 on {day:%Y-%m-%d}" for day, ratio in listing.splits.items())
+        splits = "".join(f"; split {ratio:g} for 1 on {day:%Y-%m-%d}" for day, ratio in real.items())
+        splits += "".join(
+            f"; a spin-off on {day:%Y-%m-%d}, with no new shares" for day in listing.splits.index.difference(real.index)
+        )
         last = listing.prices["date"].max()
         result.lines.append(
             f"{firm}: {len(prices):,} prices in {listing.currency} from Yahoo, to {last:%Y-%m-%d}{splits}."
@@ -117,16 +135,8 @@ def _collect(
     if filings or listing:
         named = snapshot.table("firms", [firm])["name"].ne("").any()
         name = "" if named else (listing and listing.name) or (filings and filings.name) or ""
-        details = {"firm": [firm], "name": name, "currency": listing.currency if listing else "USD"}
+        details = {"firm": [firm], "name": name, "currency": listing.currency if listing else latest["currency"]}
         result.tables["firms"].append(conform("firms", pd.DataFrame(details)))
-
-
-def _shares_on(dates: pd.Series, counts: pd.DataFrame, listing: Listing) -> np.ndarray:
-    """Each day's latest published count, multiplied by the splits since it was taken."""
-    latest = np.searchsorted(counts["published"].to_numpy(), dates.to_numpy(), side="right") - 1
-    in_todays_shares = counts["shares"].to_numpy() * split_factor(listing.splits, counts["counted_on"])
-    recent = (latest >= 0) & (dates.to_numpy() - counts["published"].to_numpy()[latest] < np.timedelta64(365, "D"))
-    return np.where(recent, in_todays_shares[latest] / split_factor(listing.splits, dates), np.nan)
 
 
 def _collect_rates(result: Fetched, snapshot: Snapshot, years: range) -> None:

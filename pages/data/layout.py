@@ -75,8 +75,8 @@ def _fetch_panel(view: View) -> list[Any]:
         html.Button("Fetch", id="data-fetch", className="btn btn-primary"),
     )
     about = html.P(
-        "This contacts the SEC for balance sheets, Yahoo for five years of prices and splits, and the US Treasury (or "
-        "FRED) for rates. Fetch a ticker again to update it. Firms that file outside the US get prices only.",
+        "This contacts the SEC for statements, Yahoo for five years of prices and splits, and the US Treasury (or "
+        "FRED) for rates. Fetch a ticker again to update it. Firms that do not file with the SEC get prices only.",
         className="muted",
     )
     return [

@@ -3,12 +3,16 @@
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
+import pyarrow as pa
+
+from brinkwatch.data.filings.facts import is_company_facts, read_filings
 from brinkwatch.data.readers.formats import limits
 from brinkwatch.data.readers.formats.encoding import to_utf8
 from brinkwatch.data.readers.formats.grid import Grid, columns_from_rows
-from brinkwatch.data.readers.formats.workbooks import as_text
+from brinkwatch.data.readers.formats.workbooks import as_text, typed_grid
 from brinkwatch.errors import InputError
 
 Rows = list[list[Any]]
@@ -40,6 +44,8 @@ def parse_json(content: bytes, name: str) -> Any:
 
 def json_grids(document: Any, name: str) -> list[Grid]:
     """Tables under different keys are sheets. Those that a list of firms holds under one key are joined."""
+    if is_company_facts(document):
+        return _filed_statements(document, name)
     joined: dict[tuple[str, tuple[Any, ...]], Rows] = {}
     for key, (header, *body) in _tables(document, "", {}, name, 0):
         joined.setdefault((key, tuple(map(_cell, header))), []).extend(body)
@@ -51,6 +57,23 @@ def json_grids(document: Any, name: str) -> list[Grid]:
         cells = [list(headings), *([_cell(value) for value in row] for row in body)]
         grids.append(Grid(name, tuple(columns_from_rows(cells)), sheet=(key or "top") if len(joined) > 1 else None))
     return grids
+
+
+def _filed_statements(document: Any, name: str) -> list[Grid]:
+    """The SEC's company facts, read as fetching reads them. They name no ticker."""
+    try:
+        filings = read_filings(document, "")
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise InputError(f"{name} is not in the form of the SEC's company facts. Download it again.") from None
+    tables = {"balance sheets": filings.statements, "income statements": filings.income}
+    return [
+        replace(
+            typed_grid(pa.Table.from_pandas(rows.drop(columns="firm")), name),
+            sheet=sheet,
+            notes=tuple(filings.notes) if rows is filings.statements else (),
+        )
+        for sheet, rows in tables.items()
+    ]
 
 
 def _cell(value: Any) -> str:

@@ -1,0 +1,1 @@
+"""Statements and share counts from the SEC's company facts."""
