@@ -30,6 +30,9 @@ Column = Annotated[
         metavar="HEADING=COLUMN", help='What a heading means, as in "Kurs=close" or "Price=ignore". Repeatable.'
     ),
 ]
+Issuers = Annotated[
+    str | None, typer.Option(metavar="merge|keep", help="Bond issuers that are spelled in several ways.")
+]
 
 
 def column_corrections(pairs: list[str] | None) -> dict[str, str]:

@@ -39,6 +39,7 @@ def curves(
     encoding: options.Encoding = None,
     sheet: options.Sheet = None,
     header_row: options.HeaderRow = None,
+    issuers: options.Issuers = None,
 ) -> None:
     """Fit each issuer's Nelson–Siegel curve on each day, and write its risk-neutral default probabilities as CSV."""
     from brinkwatch.analysis.bonds.history import bonds_of_batch, curves_table
@@ -64,6 +65,7 @@ def curves(
             encoding=encoding,
             sheet=sheet,
             header_row=header_row,
+            issuers=issuers,
             columns=options.column_corrections(column),
         )
         batch = read_batch(uploads_from([file], corrections), snapshot)

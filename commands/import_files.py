@@ -2,16 +2,36 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from brinkwatch.commands import _reader_options as options
 from brinkwatch.commands._options import progress_bar
 
+if TYPE_CHECKING:
+    from brinkwatch.data.readers.reading import Reading
+    from brinkwatch.data.snapshot import Snapshot
+
 
 def register(cli: typer.Typer) -> None:
     cli.command("import")(import_files)
+
+
+def _effect_lines(snapshot: "Snapshot", readings: "list[Reading]") -> list[str]:
+    from brinkwatch.analysis.book.import_effect import import_effect
+    from brinkwatch.components.text.imports import effect_heading, effect_table
+
+    effect = import_effect(snapshot, readings)
+    table = effect_table(effect)
+    return (
+        [
+            effect_heading(effect),
+            *(f"  {firm}: {before} to {after} ({status})" for firm, before, after, status in table.to_numpy()),
+        ]
+        if len(table)
+        else []
+    )
 
 
 def import_files(
@@ -38,7 +58,7 @@ def import_files(
     header_row: options.HeaderRow = None,
     name: Annotated[str | None, typer.Option(help="A transition matrix's name; by default, the file's.")] = None,
     period: Annotated[str | None, typer.Option(help="A matrix's period: year, half-year, quarter or month.")] = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what was understood, and store nothing.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would change, and store nothing.")] = False,
     months: Annotated[
         str | None, typer.Option(metavar="12", help="The months that each income statement covers.")
     ] = None,
@@ -49,6 +69,7 @@ def import_files(
     rescaled: Annotated[
         str | None, typer.Option(metavar="split|correction", help="Why all of a firm's closes changed by one factor.")
     ] = None,
+    issuers: options.Issuers = None,
 ) -> None:
     """Add files to the workspace, all or nothing, and say what was understood of each."""
     from brinkwatch.data.importing import batch as importing
@@ -78,6 +99,7 @@ def import_files(
         book=book,
         stored=stored,
         rescaled=rescaled,
+        issuers=issuers,
         columns=options.column_corrections(column),
     )
     store = Workspace(workspace)
@@ -97,6 +119,8 @@ def import_files(
     for reading in batch.readings:
         lines += [reading.label, *(f"  {label + ':':<12}{text}" for label, text in reading.account())]
     lines += [f"Passed over: {problem.error}" for problem in batch.problems]
+    if dry_run:
+        lines += _effect_lines(snapshot, batch.readings)
     lines.append(f"Stored in {store.folder}: {'; '.join(changes)}.")
     lines += losses
     # The import has landed, so a name that the terminal cannot show must not look like a failure.

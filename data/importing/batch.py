@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from brinkwatch.data.importing.changes import describe_changes, differs
+from brinkwatch.data.importing.issuers import settle_issuers
 from brinkwatch.data.importing.storing import store_rows
 from brinkwatch.data.importing.storing import upsert_rows as upsert_rows
 from brinkwatch.data.readers.cells.headings import field_of, squeeze
@@ -29,7 +30,7 @@ from brinkwatch.errors import InputError
 
 LAYOUTS = "layouts"
 # These hold for every file of a layout. The firm, the date and the currency belong to one file.
-_REMEMBERED = ("kind", "date_order", "decimal", "rate_unit", "scale", "share_scale", "price_unit", "yields")
+_REMEMBERED = ("kind", "date_order", "decimal", "rate_unit", "scale", "share_scale", "price_unit", "yields", "issuers")
 _HOW_TO_READ = ("firm", "date_order", "decimal", "rate_unit", "scale", "share_scale", "price_unit")
 # In a folder or an archive, such a file may be a README or some program's settings.
 _OFTEN_NO_TABLE = (".txt", ".json", ".zip", ".gz", ".tgz", ".tar")
@@ -124,6 +125,9 @@ def read_batch(uploads: Sequence[Upload], snapshot: Snapshot | None = None, prog
             known = _read_file(
                 replace(upload, name=members[0][0], optional=is_optional), members, known, batch, advance
             )
+    for reading in (reading for reading in batch.readings if reading.kind == "bonds"):
+        choice = reading.told.issuers or (known.remembered(reading.layout) or {}).get("issuers")
+        settle_issuers(reading, _firm_names(batch, snapshot), choice)
     _check_between_files(batch, uploads)
     if snapshot is None:
         return batch
@@ -133,6 +137,16 @@ def read_batch(uploads: Sequence[Upload], snapshot: Snapshot | None = None, prog
         except Question as question:
             batch.problems.append(Problem(reading.file, reading.sheet, question))
     return batch
+
+
+def _firm_names(batch: Batch, snapshot: Snapshot | None) -> dict[str, str]:
+    """The name, which may be empty, of every firm that is stored or listed in the batch."""
+    lists = [reading.rows for reading in batch.readings if reading.kind == "firms"]
+    names = {}
+    if snapshot is not None:
+        lists.insert(0, snapshot.table("firms"))
+        names = dict.fromkeys([*snapshot.firm_ids(), *snapshot.firms_in("bonds")], "")
+    return names | {firm: name for rows in lists for firm, name in zip(rows["firm"], rows["name"], strict=True)}
 
 
 def _read_file(upload: Upload, members: list[Member], known: Known, batch: Batch, progress: Progress) -> Known:

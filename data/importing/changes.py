@@ -30,6 +30,7 @@ def describe_changes(reading: Reading, snapshot: Snapshot) -> None:
         for column in (column for column in TABLES[name].columns if column not in TABLES[name].key):
             differing = pairs[differs(pairs[f"{column}_stored"], pairs[column])]
             if len(differing):
+                reading.changed_firms += list(differing["firm"].unique()) if "firm" in differing else []
                 counts[column] = counts.get(column, 0) + len(differing)
                 examples.setdefault(column, _example(name, column, differing.iloc[-1]))
     for column, count in counts.items():
@@ -106,6 +107,7 @@ def _find_splits(reading: Reading, pairs: pd.DataFrame) -> list[str]:
                 ["split", "correction"],
             )
         found.append(firm)
+        reading.changed_firms.append(firm)
         is_all = last_day == own["date"].max()
         reading.splits[firm] = (pd.NaT if is_all else last_day, ratio)
         reading.changes.append(

@@ -27,6 +27,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "price_unit": ("units", "hundredths"),
     "yields": ("par", "zero"),
     "rescaled": ("split", "correction"),
+    "issuers": ("merge", "keep"),
     "stored": ("keep", "replace"),
     "months": ("12", "9", "6", "3", "1"),
 }
@@ -79,6 +80,8 @@ class Corrections:
     """Why all of a firm's stored closes differ from the file's by one factor."""
     stored: str | None = None
     """What becomes of a book's stored positions that the file does not list."""
+    issuers: str | None = None
+    """What becomes of bond issuers that look like spellings of one another, or of a stored firm."""
 
     def __post_init__(self) -> None:
         for option, choices in CHOICES.items():

@@ -57,6 +57,7 @@ class Reading:
     told: Corrections = field(default_factory=Corrections)
     changes: list[str] = field(default_factory=list)
     """How the rows differ from those that are stored."""
+    changed_firms: list[str] = field(default_factory=list)
     splits: dict[str, tuple[pd.Timestamp, float]] = field(default_factory=dict)
     """By firm: the last stored day before a split (NaT if all are), and the new shares for each old one."""
 

@@ -10,7 +10,9 @@ import dash_bootstrap_components as dbc
 import pandas as pd
 from dash import dcc, html
 
+from brinkwatch.analysis.book.import_effect import Effect
 from brinkwatch.components import cards
+from brinkwatch.components.text.imports import effect_heading, effect_table
 from brinkwatch.data.importing.batch import Problem
 from brinkwatch.data.matrices import PERIODS
 from brinkwatch.data.readers.cells.dates import is_date
@@ -22,6 +24,7 @@ from brinkwatch.errors import InputError
 from brinkwatch.pages.data.grids import plain_name
 
 Answers = Mapping[str, str]
+_FIRMS_SHOWN = 8
 COLUMN = "column:"
 SKIP, UNUSED = "skip", "ignore:"
 _LABELS = {
@@ -44,6 +47,7 @@ _LABELS = {
     "period": "Period",
     "months": "Months in a period",
     "book": "Book",
+    "issuers": "Issuers spelled in several ways",
     "stored": "Stored positions not in the file",
     "rescaled": "The closes changed by a",
 }
@@ -57,13 +61,14 @@ _BY_UNIT = {
 }
 _BY_KIND = {
     "rates": ("tenor",),
-    "bonds": ("yields",),
+    "bonds": ("yields", "issuers"),
     "fx": ("pair",),
     "cds": ("tenor",),
     "positions": ("book", "stored"),
 }
 _PAGE_WORDS = {
     r'[Nn]ame [a-z ]+? with --column(?: "[^"]*")?': "choose the columns below",
+    r"Give --issuers merge": "Choose “Merge” below",
     r"--stored replace": "“Replace” under “Correct a guess”",
     r"--kind": "the table",
     r"--header-row": "the header row",
@@ -114,7 +119,10 @@ def _option(key: str, option: str, answers: Answers, question: Question | None =
     values = (question and question.choices) or CHOICES.get(option) or (tuple(PERIODS) if option == "period" else None)
     choices = (
         {
-            value: plain_name(value).replace("Hundredths", "Pence or cents").replace("Bp", "Basis points")
+            value: plain_name(value)
+            .replace("Split", "Share split")
+            .replace("Hundredths", "Pence or cents")
+            .replace("Bp", "Basis points")
             for value in values
         }
         if values
@@ -201,16 +209,19 @@ def reading_card(key: str, readings: Sequence[Reading], answers: Answers) -> Any
             for part in (
                 html.Dt(label),
                 html.Dd(
-                    in_page_words(text) if label == "Note" else text,
+                    in_page_words(text) if label in ("Note", "Issuers") else text,
                     className="is-noted" if label in ("Set aside", "Left blank", "Changes", "Note") else "",
                 ),
             )
         ]
         content += [html.Dl(lines), _sample(reading.kind, reading.rows) if len(reading.rows) else None]
+    proposed = "issuers" if "Issuers" in first.understood else ""
+    if proposed:
+        content.append(html.Div(_option(key, proposed, answers), className="fixes question"))
     fixes = cards.fold(
         "Correct a guess",
-        *_fixes(key, first.kind, answers, first.headings, first.columns),
-        open=bool(answers.keys() - {"firm", "as_of"}),
+        *_fixes(key, first.kind, answers, first.headings, first.columns, proposed),
+        open=bool(answers.keys() - {"firm", "as_of", "issuers"}),
     )
     return _card(key, first.label, "ready", answers, *content, fixes)
 
@@ -231,6 +242,16 @@ def problem_card(key: str, problem: Problem, answers: Answers) -> Any:
     fixes = _fixes(key, answers.get("kind"), answers, headings, {}, question.option if question else "")
     content.append(cards.fold("Correct a guess", *fixes, open=bool(rows) and not (question or problem.passed_over)))
     return _card(key, label, "passed" if problem.passed_over else "blocked", answers, *content)
+
+
+def effect_card(effect: Effect) -> Any:
+    table = effect_table(effect)
+    if table.empty:
+        return None
+    shown, rest = table.iloc[:_FIRMS_SHOWN], table.iloc[_FIRMS_SHOWN:]
+    more = cards.fold(f"{len(rest)} more firms", cards.table(rest, numeric=["Now", "After"])) if len(rest) else None
+    content = [html.P(effect_heading(effect), className="muted"), cards.table(shown, numeric=["Now", "After"]), more]
+    return html.Section([html.H2("What this import would change"), *content], id="data-effect", className="panel")
 
 
 def skipped_card(key: str, label: str, answers: Answers) -> Any:

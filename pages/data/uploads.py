@@ -10,6 +10,7 @@ from typing import Any
 from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
+from brinkwatch.analysis.book.import_effect import import_effect
 from brinkwatch.components import cards
 from brinkwatch.data.importing import batch as importing
 from brinkwatch.data.importing import staging as importing_staging
@@ -145,13 +146,18 @@ def _cards(staged: Staged, corrections: Mapping[str, Answers], batch: Batch) -> 
 def show_preview(progress: Progress, view: View, staged: Staged, corrections: dict[str, Answers]) -> Any:
     if not staged:
         return None, True, True, None
-    batch = _read(staged, corrections, session.workspace().snapshot(), progress)
+    snapshot = session.workspace().snapshot()
+    batch = _read(staged, corrections, snapshot, progress)
     waiting = [problem.file for problem in batch.problems if not problem.passed_over]
     used, aside = sum(len(one.rows) for one in batch.readings), sum(one.rows_set_aside for one in batch.readings)
     readiness = f"{used:,} rows will be stored" + (f", and {aside:,} set aside." if aside else ".") if used else ""
     if waiting:
         readiness = f"First answer, correct or leave out: {', '.join(dict.fromkeys(waiting))}."
-    return _cards(staged, corrections, batch), False, bool(waiting) or not batch.readings, readiness
+    shown = _cards(staged, corrections, batch)
+    if not waiting:
+        progress(0.9, "Working out the effect on each firm")
+        shown.append(preview.effect_card(import_effect(snapshot, batch.readings)))
+    return shown, False, bool(waiting) or not batch.readings, readiness
 
 
 @background(

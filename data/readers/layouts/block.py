@@ -154,6 +154,8 @@ def find_block(grid: Grid, header_row: int | None, is_remembered: Callable[[str]
         else:
             break
         first += 1
+    if provider_of(headings).tenors:  # A central bank describes each series in some rows below its code.
+        first = next((at for at in range(first, len(head)) if any(map(_is_plainly_a_date, head[at][:2]))), first)
     if firms is not None:
         headings[0] = (
             firms[0] if field_of(firms[0]) == "date" else "" if squeeze(headings[0]) == "price" else headings[0]
@@ -176,6 +178,8 @@ def _find_header(grid: Grid, head: list[list[str]], is_remembered: Callable[[str
         row = head[position]
         if not any(row):
             return 0
+        if provider_of(row).tenors:
+            return 500
         fields = [field_of(cell) for cell in row]
         tenors = sum(bool(tenor_of(cell) or cds_tenor_of(cell)) for cell in row)
         known = len(set(filter(None, fields))) + tenors / 2 + (2 if provider_of(row) is not GENERAL else 0)

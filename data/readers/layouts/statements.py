@@ -108,9 +108,10 @@ def _placed_by_section(labels: list[str], has_figures: list[bool]) -> tuple[list
             placed[label] = _IN_SECTION[section, name]
         renamed.append(label)
     # Beside a line that says it is short-term debt, a bare one under current liabilities is the current portion.
-    for side, instead in (("short_term_debt", "current_portion"), ("long_term_debt", "ignore")):
-        if side in (field_of(label) for label in renamed if label not in placed):
-            placed = {label: instead if name == side else name for label, name in placed.items()}
+    others = {field_of(label) for label in renamed if label not in placed}
+    if others & {"short_term_debt", "commercial_paper"} and "current_portion" not in others:
+        placed = {label: "current_portion" if name == "short_term_debt" else name for label, name in placed.items()}
+    placed = {label: name for label, name in placed.items() if name not in others}
     return renamed, placed
 
 
