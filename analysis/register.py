@@ -6,6 +6,7 @@ import pandas as pd
 
 from brinkwatch.analysis.declarations import Horizon, Model, Signal
 from brinkwatch.analysis.equity import distance, structural, surveyed
+from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.settings import Settings
 from brinkwatch.errors import InputError
 
@@ -14,9 +15,17 @@ BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "
 INK, GREY = "#1c2733", "#5d6b79"
 
 # The model whose probability leads on every page and in every pack.
-LEADER = "i2"
+LEADER = "real_world"
 
 _MODELS = [
+    Model(
+        "real_world",
+        "Real-world",
+        lead.probability,
+        colour=INK,
+        is_risk_neutral=False,
+        help="The chance of default from leverage, volatility and earnings, fitted on real bankruptcies.",
+    ),
     Model(
         "i2",
         "I²",
@@ -135,7 +144,21 @@ _SIGNALS = [
     ),
     _risk_neutral("geske_total_pd", "Geske, total", PURPLE, "dashdot", "Default on either debt."),
     _risk_neutral("currency_pd", "Currency mismatch", SKY, "longdash", "Merton's, with foreign debt and assets."),
-    Signal("implied_notch", "Implied rating", colour=INK, help="The rating that volatility, size and leverage imply."),
+    Signal(
+        "inversion",
+        "Geske inversion",
+        colour=PURPLE,
+        dash="dash",
+        values=lambda rows: rows["inverted"].astype(float).where(rows["geske_total_pd"].notna()),
+        help="Whether the short probability is above the forward one.",
+    ),
+    Signal(
+        "implied_notch",
+        "Implied rating",
+        colour=INK,
+        dash="dashdot",
+        help="The rating that volatility, size and leverage imply.",
+    ),
     Signal("rating_gap", "Rating gap", colour=INK, dash="dash", help="The implied rating less the agency's."),
     Signal(
         "shortfall", "Return behind peers", colour=INK, dash="dot", help="The peers' year's return less the firm's."

@@ -65,7 +65,7 @@ class Shock:
         changes = (
             ("equity", self.equity),
             ("debt", self.debt),
-            ("asset volatility", self.volatility),
+            ("volatility", self.volatility),
             ("home currency", -self.devaluation),
         )
         return ", ".join(f"{name} {change:+.0%}".replace("-", "−") for name, change in changes if change) or "no shock"

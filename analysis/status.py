@@ -51,6 +51,7 @@ class Flag(IntFlag):
     ESTIMATED_SHARES = auto()
     DEPOSITARY = auto()
     DOUBTED = auto()
+    DEFAULTED = auto()
 
 
 # The words in `status`, and the sentence on a page.
@@ -67,7 +68,10 @@ WORDS = {
         "default point is missing or negative",
         "The balance sheet lacks a figure that this default point needs, or gives a negative one.",
     ),
-    Flag.NO_DEBT: ("no debt", "The firm reports no debt, so these models give it no chance of default."),
+    Flag.NO_DEBT: (
+        "no debt",
+        "The firm reports no debt, so the risk-neutral models give it no chance of default. It may still fail.",
+    ),
     Flag.ZERO_DEFAULT_POINT: (
         "default point is zero",
         "The firm has debt, but none that this default point counts. Choose another default point.",
@@ -155,6 +159,7 @@ WORDS = {
         "The count is of ordinary shares. If one quoted share stands for several, equity is too high by that factor.",
     ),
     Flag.DOUBTED: ("balance sheet marked as doubtful", "The balance sheet carries a doubt. See it on the data page."),
+    Flag.DEFAULTED: ("defaulted", "The firm has defaulted, so it has no real-world probability of doing so."),
     Flag.POINT_BARRIER: (
         "barrier is a point",
         "The default point exceeded assets within six months, so the barrier is a point and I² ignores uncertainty.",
@@ -170,6 +175,16 @@ MISSING = (
     | Flag.NO_DEFAULT_POINT
     | Flag.NO_EXCHANGE_RATE
     | Flag.NOT_SOLVED
+)
+# Facts about the firm or the model, which are no sign of a mistake in the data.
+FACTS = (
+    Flag.NO_DEBT
+    | Flag.ZERO_DEFAULT_POINT
+    | Flag.POINT_BARRIER
+    | Flag.FINANCIAL
+    | Flag.DEFAULTED
+    | Flag.SHARE_JUMP
+    | Flag.CONVERTED
 )
 
 
@@ -188,7 +203,8 @@ def beyond_barrier(flags: int) -> int:
 
 @lru_cache(maxsize=4096)
 def status_of(flags: int) -> str:
-    return "; ".join(WORDS[flag][0] for flag in Flag(flags)) or "ok"
+    ordered = sorted(Flag(flags), key=lambda flag: flag == Flag.DEFAULTED)
+    return "; ".join(WORDS[flag][0] for flag in ordered) or "ok"
 
 
 def statuses(flags: pd.Series) -> pd.Series:

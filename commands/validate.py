@@ -12,7 +12,7 @@ def validate(
     workspace: WorkspaceOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Write every test's figures as JSON.")] = False,
     date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="Use only what was known by then.")] = None,
-    matrix: Annotated[str, typer.Option(metavar="NAME", help="Historical default rates: sp, moodys or yours.")] = "sp",
+    matrix: Annotated[str, typer.Option(metavar="NAME", help="Default rates: master, sp, moodys or yours.")] = "master",
 ) -> None:
     """Test how well each signal has foretold the workspace's downgrades and defaults."""
     from brinkwatch.analysis.inputs.dates import as_date

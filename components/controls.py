@@ -208,11 +208,29 @@ class Tabs(Choice):
     """Rendered with `panels`, the content of each option."""
 
     key: str = "tab"
+    groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """Neighbouring options that share one tab, by its label. A row of buttons inside it chooses among them."""
+
+    def _tab(self, name: str, content: Any) -> Any:
+        for label, members in self.groups.items():
+            if name in members:
+                buttons = [
+                    setter(self.options[other], {self.id: {self.prop: other}}, "btn btn-sm", **_pressed(other == name))
+                    for other in members
+                ]
+                row = html.Div(buttons, className="subtabs", role="group", **{"aria-label": label})
+                style = "is-group" if name == members[0] else "is-folded"
+                return dcc.Tab([row, html.Div(content)], label=label, value=name, className=style)
+        return dcc.Tab(content, label=self.options[name], value=name)
 
     def render(self, value: Any, panels: Mapping[str, Any] | None = None, **options: Any) -> Any:
         # Dash's own tabs mount only the open panel, so hidden charts cost nothing to load or to slide past.
-        tabs = [dcc.Tab((panels or {})[name], label=label, value=name) for name, label in self.options.items()]
+        tabs = [self._tab(name, (panels or {})[name]) for name in self.options]
         return dcc.Tabs(tabs, id=self.id, value=value, mobile_breakpoint=0, parent_className="tabs", **options)
+
+
+def _pressed(is_pressed: bool) -> dict[str, Any]:
+    return {"aria-pressed": "true" if is_pressed else "false"}
 
 
 class Hidden(Control):

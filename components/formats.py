@@ -6,6 +6,7 @@ from html import escape
 import pandas as pd
 
 MISSING = "–"
+_SMALLEST_SHOWN = 1e-5
 
 
 def _rounded(value: float, digits: int) -> float:
@@ -23,30 +24,31 @@ def _trimmed(value: float, digits: int) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def _points(value: float) -> str:
+    """A positive fraction in percent, to two digits at least: 24.6, 0.42 or 0.031."""
+    if _rounded(value * 100, 2) < 0.1:
+        return _trimmed(value * 100, 2)
+    return f"{value * 100:.2f}" if round(value * 100, 2) < 10 else f"{value * 100:.1f}"
+
+
 def probability(value: float | None) -> str:
-    """24.6%, 0.42%, 3 bp or < 0.01 bp."""
+    """24.6%, 0.42%, 0.031% or < 0.001%. No estimate is shown as certain."""
     if value is None or not math.isfinite(value):
         return MISSING
     if value == 0:
         return "0%"
-    if value < 1e-6:
-        return "< 0.01 bp"
-    if _rounded(value * 1e4, 2) < 10:
-        return f"{_trimmed(value * 1e4, 2)} bp"
-    if 0.9995 <= value < 1:
-        return "> 99.9%"
-    return f"{value * 100:.2f}%" if round(value * 100, 2) < 10 else f"{value * 100:.1f}%"
+    if value < _SMALLEST_SHOWN:
+        return "< 0.001%"
+    return "> 99.9%" if value >= 0.9995 else f"{_points(value)}%"
 
 
 def probability_change(value: float | None) -> str:
-    """A difference of probabilities: +3 bp, or −1.20 pp (percentage points)."""
+    """A difference of probabilities in percentage points: +0.03 pp or −1.20 pp."""
     if value is None or not math.isfinite(value):
         return MISSING
-    if abs(value) < 1e-6:
-        return "0 bp"
-    in_bp = abs(value) * 1e4
-    size = f"{_trimmed(in_bp, 2)} bp" if _rounded(in_bp, 2) < 100 else f"{abs(value) * 100:.2f} pp"
-    return ("+" if value > 0 else "−") + size
+    if abs(value) < _SMALLEST_SHOWN:
+        return "0 pp"
+    return f"{'+' if value > 0 else '−'}{_points(abs(value))} pp"
 
 
 def basis_points(value: float | None) -> str:

@@ -86,7 +86,7 @@ def chart_dates(dates: pd.Series | pd.DatetimeIndex) -> np.ndarray:
 def log_axis(
     title: str, values: Sequence[Any], labels: Sequence[str], ceiling: float, **options: Any
 ) -> dict[str, Any]:
-    """A log axis over `values`, from 0.01 bp at the lowest; `labels` name each power of ten from there."""
+    """A log axis over `values`, from one in a million at the lowest; `labels` name each power of ten from there."""
     flat = np.concatenate([np.ravel(np.asarray(part, dtype=float)) for part in values])
     shown = flat[np.isfinite(flat) & (flat > 0)]
     floor = np.log10(SMALLEST_PROBABILITY)
@@ -98,8 +98,8 @@ def log_axis(
 
 
 def probability_axis(title: str, *values: Any, **options: Any) -> dict[str, Any]:
-    """A log axis for probabilities, labelled in basis points and percent."""
-    labels = ("0.01 bp", "0.1 bp", "1 bp", "10 bp", "1%", "10%", "100%")
+    """A log axis for probabilities, labelled in percent."""
+    labels = ("0.0001%", "0.001%", "0.01%", "0.1%", "1%", "10%", "100%")
     return log_axis(title, values, labels, 0, hoverformat=".4%", **options)
 
 

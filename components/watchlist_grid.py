@@ -7,12 +7,16 @@ import dash_ag_grid as dag
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.register import leader, usual_models
+from brinkwatch.analysis.inputs import assumed
+from brinkwatch.analysis.register import usual_models
+from brinkwatch.analysis.status import Flag, has
 from brinkwatch.components import formats
+from brinkwatch.components.text.watchlist import is_doubtful
 
 _SHOWN: dict[str, Callable[[Any], str]] = {
     **{model.column: formats.probability for model in usual_models()},
     "scenario_pd": formats.probability,
+    "real_world_pd_5y": formats.probability,
     "distance_to_default": lambda value: formats.number(value, 1),
     "leverage": lambda value: formats.percent(value, 0),
     "change_1m": formats.probability_change,
@@ -21,16 +25,10 @@ _SHOWN: dict[str, Callable[[Any], str]] = {
     "rating_gap": lambda value: formats.number(value, 1, signed=True),
     "implied_pd": formats.probability,
 }
+# These are in the download, and on the page only when a link sorts by them.
+_DOWNLOADED = ("black_cox_pd", "merton_pd", "distance_to_default", "leverage", "real_world_pd_5y")
 # The view that has the warning score needs their room for its reasons.
-_LEFT_OUT_BESIDE_REASONS = (
-    "merton_pd",
-    "distance_to_default",
-    "leverage",
-    "change_1m",
-    "change_12m",
-    "trend",
-    "sector",
-)
+_LEFT_OUT_BESIDE_REASONS = ("change_1m", "change_12m", "trend", "sector", "driver", "i2_pd")
 
 
 def _number(field: str, heading: str, width: int, tip: str, filter_scale: float = 100) -> dict[str, Any]:
@@ -52,8 +50,12 @@ def _columns() -> list[dict[str, Any]]:
     def hidden(field: str, heading: str) -> dict[str, Any]:
         return {"field": field, "headerName": heading, "hide": True}
 
+    def words(field: str, heading: str, width: int) -> dict[str, Any]:
+        shown = {"cellClass": "flags", "flex": 2, "minWidth": width, "tooltipField": field}
+        return {"field": field, "headerName": heading, **shown}
+
     leading, *others = (
-        _number(model.column, model.label, 46 + 8 * max(len(model.label), 4), f"{model.help} One year, {model.kind}.")
+        _number(model.column, model.label, 46 + 7 * max(len(model.label), 6), f"{model.help} One year, {model.kind}.")
         for model in usual_models()
     )
     rising = {"cellClassRules": {"is-rising": "params.value >= 0.0001"}}
@@ -62,63 +64,82 @@ def _columns() -> list[dict[str, Any]]:
         {"field": "name", "headerName": "Firm", "width": 190, "cellRenderer": "FirmLink", "tooltipField": "name"},
         _number("warning_score", "Warning", 96, "Real-world chance of a downgrade or default within six months.")
         | {"cellClassRules": {"is-flagged": "params.data.is_flagged"}},
-        {"field": "rating", "headerName": "Rating", "width": 84, "comparator": {"function": "byNotch"}},
-        {
-            "field": "implied_rating",
-            "headerName": "Implied",
-            "headerTooltip": "The rating that volatility, size and leverage imply. It ignores the firm's own rating.",
-            "width": 88,
-            "comparator": {"function": "byImpliedNotch"},
-        },
-        _number("rating_gap", "Gap", 72, "Notches by which the implied rating is worse than the agency's.", 1),
-        {
-            "field": "reasons",
-            "headerName": "Why",
-            "cellClass": "flags",
-            "flex": 2,
-            "minWidth": 290,
-            "tooltipField": "reasons",
-        },
-        _number("implied_pd", "Real-world", 110, "One-year default rate of the implied rating, in the chosen matrix."),
-        leading,
+        leading | {"cellClass": "leading ag-right-aligned-cell"},
         _number("scenario_pd", "Scenario", 96, "The leading probability under the chosen scenario."),
-        *others,
-        _number("distance_to_default", "Distance", 96, "Standard deviations from assets to the default point.", 1),
-        _number("leverage", "Leverage", 98, "Default point over the market value of assets."),
-        _number("change_1m", "1 month", 94, "Change in the I² probability; pp is percentage points.") | rising,
-        _number("change_12m", "1 year", 92, "Change in the I² probability; pp is percentage points.") | rising,
         {
             "field": "trend",
             "headerName": "Trend",
-            "headerTooltip": "The I² probability over twelve months, on a log scale.",
+            "headerTooltip": "The probability over twelve months, on a log scale.",
             "width": 84,
             "cellRenderer": "Sparkline",
             "cellDataType": False,
             "sortable": False,
             "filter": False,
         },
+        _number("change_1m", "1 month", 94, "Change in the probability; pp is percentage points.") | rising,
+        _number("change_12m", "1 year", 92, "Change in the probability; pp is percentage points.") | rising,
+        {
+            "field": "rating",
+            "headerName": "Rating",
+            "headerTooltip": "Of two agencies' the worse, and of more the second best. Point at one to see them all.",
+            "width": 80,
+            "comparator": {"function": "byNotch"},
+            "tooltipField": "agencies",
+        },
+        {
+            "field": "implied_rating",
+            "headerName": "Implied",
+            "headerTooltip": "The rating that the market and the accounts imply. It ignores the firm's own rating.",
+            "width": 88,
+            "comparator": {"function": "byImpliedNotch"},
+        },
+        _number("rating_gap", "Gap", 72, "Notches by which the implied rating is worse than the agency's.", 1),
+        words("reasons", "Why", 290),
+        words("driver", "Main driver", 170),
+        _number("implied_pd", "Grade's rate", 116, "One-year default rate of the implied rating."),
+        *others,
+        _number("real_world_pd_5y", "5 years", 92, "Real-world probability of default within five years."),
+        _number("distance_to_default", "Distance", 96, "Standard deviations from assets to the default point.", 1),
+        _number("leverage", "Leverage", 98, "Default point over the market value of assets."),
         {"field": "sector", "headerName": "Sector", "width": 112, "tooltipField": "sector"},
         {
             "field": "notes",
             "headerName": "Flags",
             "flex": 1,
-            "minWidth": 190,
+            "minWidth": 168,
             "tooltipField": "notes",
-            "cellClass": "flags",
+            "cellRenderer": "Badges",
         },
         hidden("date", "Price date"),
         hidden("status", "Status"),
+        hidden("basis", "Basis"),
+        hidden("agencies", "Each agency"),
         hidden("scenario", "Scenario applied"),
     ]
 
 
+def filled_fields(rows: pd.DataFrame) -> list[str]:
+    """The fields that have a value in some row, so that no column on the page is empty."""
+
+    def is_filled(name: str) -> bool:
+        if name == "trend":
+            return bool((np.isfinite(np.stack(rows[name])).sum(axis=1) > 1).any())
+        return bool((rows[name].notna() & (rows[name] != "")).any())
+
+    shown = {column["field"] for column in _columns()}
+    return [name for name in rows if name in shown and is_filled(name)]
+
+
 def columns(fields: list[str], sort: dict[str, str] | None) -> list[dict[str, Any]]:
-    """The columns for rows that have these fields, sorted as the link says. A scenario takes Merton's place."""
-    fields = [field for field in fields if field != "merton_pd" or "scenario_pd" not in fields]
+    """The columns for rows that have these fields, sorted as the link says. A scenario takes I²'s place."""
     order = sort if isinstance(sort, dict) else {}
-    left_out = _LEFT_OUT_BESIDE_REASONS if "reasons" in fields else ()
+    left_out = set(_DOWNLOADED)
+    if "warning_score" in fields:
+        left_out.update(_LEFT_OUT_BESIDE_REASONS)
+    if "scenario_pd" in fields:
+        left_out.add("i2_pd")
     return [
-        {"hide": field in left_out}
+        {"hide": field in left_out and field not in order}
         | column
         | ({"initialSort": order[field], "initialSortIndex": list(order).index(field)} if field in order else {})
         for column in _columns()
@@ -144,17 +165,39 @@ def _capitalised(texts: pd.Series) -> pd.Series:
     return texts.str[:1].str.upper() + texts.str[1:]
 
 
+def _badges(rows: pd.DataFrame) -> list[list[str]]:
+    """A few short words for each row. The Flags cell's own text, on hover and in the download, has them in full."""
+    is_stale = ~rows["is_live"] & ~rows["in_default"] & has(rows["flags"], Flag.STALE_PRICE)
+    raised = {
+        "Defaulted": rows["in_default"],
+        "Stale price": is_stale,
+        "Not scored": ~rows["is_live"] & ~rows["in_default"] & ~is_stale,
+        "Inverted": rows["inverted"],
+        "Peak leverage": rows["leverage_high"],
+        "No debt": rows["is_live"] & has(rows["flags"], Flag.NO_DEBT),
+        "By rating": rows["basis"] == "rating",
+        "By accounts": rows["basis"] == "accounts",
+        "Check data": is_doubtful(rows) & rows["is_live"],
+    }
+    names = np.array(list(raised))
+    return [names[row].tolist() for row in np.column_stack(list(raised.values()))]
+
+
 def grid_rows(watchlist: pd.DataFrame) -> list[dict[str, Any]]:
-    doubts = ("doubtful data: " + watchlist["status"]).where(watchlist[leader().column] > 0, watchlist["status"])
-    notes = (watchlist["alerts"] + "; " + doubts.where(watchlist["status"] != "ok", "")).str.strip("; ")
+    parts = zip(watchlist["alerts"], watchlist["status"], assumed.in_words(watchlist["assumed"]), strict=True)
+    texts = ["; ".join(part for part in row if part not in ("", "ok")) for row in parts]
+    notes = pd.Series(texts, watchlist.index, "str").str.removeprefix("in default; ")
     with np.errstate(divide="ignore"):
         trends = np.log10(np.maximum(np.stack(watchlist["trend"]), 1e-6)).round(2)
     if "reasons" in watchlist:
         watchlist = watchlist.assign(reasons=_capitalised(watchlist["reasons"]))
     signals = ["implied_rating", "implied_notch", "reasons", "is_flagged"]
-    kept = ["firm", "name", "sector", "rating", "notch", "status", "scenario", *signals, *_SHOWN]
+    kept = ["firm", "name", "sector", "notch", "status", "basis", "agencies", "scenario", *signals, *_SHOWN]
     rows = watchlist.filter(kept).assign(
         notes=_capitalised(notes),
+        badges=_badges(watchlist),
+        rating=watchlist["agency_rating"],
+        driver=_capitalised(watchlist["driver"].astype("str")),
         date=watchlist["date"].dt.strftime("%Y-%m-%d"),
         trend=trends.tolist(),
         **{f"{field}_text": watchlist[field].map(show) for field, show in _SHOWN.items() if field in watchlist},

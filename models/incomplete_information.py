@@ -1,7 +1,7 @@
 """I² (Giesecke and Goldberg, 2004): Black–Cox with a barrier that investors cannot see.
 
 The barrier is beta on (0, κ) with mean m and variance k·m(κ − m)/10, where κ is `barrier_height`, m is
-`barrier_mean` and k is `uncertainty`, 0 ≤ k < 10. At k = 0, or where m ≥ κ, it is a point at min(m, κ).
+`barrier_mean` and k is `uncertainty`, 0 ≤ k < 10. At k = 0, or where m ≥ κ, it is a point at m.
 Probabilities are risk-neutral. An element with an unusable input comes back as NaN.
 
 With G the barrier's distribution function, M the lowest assets up to T, and R the recovery:
@@ -99,7 +99,7 @@ def _solve(*inputs: np.ndarray) -> np.ndarray:
     result[point] = black_cox.default_probability(
         asset_value=assets[point],
         asset_vol=vol[point],
-        barrier=np.minimum(mean, height)[point],
+        barrier=mean[point],
         rate=rate[point],
         horizon=horizon[point],
     )
@@ -121,7 +121,7 @@ def pricing_trend(
     """A = −ln G(lowest assets so far), the cumulative hazard that prices the firm's bonds (9)."""
 
     def solve(low: np.ndarray, mean: np.ndarray, height: np.ndarray, k: np.ndarray) -> np.ndarray:
-        at_point = np.where(low > np.minimum(mean, height), 0.0, np.inf)
+        at_point = np.where(low > mean, 0.0, np.inf)
         return np.where(
             _is_point(mean, height, k), at_point, -log_barrier_cdf(np.log(height / low), *_shape(mean, height, k))
         )
@@ -135,7 +135,7 @@ def barrier_quantile(
 ) -> Floats:
     def solve(level: np.ndarray, mean: np.ndarray, height: np.ndarray, k: np.ndarray) -> np.ndarray:
         quantile = height * betaincinv(*_shape(mean, height, k), level)
-        return np.where(_is_point(mean, height, k), np.minimum(mean, height), quantile)
+        return np.where(_is_point(mean, height, k), mean, quantile)
 
     inputs = broadcast(probability, barrier_mean, barrier_height, uncertainty)
     return where_valid(_usable(*inputs[1:]), solve, inputs)[0][()]

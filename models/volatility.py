@@ -82,14 +82,28 @@ def annual_volatility(returns: np.ndarray, spacing: Spacing, method: str = "year
     return np.where(enough, np.sqrt(np.maximum(variance, 0)), np.nan), effective
 
 
+def typical_volatility(returns: np.ndarray, spacing: Spacing) -> np.ndarray:
+    """√(π/2) × the year's mean absolute return, which for normal returns is their deviation. NaN until enough."""
+    scaled = np.abs(returns) / np.sqrt(spacing.years)
+    known, window = np.isfinite(scaled), spacing.counts(WINDOWS["year"])
+    count = trailing_sum(known, window)
+    mean = trailing_sum(np.where(known, scaled, 0.0), window) / np.maximum(count, 1)
+    return np.where(count >= spacing.counts(FEWEST_RETURNS), np.sqrt(np.pi / 2) * np.maximum(mean, 0), np.nan)
+
+
+def trailing_high(values: np.ndarray, frequency: np.ndarray, windows: tuple[int, ...]) -> np.ndarray:
+    """The highest of each value and those before it, over a window for each frequency."""
+    highs = np.zeros(values.shape)
+    for kind, window in enumerate(windows):
+        if (rows := frequency == kind).any():
+            highs[rows] = _trailing_max(values, window)[rows]
+    return highs
+
+
 def earlier_high(values: np.ndarray, frequency: np.ndarray) -> np.ndarray:
     """The highest value of the six months that end on each day, that day left out; 0 where there is none."""
     before = np.nan_to_num(np.concatenate([[0], values[:-1]]))[: values.size]
-    highs = np.zeros(values.shape)
-    for kind, window in enumerate(SIX_MONTHS):
-        if (rows := frequency == kind).any():
-            highs[rows] = _trailing_max(before, window - 1)[rows]
-    return highs
+    return trailing_high(before, frequency, tuple(window - 1 for window in SIX_MONTHS))
 
 
 def _trailing_max(values: np.ndarray, window: int) -> np.ndarray:

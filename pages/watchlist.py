@@ -6,14 +6,16 @@ from typing import Any
 import dash
 from dash import Input, Output, State, dcc, html
 
+from brinkwatch.analysis import master_scale
 from brinkwatch.analysis.book.watchlist import is_quick, needs_attention, prepare, watchlist
 from brinkwatch.analysis.firm.scenarios import find_scenario, scenarios
+from brinkwatch.analysis.migration.rating_default import rate_sources
+from brinkwatch.analysis.register import LEADER
 from brinkwatch.components import cards
 from brinkwatch.components.controls import Buttons, Choice, Hidden, Text
 from brinkwatch.components.figures.validation_ratings import warning_level_against_change
 from brinkwatch.components.text import watchlist as watchlist_text
-from brinkwatch.components.watchlist_grid import columns, grid, grid_rows
-from brinkwatch.data.matrices import SP, matrix_titles
+from brinkwatch.components.watchlist_grid import columns, filled_fields, grid, grid_rows
 from brinkwatch.pages.shared.choices import DATE
 from brinkwatch.pages.shared.jobs import background, job_panel
 from brinkwatch.pages.shared.page import Page, View
@@ -30,9 +32,9 @@ RANKING = Buttons(
 MATRIX = Choice(
     "watchlist-matrix",
     "Default rates from",
-    default=SP,
+    default=master_scale.KEY,
     key="matrix",
-    help="The transition matrix that turns an implied rating into a real-world default probability.",
+    help="What turns an implied rating into its grade's default rate.",
 )
 SEARCH = Text("search", "Search", placeholder="Firm, sector or flag")
 SCENARIO = Choice("scenario", "Scenario", placeholder="None", help="Save scenarios on the firm page.")
@@ -55,7 +57,7 @@ def layout(view: View) -> list[Any]:
             view.show(DATE),
             view.show(SEARCH),
             view.show(SCENARIO, options={name: name for name in scenarios(view.snapshot)}, clearable=True),
-            html.Div(view.show(MATRIX, options=matrix_titles(view.snapshot)), id="watchlist-rates", hidden=True),
+            html.Div(view.show(MATRIX, options=rate_sources(view.snapshot)), id="watchlist-rates", hidden=True),
             download,
         ),
         html.Div([grid(GRID, view[FILTERS]), html.Div(id="watchlist-beside")], className="watchlist-pair"),
@@ -63,9 +65,10 @@ def layout(view: View) -> list[Any]:
         view.show(FILTERS),
         cards.method(
             "Each row is the firm's last price on or before the date, with the balance sheet published by then. "
-            "Probabilities are risk-neutral, over one year, at a barrier uncertainty of 2. Firms that have "
-            "defaulted or stopped trading come last.",
-            "“Riskiest third” compares I² within a letter grade or a sector that has three firms or more.",
+            "The leading probability is real-world, over one year. I² is risk-neutral, at a barrier uncertainty of 2. "
+            "Firms that have defaulted or stopped trading come last. The download has more columns.",
+            "“Inverted” means that Geske's near-term risk is above the long-term. “Peak leverage” is a six-month high.",
+            "“Riskiest third” compares the probability within a letter grade or a sector that has three firms or more.",
             html.P(
                 [
                     "The warning score is the chance of a downgrade or default within six months. It rises with the "
@@ -102,12 +105,14 @@ def summary(view: View, _scored: Any, sort: dict[str, str] | None) -> tuple[Any,
         sentence, numbers = watchlist_text.headline(rows), watchlist_text.key_numbers(rows)
     if view[SCENARIO]:
         scenario = find_scenario(view.snapshot, view[SCENARIO])
-        rows = rows.assign(scenario_pd=scenario.probabilities(rows), scenario=f"{view[SCENARIO]}: {scenario}")
+        rows = rows.assign(
+            scenario_pd=scenario.probabilities(rows, model=LEADER), scenario=f"{view[SCENARIO]}: {scenario}"
+        )
         if not warns:
             rows = rows.sort_values(["is_live", "scenario_pd"], ascending=False)
             sentence = watchlist_text.under_scenario(rows)
     figures = cards.key_figures(*(cards.key_figure(*figure) for figure in numbers))
-    return [cards.finding(sentence), figures], grid_rows(rows), columns(list(rows), sort), beside
+    return [cards.finding(sentence), figures], grid_rows(rows), columns(filled_fields(rows), sort), beside
 
 
 def _change_chart(view: View) -> Any:

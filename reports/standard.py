@@ -30,7 +30,8 @@ from brinkwatch.errors import InputError
 from brinkwatch.reports.pack import Chart, Pack, Table
 
 ASSUMPTIONS = [
-    "Probabilities from shares and bonds are risk-neutral, and so above real-world default rates.",
+    "The real-world probability is fitted on bankruptcies of listed US firms in 2015–2018 and 2021–2025.",
+    "I², Merton, Geske and bond-implied probabilities are risk-neutral: they rank firms, and are not forecasts.",
     "Equity is the close times the latest published share count; its volatility is that of the last 252 daily returns.",
     "The default point is short-term debt plus half of long-term debt. Barrier uncertainty is 2.",
     "A balance sheet with no publication date counts from 90 days after its period. No later data is used.",

@@ -1,4 +1,4 @@
-"""Refit the shipped signal coefficients, and measure them on held-out firms.
+"""Refit the shipped warning score, and measure it on held-out firms. Run fit_real_world.py first.
 
 python scripts/fit_signals.py WORKSPACE [--write]
 """
@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from brinkwatch.analysis.outlook.signals_fit import TERMS
-from brinkwatch.analysis.validation.held_out import fit_afresh, held_out_figures
+from brinkwatch.analysis.validation.held_out import fit_warning_afresh, held_out_figures
 from brinkwatch.data.workspace import Workspace
 
 SHIPPED = Path(__file__).resolve().parents[1] / "data/builtin/signal_coefficients.csv"
@@ -17,7 +17,7 @@ SHIPPED = Path(__file__).resolve().parents[1] / "data/builtin/signal_coefficient
 
 def main(workspace: str, *options: str) -> None:
     snapshot = Workspace(Path(workspace)).snapshot()
-    found = fit_afresh(snapshot)
+    found = fit_warning_afresh(snapshot)
     table = pd.DataFrame(
         [
             (model, term, round(value, 4))
@@ -26,7 +26,7 @@ def main(workspace: str, *options: str) -> None:
         ],
         columns=["model", "term", "coefficient"],
     )
-    print(table.to_string(index=False), f"\n{found.rated_firms} rated firms, {found.downgraded_firms} downgraded\n")
+    print(table.to_string(index=False), f"\n{found.downgraded_firms} downgraded firms\n")
     if "--write" in options:
         table.to_csv(SHIPPED, index=False)
     for name, value in held_out_figures(snapshot, "2016-03-31", "2014-06-01", "2016-06-30").items():

@@ -6,11 +6,12 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis import master_scale
 from brinkwatch.analysis.book.score_table import signalled_parts
+from brinkwatch.analysis.migration.rating_default import chosen_matrix
 from brinkwatch.analysis.outlook.reasons import fit_note, real_world_probabilities, reasons
 from brinkwatch.analysis.outlook.signals_inputs import Basis
 from brinkwatch.analysis.outlook.signals_peers import FEWEST_PEERS, USUAL_RETURN
-from brinkwatch.data.matrices import SP, named_matrix
 from brinkwatch.data.snapshot import Snapshot
 
 _NOTES = {
@@ -45,13 +46,15 @@ class FirmSignals:
 
 
 @lru_cache(maxsize=64)
-def firm_signals(snapshot: Snapshot, firm: str, date: pd.Timestamp | None = None, matrix: str = SP) -> FirmSignals:
+def firm_signals(
+    snapshot: Snapshot, firm: str, date: pd.Timestamp | None = None, matrix: str = master_scale.KEY
+) -> FirmSignals:
     """One firm's signals on its last day up to `date`: the same as in its row of `brinkwatch score`."""
-    rows, chosen = next(signalled_parts(snapshot, [firm], date=date)), named_matrix(matrix, snapshot)
+    rows, chosen = next(signalled_parts(snapshot, [firm], date=date)), chosen_matrix(matrix, snapshot)
     row = next(rows.fillna({"implied_rating": "", "rating": ""}).itertuples())
     notes = [_NOTES[Basis.NO_INPUTS]]
     if np.isfinite(row.implied_notch):
-        notes = [_NOTES[flag] for flag in Basis(row.basis)] + [fit_note(row.rated_firms, row.downgraded_firms)]
+        notes = [_NOTES[flag] for flag in Basis(row.signal_basis)] + [fit_note(row.rated_firms, row.downgraded_firms)]
     return FirmSignals(
         date=row.date,
         implied_rating=row.implied_rating,
@@ -59,7 +62,7 @@ def firm_signals(snapshot: Snapshot, firm: str, date: pd.Timestamp | None = None
         agency_rating=row.rating,
         rating_gap=row.rating_gap,
         real_world_pd=float(real_world_probabilities(rows["implied_rating"], chosen).iloc[0]),
-        matrix=chosen.name,
+        matrix=master_scale.NAME if chosen is None else chosen.name,
         warning_score=row.warning_score,
         reasons=reasons(row),
         notes=notes,

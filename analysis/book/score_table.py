@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis.book.scores import MODEL_COLUMNS, score_in_parts
+from brinkwatch.analysis.inputs import assumed
 from brinkwatch.analysis.inputs.dates import as_date
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.analysis.inputs.known import digests_known_on, price_dates
+from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.outlook.signals import signals, with_signals
 from brinkwatch.analysis.outlook.signals_fit import (
     SIGNAL_TABLES,
@@ -27,7 +29,9 @@ from brinkwatch.parallel.workers import Progress, for_each, keeping_processes, n
 
 _RELEASED_COLUMNS = ["firm", "date", *MODEL_COLUMNS, "implied_rating", "warning_score", "status"]
 # New columns go after the released ones, so that a script which counts columns keeps working.
-SCORE_COLUMNS = list(dict.fromkeys([*_RELEASED_COLUMNS, *(model.column for model in usual_models())]))
+_OUTLOOK_COLUMNS = [*lead.TERM_COLUMNS, "basis", "agency_rating", "real_world_low_1y", "real_world_high_1y"]
+_OTHER_MODELS = [model.column for model in usual_models() if model.column not in (*_RELEASED_COLUMNS, "real_world_pd")]
+SCORE_COLUMNS = [*_RELEASED_COLUMNS, *_OUTLOOK_COLUMNS, "real_world_notes", *_OTHER_MODELS]
 
 
 def _book_key(snapshot: Snapshot, as_of: pd.Timestamp) -> tuple[object, ...]:
@@ -51,8 +55,15 @@ def book_signals(snapshot: Snapshot, rows: pd.DataFrame, as_of: pd.Timestamp) ->
     )
 
 
+def _with_interval(rows: pd.DataFrame) -> pd.DataFrame:
+    low, high = lead.interval(rows)
+    return rows.assign(
+        real_world_low_1y=low, real_world_high_1y=high, real_world_notes=assumed.in_words(rows["assumed"])
+    )
+
+
 def _signalled(snapshot: Snapshot, rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    return with_signals(rows, signals(snapshot, rows, settings))
+    return _with_interval(with_signals(rows, signals(snapshot, rows, settings)))
 
 
 def _keep_fits(snapshot: Snapshot, dates: pd.DatetimeIndex) -> None:
@@ -82,7 +93,7 @@ def signalled_parts(
     settings: Settings = DEFAULTS,
     progress: Progress = no_progress,
 ) -> Iterator[pd.DataFrame]:
-    """`score_in_parts`, each part `with_signals`."""
+    """`score_in_parts`, each part `with_signals` and all of `SCORE_COLUMNS`."""
     date = None if date is None else as_date(date)
     parts = score_in_parts(snapshot, firms, date=date, every=every, settings=settings, progress=progress)
     if firms is None and every and shares_cores(snapshot):
@@ -90,8 +101,9 @@ def signalled_parts(
         return
     for rows in parts:
         is_whole_book = firms is None and every is None and len(rows) == len(directory(snapshot))
-        if is_whole_book and settings.volatility == DEFAULTS.volatility and rows["date"].notna().any():
-            yield with_signals(rows, book_signals(snapshot, rows, price_dates(snapshot)[-1] if date is None else date))
+        if is_whole_book and rows["date"].notna().any():
+            found = book_signals(snapshot, rows, price_dates(snapshot)[-1] if date is None else date)
+            yield _with_interval(with_signals(rows, found))
         else:
             yield _signalled(snapshot, rows, settings)
 

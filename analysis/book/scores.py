@@ -10,7 +10,9 @@ from brinkwatch.analysis.equity.structural import calibrated, with_probabilities
 from brinkwatch.analysis.inputs.daily import firm_slices
 from brinkwatch.analysis.inputs.dates import as_date, stale_price_flags
 from brinkwatch.analysis.inputs.firms import directory, find_firm
+from brinkwatch.analysis.inputs.fundamentals import FUNDAMENTAL_COLUMNS
 from brinkwatch.analysis.inputs.known import digests_known_on, price_dates
+from brinkwatch.analysis.outlook import lead, market
 from brinkwatch.analysis.register import with_models
 from brinkwatch.analysis.settings import DEFAULTS, Settings
 from brinkwatch.analysis.status import Flag, statuses
@@ -27,16 +29,8 @@ MODEL_COLUMNS = [
 # What the watchlist, scenarios and signals need besides.
 DETAIL_COLUMNS = [
     *("close", "return_index", "leverage", "earlier_high", "barrier_height", "maturity", "horizon_rate"),
-    *(
-        "short_term_debt",
-        "long_term_debt",
-        "book_size",
-        "foreign_assets",
-        "foreign_debt",
-        "inverted",
-        "frequency",
-        "flags",
-    ),
+    *("short_term_debt", "long_term_debt", "book_size", "foreign_assets", "foreign_debt", "inverted", "frequency"),
+    *("flags", "steady_notch", *FUNDAMENTAL_COLUMNS),
 ]
 ROWS_AT_ONCE = 25_000
 
@@ -50,12 +44,13 @@ def score_every_day(
     snapshot: Snapshot, firms: Sequence[str], settings: Settings, until: pd.Timestamp | None
 ) -> pd.DataFrame:
     """The task for one group of firms: all their days."""
-    return _finished(_results(snapshot, calibrated(snapshot, firms, settings, until), settings), firms, settings)
+    days = market.with_steady_notch(calibrated(snapshot, firms, settings, until))
+    return _finished(snapshot, _results(snapshot, days, settings), firms, settings)
 
 
 def score_dates(snapshot: Snapshot, firms: Sequence[str], settings: Settings, dates: pd.DatetimeIndex) -> pd.DataFrame:
     """The task for one group of firms: their last day on or before each of `dates`, which is in the column `as_of`."""
-    days = calibrated(snapshot, firms, settings, dates.max(), dates.min())
+    days = market.with_steady_notch(calibrated(snapshot, firms, settings, dates.max(), dates.min()))
     stored, slices = days["date"].to_numpy(), list(firm_slices(days["firm"]).values())
     counts = np.array([stored[rows].searchsorted(dates.to_numpy(), "right") for rows in slices], int).reshape(
         -1, len(dates)
@@ -107,9 +102,22 @@ def _with_every_firm(rows: pd.DataFrame, firms: Sequence[str]) -> pd.DataFrame:
     return rows.sort_values("firm", kind="stable", ignore_index=True)
 
 
-def _finished(rows: pd.DataFrame, firms: Sequence[str], settings: Settings) -> pd.DataFrame:
-    rows = with_models(_with_every_firm(rows, firms), settings)
-    return rows.assign(status=statuses(rows["flags"]))
+def _with_outlook(
+    snapshot: Snapshot, rows: pd.DataFrame, as_of: pd.Series | pd.Timestamp, settings: Settings
+) -> pd.DataFrame:
+    """What ratings and defaults add. It is quick, and so is left out of the cache, which they would make stale."""
+    rows = with_models(lead.with_terms(lead.with_standing(snapshot, rows, as_of)), settings)
+    status, defaulted = statuses(rows["flags"]), rows["default_date"].dropna()
+    # The word for a default comes last in a status.
+    status[defaulted.index] += " on " + defaulted.dt.strftime("%Y-%m-%d")
+    return rows.assign(status=status)
+
+
+def _finished(
+    snapshot: Snapshot, rows: pd.DataFrame, firms: Sequence[str], settings: Settings, as_of: pd.Timestamp | None = None
+) -> pd.DataFrame:
+    rows = _with_every_firm(rows, firms)
+    return _with_outlook(snapshot, rows, rows["date"] if as_of is None else as_of, settings)
 
 
 def score_on(
@@ -123,7 +131,7 @@ def score_on(
         ignore_index=True,
     )
     rows["flags"] |= stale_price_flags(rows, rows["as_of"])
-    return with_models(rows, settings).assign(status=statuses(rows["flags"]))
+    return _with_outlook(snapshot, rows, rows["as_of"], settings)
 
 
 def month_ends(snapshot: Snapshot, until: pd.Timestamp) -> pd.DatetimeIndex:
@@ -162,7 +170,7 @@ def score_in_parts(
             rows = rows[rows["date"].to_numpy().astype("M8[M]") == rows["as_of"].to_numpy().astype("M8[M]")]
         else:
             rows["flags"] |= stale_price_flags(rows, as_of)
-        yield _finished(rows.drop(columns="as_of"), group, settings)
+        yield _finished(snapshot, rows.drop(columns="as_of"), group, settings, None if every else as_of)
 
 
 def _by_firms(blocks: list[pd.DataFrame], firms: Sequence[str], size: int) -> Iterator[tuple[pd.Index, pd.DataFrame]]:
@@ -186,8 +194,9 @@ def score(
 ) -> pd.DataFrame:
     """Each firm's last day on or before `date`; with `every`, its last in each "day" or "month" up to then.
 
-    The columns are firm, date, `MODEL_COLUMNS`, `DETAIL_COLUMNS`, each other usual model's and status. A firm with no
-    price still gets a row. `firms` may be one id, and `date` may be text: YYYY-MM-DD.
+    The columns are firm, date, `MODEL_COLUMNS`, `DETAIL_COLUMNS`, `lead.STANDING_COLUMNS`, `lead.TERM_COLUMNS`,
+    each other usual model's and status. A firm with no price still gets a row.
+    `firms` may be one id, and `date` may be text: YYYY-MM-DD.
     """
     parts = score_in_parts(snapshot, firms, date=date, every=every, settings=settings, progress=progress)
     return pd.concat(parts, ignore_index=True)

@@ -5,18 +5,21 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis import master_scale
 from brinkwatch.analysis.book.score_table import book_signals, has_book_signals
 from brinkwatch.analysis.book.scores import score_on, unscored
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.analysis.inputs.known import has_digests, price_dates
-from brinkwatch.analysis.inputs.ratings import ratings_on
+from brinkwatch.analysis.inputs.ratings import each_agency_on, ratings_on
+from brinkwatch.analysis.migration.rating_default import chosen_matrix
+from brinkwatch.analysis.outlook import lead
+from brinkwatch.analysis.outlook.drivers import drivers
 from brinkwatch.analysis.outlook.reasons import real_world_probabilities, reasons
 from brinkwatch.analysis.outlook.signals import with_signals
 from brinkwatch.analysis.register import leader
 from brinkwatch.analysis.settings import DEFAULTS, Settings
 from brinkwatch.analysis.status import Flag, has
-from brinkwatch.data.matrices import SP, named_matrix
-from brinkwatch.data.rating_scale import DEFAULT_NOTCH, letter_grade, notch_of
+from brinkwatch.data.rating_scale import letter_grade, notch_of
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.parallel.workers import Progress, keeping_processes
@@ -26,6 +29,8 @@ FEWEST_PEERS = 3
 QUICK_ROWS = 400_000
 # A firm needs attention when its odds of a downgrade are this many times the median firm's, or even.
 FLAGGED_ODDS = 3
+# A driver is named once it gives this many times the typical odds.
+_NOTABLE_ODDS = 1.5
 ALERTS = {
     "in_default": "in default",
     "leverage_high": "leverage at a six-month high",
@@ -77,8 +82,13 @@ def prepare(snapshot: Snapshot, date: pd.Timestamp | None, progress: Progress, s
         book_signals(snapshot, scored[scored["as_of"] == as_of], as_of)
 
 
+def is_live(rows: pd.DataFrame) -> pd.Series:
+    """Which scored rows have a leading probability that rests on no stale price."""
+    return rows[leader().column].notna() & ~(has(rows["flags"], Flag.STALE_PRICE) & (rows["basis"] == lead.MARKET))
+
+
 def watchlist(snapshot: Snapshot, date: pd.Timestamp | None = None, settings: Settings = DEFAULTS) -> pd.DataFrame:
-    """`score` with each firm's listing, rating, changes, trend and `alerts`, riskiest first by the leading model.
+    """`score` with each firm's listing, ratings, changes, trend, main `driver` and `alerts`, riskiest first.
 
     Firms that have defaulted, or whose prices have stopped, come after those that still trade (`is_live`).
     """
@@ -89,14 +99,16 @@ def watchlist(snapshot: Snapshot, date: pd.Timestamp | None = None, settings: Se
 def _watchlist(snapshot: Snapshot, as_of: pd.Timestamp, settings: Settings) -> pd.DataFrame:
     scored, leading = score_on(snapshot, trend_dates(as_of), settings), leader().column
     rows = scored[scored["as_of"] == as_of].reset_index(drop=True)
-    fresh = scored[leading].where(~has(scored["flags"], Flag.STALE_PRICE))
-    trend = fresh.to_numpy().reshape(TREND_MONTHS + 1, len(rows)).T
+    trend = scored[leading].where(is_live(scored)).to_numpy().reshape(TREND_MONTHS + 1, len(rows)).T
     rows = rows.join(directory(snapshot), on="firm").join(ratings_on(snapshot, rows.assign(date=as_of)))
-    rows["in_default"] = rows["notch"] == DEFAULT_NOTCH
-    live = ~rows["in_default"] & ~has(rows["flags"], Flag.STALE_PRICE) & rows[leading].notna()
+    rows["in_default"], live = rows["default_date"].notna(), is_live(rows)
+    each = each_agency_on(snapshot, as_of)
+    agencies = (each["agency"] + " " + each["rating"]).str.strip().groupby(each["firm"]).agg("; ".join)
     grade = rows["rating"].map(lambda rating: rating if (notch := notch_of(rating)) is None else letter_grade(notch))
     rows = rows.assign(
         is_live=live,
+        agencies=agencies.reindex(rows["firm"], fill_value="").to_numpy(),
+        driver=[found[0].words if found and found[0].odds > _NOTABLE_ODDS else "" for found in drivers(rows)],
         trend=list(trend),
         change_1m=trend[:, -1] - trend[:, -2],
         change_12m=trend[:, -1] - trend[:, 0],
@@ -110,13 +122,15 @@ def _watchlist(snapshot: Snapshot, as_of: pd.Timestamp, settings: Settings) -> p
     return rows.sort_values(["is_live", leading], ascending=False, kind="stable", ignore_index=True)
 
 
-def needs_attention(snapshot: Snapshot, date: pd.Timestamp | None = None, matrix: str = SP) -> pd.DataFrame:
+def needs_attention(
+    snapshot: Snapshot, date: pd.Timestamp | None = None, matrix: str = master_scale.KEY
+) -> pd.DataFrame:
     """The watchlist with its signals, highest warning score first.
 
     It adds `reasons`, `implied_pd` (the implied rating's one-year default rate in `matrix`) and `is_flagged`.
     """
     rows = _with_signals(snapshot, latest_date(snapshot) if date is None else date)
-    return rows.assign(implied_pd=real_world_probabilities(rows["implied_rating"], named_matrix(matrix, snapshot)))
+    return rows.assign(implied_pd=real_world_probabilities(rows["implied_rating"], chosen_matrix(matrix, snapshot)))
 
 
 @lru_cache(maxsize=16)

@@ -10,6 +10,7 @@ import pandas as pd
 from brinkwatch.analysis.declarations import Horizon
 from brinkwatch.analysis.inputs.balance_sheets import RUNGS
 from brinkwatch.analysis.inputs.daily import daily_inputs, firm_slices
+from brinkwatch.analysis.inputs.fundamentals import shocked_fundamentals
 from brinkwatch.analysis.inputs.rates import rates_at
 from brinkwatch.analysis.settings import DEFAULTS, Settings, Shock
 from brinkwatch.analysis.status import MISSING, Flag, has, when
@@ -28,8 +29,10 @@ CALIBRATED_COLUMNS = {
     "earlier_high": "the highest leverage of the six months before the day",
     "barrier_height": "κ, the highest that I²'s barrier can be",
 }
-# With no debt the answer is 0 whatever the market inputs are, so doubts about those are dropped.
-_MATTERS_WITHOUT_DEBT = int(Flag.STALE_STATEMENT | Flag.FINANCIAL)
+# With no debt these models give 0 at any rate, so doubts that touch them alone are dropped.
+_MATTERS_WITHOUT_DEBT = ~int(
+    Flag.ZERO_DEFAULT_POINT | Flag.POINT_BARRIER | Flag.ASSUMED_RATE | Flag.ASSUMED_CURRENCY | Flag.STALE_RATE
+)
 
 
 def rung_rates(snapshot: Snapshot, days: pd.DataFrame, constant: float | None) -> np.ndarray:
@@ -158,6 +161,9 @@ def shocked_by(
         assets = assets * (1 + dearer * days["foreign_assets"].to_numpy())
         point = point * (1 + dearer * days["foreign_debt"].to_numpy())
         value = np.where(point == 0, assets, merton.equity_of(asset_value=assets, debt=point, **terms))
+    if "drawdown" in days:
+        more_debt = (1 + debt) * (1 + devaluation / (1 - devaluation) * days["foreign_debt"].to_numpy()) - 1
+        days = shocked_fundamentals(days, value / days["equity"].to_numpy() - 1, more_debt, volatility)
     return days.assign(
         close=days["close"] * value / days["equity"],
         equity=value,
@@ -235,10 +241,13 @@ def _firm_days(snapshot: Snapshot, firm: str, settings: Settings) -> pd.DataFram
     return calibrated(snapshot, [firm], settings).copy()
 
 
+def without_sliders(settings: Settings) -> Settings:
+    return replace(settings, uncertainty=DEFAULTS.uncertainty, horizon=DEFAULTS.horizon)
+
+
 def firm_days(snapshot: Snapshot, firm: str, settings: Settings = DEFAULTS) -> pd.DataFrame:
     """One firm's calibrated days. Cached apart from the sliders' settings, which do not change them."""
-    fixed = replace(settings, uncertainty=DEFAULTS.uncertainty, horizon=DEFAULTS.horizon)
-    return _firm_days(snapshot, firm, fixed).copy(deep=False)
+    return _firm_days(snapshot, firm, without_sliders(settings)).copy(deep=False)
 
 
 @lru_cache(maxsize=64)

@@ -10,6 +10,7 @@ from brinkwatch.analysis.declarations import Model
 from brinkwatch.analysis.equity import structural
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.register import MODELS
+from brinkwatch.analysis.status import Flag
 from brinkwatch.errors import InputError
 
 FACTORS = {
@@ -19,6 +20,14 @@ FACTORS = {
     "Debt": ("default_point", "maturity"),
     "Interest rates": ("rate", "horizon_rate"),
     "Barrier's history": ("earlier_high",),
+}
+REAL_WORLD_FACTORS = {
+    "Share price": ("close", "drawdown", "per_dollar"),
+    "Share count": ("count",),
+    "Volatility": ("typical_vol",),
+    "Debt and assets": ("short_term_debt", "long_term_debt", "total_liabilities", "total_assets"),
+    "Earnings": ("return_on_assets", "pays_dividend"),
+    "Agency rating": ("agency_notch", "basis"),
 }
 
 
@@ -46,6 +55,8 @@ def shapley_values(values: np.ndarray, players: int) -> np.ndarray:
 
 def attribute(case: FirmCase, since: pd.Timestamp | None = None) -> Attribution:
     """From `since` to the case's date. By default from a year before, or from the first result if that is later."""
+    if case.today["flags"] & Flag.DEFAULTED:
+        case.require_probability()
     scored = case.history.dropna(subset=[case.model.column, "equity", "equity_vol"])
     if scored.empty or scored["date"].iloc[-1] != case.today["date"]:
         raise InputError(f"{case.label} has no default probability on {case.today['date']:%Y-%m-%d} to explain.")
@@ -56,20 +67,24 @@ def attribute(case: FirmCase, since: pd.Timestamp | None = None) -> Attribution:
     ends = scored.iloc[[scored["date"].searchsorted(since, side="right") - 1, -1]]
     ends = ends.assign(close=ends["close"].fillna(1.0), count=ends["equity"] / ends["close"].fillna(1.0))
 
-    coalitions = np.arange(2 ** len(FACTORS))
+    factors = REAL_WORLD_FACTORS if case.model_key == "real_world" else FACTORS
+    coalitions = np.arange(2 ** len(factors))
     mixed = pd.DataFrame(
         {
             column: ends[column].to_numpy()[coalitions >> player & 1]
-            for player, columns in enumerate(FACTORS.values())
+            for player, columns in enumerate(factors.values())
             for column in columns
         }
     )
-    point = mixed["default_point"].to_numpy()
-    fit = structural.implied_assets(mixed.assign(equity=mixed["close"] * mixed["count"]), case.settings)
-    height = structural.barrier_height(point, fit.asset_value, mixed["earlier_high"].to_numpy())
-    mixed = mixed.assign(asset_value=fit.asset_value, asset_vol=fit.asset_vol, barrier_height=height)
+    mixed["equity"] = mixed["close"] * mixed["count"]
+    if factors is FACTORS:
+        fit = structural.implied_assets(mixed, case.settings)
+        height = structural.barrier_height(
+            mixed["default_point"].to_numpy(), fit.asset_value, mixed["earlier_high"].to_numpy()
+        )
+        mixed = mixed.assign(asset_value=fit.asset_value, asset_vol=fit.asset_vol, barrier_height=height)
     found = case.model.probability(mixed, case.settings.horizon, case.settings)
     if np.isnan(found).any():
         raise InputError("Some mixes of the two days' inputs have no solution, so the change cannot be split.")
-    parts = pd.Series(shapley_values(found, len(FACTORS)), index=list(FACTORS))
+    parts = pd.Series(shapley_values(found, len(factors)), index=list(factors))
     return Attribution(ends.iloc[0], ends.iloc[1], parts, case.model)

@@ -10,10 +10,12 @@ from brinkwatch.analysis import register
 from brinkwatch.analysis.declarations import Model
 from brinkwatch.analysis.equity import maturity, structural
 from brinkwatch.analysis.inputs.dates import stale_price_flags
+from brinkwatch.analysis.inputs.defaults import default_dates
 from brinkwatch.analysis.inputs.firms import label_of
 from brinkwatch.analysis.inputs.known import price_dates
 from brinkwatch.analysis.inputs.rates import rates_at
-from brinkwatch.analysis.inputs.ratings import rating_changes, ratings_on
+from brinkwatch.analysis.inputs.ratings import each_agency_on, rating_changes, ratings_on
+from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.settings import DEFAULTS, NO_SHOCK, Settings, Shock
 from brinkwatch.analysis.status import MISSING, Flag, sentences
 from brinkwatch.data.snapshot import Snapshot
@@ -23,6 +25,9 @@ from brinkwatch.models import incomplete_information, merton
 HORIZONS = np.array([1, 2, 3, 4, 6, 9, 12, 15, 18, 24, 30, 36, 48, 60, 72, 84, 96, 108, 120]) / 12
 SHORT_SPREAD_TENOR = 1 / 12
 FAN = (0.0, 0.5, 1.0, 2.0, 4.0, 8.0)
+
+
+_each_agency = lru_cache(maxsize=256)(each_agency_on)
 
 
 @lru_cache(maxsize=256)
@@ -37,8 +42,23 @@ def _rating_changes(snapshot: Snapshot, firm: str, first: pd.Timestamp, last: pd
 
 
 @lru_cache(maxsize=64)
+def _days(snapshot: Snapshot, firm: str, settings: Settings) -> pd.DataFrame:
+    days = structural.firm_days(snapshot, firm, settings)
+    return lead.with_standing(snapshot, days, days["date"]).copy()
+
+
+@lru_cache(maxsize=64)
+def _unmoved(snapshot: Snapshot, firm: str, settings: Settings) -> pd.DataFrame:
+    """The real-world probability, which barrier uncertainty does not move, so that its slider stays quick."""
+    return register.with_models(
+        _days(snapshot, firm, structural.without_sliders(settings)), settings, [register.MODELS["real_world"]]
+    )
+
+
+@lru_cache(maxsize=64)
 def _history(snapshot: Snapshot, firm: str, settings: Settings) -> pd.DataFrame:
-    return register.with_models(structural.firm_history(snapshot, firm, settings), settings)
+    days = _unmoved(snapshot, firm, replace(settings, uncertainty=DEFAULTS.uncertainty))
+    return register.with_models(structural.with_probabilities(snapshot, days, settings), settings)
 
 
 @lru_cache(maxsize=256)
@@ -78,8 +98,8 @@ class FirmCase:
 
     @cached_property
     def days(self) -> pd.DataFrame:
-        """Calibrated days up to the date. Raises InputError if there are none."""
-        days = self.until_date(structural.firm_days(self.snapshot, self.firm, self.settings))
+        """Calibrated days up to the date, with their standing. Raises InputError if there are none."""
+        days = self.until_date(_days(self.snapshot, self.firm, structural.without_sliders(self.settings)))
         if days.empty:
             before = "" if self.date is None else f" on or before {self.date:%Y-%m-%d}"
             raise InputError(f"{self.label} has no share prices{before}.")
@@ -116,6 +136,10 @@ class FirmCase:
     def rating_changes(self) -> pd.DataFrame:
         return _rating_changes(self.snapshot, self.firm, self.days["date"].iloc[0], self.today["date"])
 
+    @cached_property
+    def each_agency(self) -> pd.DataFrame:
+        return _each_agency(self.snapshot, self.as_of, self.firm)
+
     @property
     def has_result(self) -> bool:
         """Whether the last day has a positive default point and a solution."""
@@ -126,6 +150,32 @@ class FirmCase:
             reasons = sentences(self.today["flags"] & (MISSING | Flag.NO_DEBT | Flag.ZERO_DEFAULT_POINT))
             raise InputError(f"{self.label} on {self.today['date']:%Y-%m-%d}: {' '.join(reasons)}")
         return self
+
+    @cached_property
+    def default_date(self) -> pd.Timestamp | None:
+        """Of the default that the firm is in on the date asked for, which may be after its last price."""
+        dates = pd.DatetimeIndex([self.as_of, self.today["date"]]).to_numpy("M8[us]")
+        found = default_dates(self.snapshot, pd.Series([self.firm]), dates[:1], dates[1:])[0]
+        return None if np.isnat(found) else pd.Timestamp(found)
+
+    def require_probability(self) -> "FirmCase":
+        """As `require_result`, for the chosen model. The real-world one needs no debt."""
+        if self.model.is_risk_neutral:
+            return self.require_result()
+        if self.today["flags"] & Flag.DEFAULTED:
+            raise InputError(
+                f"{self.label} defaulted on {self.today['default_date']:%Y-%m-%d}. Choose an earlier date."
+            )
+        if np.isnan(self.probability):
+            reasons = " ".join(sentences(self.today["flags"] & MISSING))
+            raise InputError(f"{self.label} on {self.today['date']:%Y-%m-%d}: {reasons}")
+        return self
+
+    def real_world_curve(self, horizons: np.ndarray = HORIZONS) -> pd.DataFrame:
+        """The last day's `probability` by horizon, with the `low` and `high` end of its interval."""
+        rows = self.days.iloc[np.full(len(horizons), -1)]
+        low, high = lead.interval(rows, horizons)
+        return pd.DataFrame({"probability": lead.probability(rows, horizons), "low": low, "high": high}, horizons)
 
     @cached_property
     def geske_days(self) -> pd.DataFrame:
@@ -154,7 +204,7 @@ class FirmCase:
         self, recovery: float = 0.0, horizons: np.ndarray = HORIZONS, shocked: bool = False
     ) -> pd.DataFrame:
         """The last day's probabilities and spreads by horizon."""
-        row = self.require_result().days.tail(1)
+        row = self.require_probability().days.tail(1)
         rows = (structural.shocked(row, self.shock) if shocked else row).iloc[np.zeros(len(horizons), int)]
         rate = rates_at(self.snapshot, rows["currency"], rows["date"], horizons, self.settings.rate).rate
         table = term_structure(rows, rate, horizons, self.settings.uncertainty, recovery)

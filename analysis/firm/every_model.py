@@ -24,11 +24,7 @@ def assumptions_of(model: Model) -> tuple[str, ...]:
 
 
 def _last_day(case: FirmCase) -> pd.DataFrame:
-    """With the what-if, whose change in debt reaches both kinds."""
-    row = case.require_result().days.tail(1)
-    changed = structural.shocked(row, case.shock)
-    growth = changed["default_point"] / row["default_point"]
-    return changed.assign(**{name: row[name] * growth for name in ("short_term_debt", "long_term_debt")})
+    return structural.shocked(case.require_result().days.tail(1), case.shock)
 
 
 def _horizons(case: FirmCase) -> np.ndarray:

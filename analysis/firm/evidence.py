@@ -1,6 +1,6 @@
 """All that shares, bonds and ratings say about one firm's cumulative default probability."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from brinkwatch.analysis.bonds.measures import bond_implied_pd
 from brinkwatch.analysis.firm.case import HORIZONS, FirmCase
 from brinkwatch.analysis.firm.currency import CurrencyCase
 from brinkwatch.analysis.migration.rating_default import rating_default_probability
+from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.register import usual_models
 from brinkwatch.errors import InputError
 
@@ -41,11 +42,18 @@ def _curve(values: np.ndarray | pd.Series) -> pd.Series:
 
 
 def _shares(case: FirmCase) -> list[Source]:
-    table = case.term_structure(horizons=EVIDENCE_HORIZONS)
+    table = case.require_result().term_structure(horizons=EVIDENCE_HORIZONS)
     return [
         Source(model.key, f"Shares, {model.label}", _curve(table[model.column]), model.is_risk_neutral)
         for model in usual_models()
+        if model.key != "real_world"
     ]
+
+
+def _real_world(case: FirmCase) -> list[Source]:
+    curve = replace(case, model_key="real_world").require_probability().real_world_curve(EVIDENCE_HORIZONS)
+    note = "From the rating" if case.today["basis"] == lead.RATING else "Fitted on bankruptcies"
+    return [Source("real_world", "Our estimate", curve["probability"], is_risk_neutral=False, note=note)]
 
 
 def _geske(case: FirmCase) -> list[Source]:
@@ -83,7 +91,7 @@ def _rating(case: FirmCase) -> list[Source]:
 
 def gather(case: FirmCase) -> Evidence:
     sources, missing = [], []
-    for source in (_shares, _geske, _currency, _bonds, _rating):
+    for source in (_real_world, _shares, _geske, _currency, _bonds, _rating):
         try:
             sources += source(case)
         except InputError as error:

@@ -1,12 +1,14 @@
 """Named what-ifs, saved in the workspace."""
 
 from dataclasses import asdict, dataclass
+from typing import Any
 
 import pandas as pd
 
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.firm.stress import under_shock
 from brinkwatch.analysis.settings import DEFAULTS, Shock
+from brinkwatch.data.documents import known_fields
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.data.workspace import Transaction, now
 from brinkwatch.errors import InputError
@@ -40,13 +42,23 @@ EXAMPLES = {
 def scenarios(snapshot: Snapshot) -> dict[str, Scenario]:
     """The saved scenarios, then the examples."""
     saved = {name: snapshot.document(KIND, name) for name in snapshot.document_names(KIND)}
-    return {
-        name: Scenario(**content | {"shock": Shock(**content["shock"])}) for name, content in saved.items()
-    } | EXAMPLES
+    return {name: _read(content) for name, content in saved.items() if _is_understood(content)} | EXAMPLES
+
+
+def _is_understood(content: dict[str, Any]) -> bool:
+    """A later release may know more shocks. Applying only some of a scenario would understate it."""
+    known = known_fields(Shock, content["shock"])
+    return not any(size for name, size in content["shock"].items() if name not in known)
+
+
+def _read(content: dict[str, Any]) -> Scenario:
+    return Scenario(**known_fields(Scenario, content) | {"shock": Shock(**known_fields(Shock, content["shock"]))})
 
 
 def find_scenario(snapshot: Snapshot, name: str) -> Scenario:
     known = scenarios(snapshot)
+    if name not in known and name in snapshot.document_names(KIND):
+        raise InputError(f"The scenario '{name}' has a shock from a later release of Brinkwatch. Upgrade to use it.")
     if name not in known:
         raise InputError(f"There is no scenario named '{name}'. It may have been deleted; choose another.")
     return known[name]
@@ -55,7 +67,7 @@ def find_scenario(snapshot: Snapshot, name: str) -> Scenario:
 def save_scenario(transaction: Transaction, name: str, shock: Shock, uncertainty: float) -> None:
     if not 0 < len(name) <= LONGEST_NAME:
         raise InputError(f"Give the scenario a name of 1 to {LONGEST_NAME} characters.")
-    if name in scenarios(transaction.snapshot):
+    if name in EXAMPLES or name in transaction.snapshot.document_names(KIND):
         raise InputError(f"There is already a scenario named '{name}'. Choose another name, or delete that one first.")
     transaction.put_document(KIND, name, asdict(Scenario(shock, uncertainty, transaction.author, now())))
 
@@ -63,7 +75,7 @@ def save_scenario(transaction: Transaction, name: str, shock: Shock, uncertainty
 def compare(case: FirmCase, names: list[str] | None = None) -> pd.DataFrame:
     """The firm as it is, and under each scenario: name, description, author and the column of the case's model."""
     chosen = {name: find_scenario(case.snapshot, name) for name in names} if names else scenarios(case.snapshot)
-    row = case.require_result().last_row
+    row = case.require_probability().last_row
     rows = [("As it is", "", "", case.probability)] + [
         (
             name,

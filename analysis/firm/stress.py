@@ -9,6 +9,7 @@ from scipy.special import chdtri
 from brinkwatch.analysis.equity import structural
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.migration.rating_default import rating_default_probability
+from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.register import find_model
 from brinkwatch.analysis.settings import Settings, Shock
 from brinkwatch.errors import InputError
@@ -18,7 +19,7 @@ from brinkwatch.models import volatility
 LEVERS = {
     "equity": ("Share price", -0.9999),
     "debt": ("Debt", 99.0),
-    "volatility": ("Asset volatility", 19.0),
+    "volatility": ("Volatility", 19.0),
     "devaluation": ("Devaluation", 0.99),
 }
 STANDARD_SHOCK = 0.25
@@ -38,11 +39,15 @@ def usual_target(probability: float) -> float:
 
 
 def grade_target(case: FirmCase, grade: str) -> float:
-    """The grade's historical default rate over the case's horizon."""
+    """The grade's default rate on the master scale, over the case's horizon."""
     return float(rating_default_probability(grade, case.settings.horizon).probability)
 
 
 def _levers(case: FirmCase) -> list[str]:
+    if case.model_key == "real_world" and case.today["basis"] == lead.RATING:
+        raise InputError(
+            f"The probability of {case.label} is its rating's, which no shock moves. Choose I² to stress it."
+        )
     is_exposed = case.today["foreign_debt"] + case.today["foreign_assets"] > 0
     return [lever for lever in LEVERS if lever != "devaluation" or is_exposed]
 
@@ -56,7 +61,7 @@ def reverse_stress(case: FirmCase, target: float) -> ReverseStress:
     """The probability need not rise steadily with a lever, so its whole range is scanned for the first crossing."""
     if not 0 < target < 1:
         raise InputError("The target probability must be above 0% and below 100%.")
-    case.require_result()
+    case.require_probability()
     if case.probability >= target:
         return ReverseStress(target, dict.fromkeys(_levers(case), 0.0))
     changes = {}
@@ -75,14 +80,15 @@ def reverse_stress(case: FirmCase, target: float) -> ReverseStress:
 
 def tornado(case: FirmCase) -> pd.DataFrame:
     """The probability with each input moved `down` and `up`, the widest swing first."""
-    case.require_result()
+    case.require_probability()
     rows = {}
     for lever in _levers(case):
         label = "Home currency" if lever == "devaluation" else LEVERS[lever][0]
         moves = STANDARD_SHOCK * np.array([1, -1] if lever == "devaluation" else [-1, 1])
         rows[f"{label} ±{STANDARD_SHOCK:.0%}"] = _probabilities(case, lever, moves)
     levels = np.clip(case.settings.uncertainty + np.array([-1, 1]), 0, 9.5)
-    moved = np.array([replace(case, settings=replace(case.settings, uncertainty=k)).probability for k in levels])
+    chosen = (replace(case.settings, uncertainty=level) for level in levels)
+    moved = np.concatenate([case.model.probability(case.last_row, case.settings.horizon, each) for each in chosen])
     if moved[0] != moved[1]:
         rows[f"Barrier uncertainty {levels[0]:g} to {levels[1]:g}"] = moved
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["down", "up"])

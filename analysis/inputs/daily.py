@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.inputs import sanity
+from brinkwatch.analysis.inputs import fundamentals, sanity
 from brinkwatch.analysis.inputs.balance_sheets import RUNGS, statements
 from brinkwatch.analysis.inputs.firms import directory
+from brinkwatch.analysis.inputs.fundamentals import STALE_STATEMENT as STALE_STATEMENT
 from brinkwatch.analysis.inputs.rates import MINOR_UNITS
 from brinkwatch.analysis.inputs.statement_currency import STALE_QUOTE_DAYS, conversion
 from brinkwatch.analysis.settings import Settings
@@ -15,9 +16,16 @@ from brinkwatch.analysis.status import Flag, when
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.models import volatility
 
-STALE_STATEMENT = np.timedelta64(548, "D")
-_CARRIED = ["short_term_debt", "long_term_debt", "default_point", "book_size", *RUNGS]
 _SMALLEST_EQUITY = 1e7
+_CARRIED = [
+    "short_term_debt",
+    "long_term_debt",
+    "default_point",
+    "book_size",
+    "total_liabilities",
+    "total_assets",
+    *RUNGS,
+]
 _LOOKBACK = max(volatility.SIX_MONTHS)
 
 # The table of days that the models read. Statement figures are those of the latest one published by the day.
@@ -45,6 +53,7 @@ DAY_COLUMNS = {
     **dict.fromkeys(RUNGS, "the liabilities due after that many years"),
     "foreign_assets": "the share of assets in other currencies",
     "foreign_debt": "the share of debt in other currencies",
+    **fundamentals.FUNDAMENTAL_COLUMNS,
     "flags": "a sum of `status.Flag`s",
 }
 
@@ -64,10 +73,12 @@ def daily_inputs(
     settings: Settings,
     until: pd.Timestamp | None = None,
     since: pd.Timestamp | None = None,
+    *,
+    month_ends_only: bool = False,
 ) -> pd.DataFrame:
     """One row for each stored price, sorted by firm and date, with `DAY_COLUMNS`.
 
-    With `since`, rows start six months before it, which is as far back as the barrier looks.
+    With `since`, only month-ends are kept until six months before it, which is as far back as the barrier looks.
     """
     prices = snapshot.table("prices", firms)
     if until is not None:
@@ -92,17 +103,11 @@ def daily_inputs(
         )
         for firm, rows in (own_prices or {"": slice(0, 0)}).items()
     ]
-    starts = [
-        0 if since is None else max(part["date"].searchsorted(since.to_numpy(), "right") - _LOOKBACK, 0)
-        for part in parts
-    ]
+    kept = [_kept_rows(part["date"], since, month_ends_only) for part in parts]
     columns = {
-        name: np.concatenate([part[name][start:] for part, start in zip(parts, starts, strict=True)])
-        for name in parts[0]
+        name: np.concatenate([part[name][rows] for part, rows in zip(parts, kept, strict=True)]) for name in parts[0]
     }
-    codes = np.repeat(
-        np.arange(len(parts)), [len(part["date"]) - start for part, start in zip(parts, starts, strict=True)]
-    )
+    codes = np.repeat(np.arange(len(parts)), [len(part["date"][rows]) for part, rows in zip(parts, kept, strict=True)])
     statement = columns.pop("statement")
     columns |= {name: sheet_columns[name][statement] for name in (*_CARRIED, "published", "publication_assumed")}
     columns["statement_date"] = sheet_columns["date"][statement]
@@ -112,9 +117,11 @@ def daily_inputs(
         {"firm": listed.index.array, "currency": listed["currency"].array, **columns},
         copy=False,
     )
+    reported = pd.concat([sheets["currency"], pd.Series([""], dtype="str")]).take(statement).set_axis(days.index)
+    reported_assets = pd.DataFrame({"total_assets": sheet_columns["total_assets"][statement], "currency": reported})
     has_point = ~np.isnan(columns["default_point"])
     if prices["currency"].ne("").any() or sheets["currency"].ne("").any():
-        rows = [np.arange(own.start + start, own.stop) for own, start in zip(own_prices.values(), starts, strict=False)]
+        rows = [np.arange(own.start, own.stop)[at] for own, at in zip(own_prices.values(), kept, strict=False)]
         traded = (
             prices["currency"]
             .replace("", np.nan)
@@ -122,9 +129,9 @@ def daily_inputs(
             .ffill()
             .take(np.concatenate([np.zeros(0, int), *rows]))
         )
-        reported = pd.concat([sheets["currency"], pd.Series([""], dtype="str")]).take(statement)
-        _convert(snapshot, days, traded.set_axis(days.index), reported.set_axis(days.index))
+        _convert(snapshot, days, traded.set_axis(days.index), reported)
     days["foreign_assets"], days["foreign_debt"] = _foreign_totals(snapshot, days, firms)
+    days = days.assign(**fundamentals.from_statements(snapshot, days, firms, reported_assets))
     days["flags"] |= (
         when(statement < 0, Flag.NO_STATEMENT)
         | sheet_columns["debt_flags"][statement]
@@ -153,6 +160,16 @@ def _convert(snapshot: Snapshot, days: pd.DataFrame, traded: pd.Series, reported
         | when(is_converted, Flag.CONVERTED)
         | when(is_converted & np.isnan(conversion(*terms, STALE_QUOTE_DAYS)), Flag.STALE_EXCHANGE_RATE)
     )
+
+
+def _kept_rows(dates: np.ndarray, since: pd.Timestamp | None, month_ends_only: bool) -> np.ndarray | slice:
+    if since is None and not month_ends_only:
+        return slice(None)
+    months = dates.astype("M8[M]")
+    is_kept = np.append(months[1:] != months[:-1], True)[: len(dates)]
+    if since is not None and not month_ends_only:
+        is_kept[max(dates.searchsorted(since.to_numpy(), "right") - _LOOKBACK, 0) :] = True
+    return np.flatnonzero(is_kept)
 
 
 def foreign_shares(exposures: pd.DataFrame, home: str, dates: np.ndarray) -> dict[str, np.ndarray]:
@@ -201,7 +218,7 @@ def _one_firm(prices: Columns, sheets: Columns, own: slice, method: str) -> Colu
         | when(np.isnan(shares) & np.isnan(market_cap) & (statement >= 0), Flag.NO_SHARES)
         | when(np.isnan(equity_vol), Flag.FEW_PRICES)
         | np.where(from_prices, 0, sheets["share_flags"][statement])
-        | sanity.price_flags(log_return, spacing, method)
+        | sanity.price_flags(log_return, spacing, method, ~np.isnan(adjusted_return))
     )
     adjustment = raw_return - log_return
     if from_prices.any():
@@ -220,6 +237,7 @@ def _one_firm(prices: Columns, sheets: Columns, own: slice, method: str) -> Colu
         "step_years": spacing.years,
         "equity_vol": equity_vol,
         "returns_used": returns_used,
+        **fundamentals.from_prices(log_return, adjustment, np.fmin(close, adjusted), spacing),
         "statement": statement,
         "flags": flags,
     }

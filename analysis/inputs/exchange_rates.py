@@ -1,10 +1,14 @@
 """Exchange rates between any two currencies, crossed through whichever pairs are stored."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
+import pandas as pd
 
+from brinkwatch.analysis.inputs.assumed import Assumed
+from brinkwatch.analysis.inputs.rates import MINOR_UNITS
+from brinkwatch.data.matrices import builtin_table
 from brinkwatch.data.snapshot import Snapshot
 
 
@@ -41,3 +45,25 @@ def log_rates(snapshot: Snapshot, home: str, foreign: Sequence[str], dates: np.n
         if all(np.array_equal(np.isnan(reached[name]), np.isnan(levels[name])) for name in levels):
             return np.column_stack([levels[name] for name in foreign])
         levels = reached
+
+
+@cache
+def _rough_rates() -> dict[str, float]:
+    return np.log(builtin_table("rough_exchange_rates.csv")["per_usd"]).to_dict()
+
+
+def log_per_dollar(snapshot: Snapshot, currencies: pd.Series, dates: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    """ln(each currency per US dollar), good enough to size a firm and NaN where unknown; and what was `Assumed`."""
+    rates, assumed = np.zeros(len(dates)), np.zeros(len(dates), np.int64)
+    for currency, at in currencies.groupby(currencies.to_numpy()).indices.items():
+        major = MINOR_UNITS.get(currency, currency.upper())
+        if not major:
+            assumed[at] = Assumed.DOLLARS
+        elif major != "USD":
+            days, repeats = np.unique(dates.to_numpy()[at], return_inverse=True)
+            stored = log_rates(snapshot, "USD", [major], days, oldest_days=366)[repeats, 0]
+            rough = _rough_rates().get(major, np.nan)
+            rates[at] = np.where(np.isnan(stored), rough, stored) + (np.log(100) if currency in MINOR_UNITS else 0)
+            lack = Assumed.TYPICAL_SIZE if np.isnan(rough) else Assumed.ROUGH_EXCHANGE_RATE
+            assumed[at] = np.where(np.isnan(stored), int(lack), 0)
+    return rates, assumed

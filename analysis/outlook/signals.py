@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis.inputs.daily import daily_inputs
+from brinkwatch.analysis.outlook.market import with_steady_notch
 from brinkwatch.analysis.outlook.signals_fit import Coefficients, chosen, columns_of, cutoffs_of, fits_known_on, shipped
 from brinkwatch.analysis.outlook.signals_inputs import MARKET_INPUTS, Basis, signal_inputs
 from brinkwatch.analysis.outlook.signals_peers import neighbours
@@ -42,11 +43,12 @@ def _fitted(snapshot: Snapshot, inputs: pd.DataFrame, prior: Coefficients) -> pd
     return table.join(inputs[["rating", *_CARRIED]])
 
 
-def _with_usual_volatility(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFrame:
-    """The coefficients belong to the usual volatility window, whichever one the probabilities use."""
+def _with_inputs(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFrame:
+    """For rows that a caller has narrowed to a few columns."""
     firms, keys = list(rows["firm"].unique()), rows[["firm", "date"]]
     parts = [
-        daily_inputs(snapshot, group, DEFAULTS)[MARKET_INPUTS].merge(keys) for group in neighbours(snapshot, firms)
+        with_steady_notch(daily_inputs(snapshot, group, DEFAULTS))[MARKET_INPUTS].merge(keys)
+        for group in neighbours(snapshot, firms)
     ]
     return keys.merge(pd.concat(parts), how="left").set_axis(rows.index)
 
@@ -54,16 +56,16 @@ def _with_usual_volatility(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFra
 def signals(
     snapshot: Snapshot, rows: pd.DataFrame, settings: Settings = DEFAULTS, prior: Coefficients | None = None
 ) -> pd.DataFrame:
-    """For rows of `score` made with `settings`: implied_rating, implied_notch, rating_gap, warning_score, their parts.
+    """For rows of `score`: implied_rating, implied_notch, rating_gap, warning_score, their parts.
 
-    They depend only on the firm and its price date. `rating_gap` is in notches, and positive where the implied rating
-    is the worse. `prior` replaces the shipped coefficients.
+    They depend on the firm and its price date, and on no setting. `rating_gap` is in notches, and positive where the
+    implied rating is the worse. `prior` replaces the shipped coefficients.
     """
-    priced = rows.loc[rows["date"].notna(), MARKET_INPUTS]
+    priced = rows[rows["date"].notna()].filter(MARKET_INPUTS)
     found = pd.DataFrame(columns=[*_FITTED, *_CARRIED], dtype=float).assign(rating="")
     if len(priced):
-        if settings.volatility != DEFAULTS.volatility:
-            priced = _with_usual_volatility(snapshot, priced)
+        if len(priced.columns) < len(MARKET_INPUTS):
+            priced = _with_inputs(snapshot, priced)
         found = _fitted(snapshot, signal_inputs(snapshot, priced), prior or shipped())
     found = found.reindex(rows.index)
     return found.assign(
@@ -79,13 +81,15 @@ def _status_words(basis: int) -> str:
 
 
 def with_signals(rows: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
-    """Rows of `score` joined to their `signals`, with a status that covers both."""
+    """Rows of `score` joined to their `signals`, whose `basis` becomes `signal_basis`. The status covers both."""
     basis, flags = found["basis"].to_numpy(), rows["flags"]
     # A blank currency is the norm in a book of one currency, so it is a doubt only where the rate is one too.
     basis = np.where(has(flags, Flag.ASSUMED_RATE | Flag.ASSUMED_CURRENCY), basis, basis & ~int(Basis.NO_CURRENCY))
+    basis = np.where(has(flags, Flag.DEFAULTED), basis & ~int(Basis.IN_DEFAULT), basis)
     unexplained = np.where(has(flags, MISSING), 0, int(Basis.NO_INPUTS))
     basis = np.where(basis & int(Basis.NO_INPUTS), unexplained, basis)
     words = pd.Series(basis, rows.index).map({value: _status_words(int(value)) for value in np.unique(basis)})
     words = words.astype("str")
     status = rows["status"].where(words == "", words.where(rows["status"] == "ok", rows["status"] + "; " + words))
+    found = found.rename(columns={"basis": "signal_basis"})
     return rows.join(found.drop(columns=found.columns.intersection(rows.columns))).assign(status=status)

@@ -5,16 +5,20 @@ known when the quarter began.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
 from brinkwatch.analysis.inputs.balance_sheets import publication_dates
 from brinkwatch.analysis.inputs.daily import daily_inputs
 from brinkwatch.analysis.inputs.known import digests_known_on
+from brinkwatch.analysis.outlook.implied import LARGEST_GAP as LARGEST_GAP
+from brinkwatch.analysis.outlook.implied import TERMS as TERMS
+from brinkwatch.analysis.outlook.implied import Coefficients as Coefficients
+from brinkwatch.analysis.outlook.implied import Columns as Columns
+from brinkwatch.analysis.outlook.implied import shipped as shipped
+from brinkwatch.analysis.outlook.market import with_steady_notch
 from brinkwatch.analysis.outlook.signals_inputs import (
     FOLDS,
     MARKET_INPUTS,
@@ -27,68 +31,21 @@ from brinkwatch.analysis.outlook.signals_inputs import (
 from brinkwatch.analysis.outlook.signals_peers import neighbours
 from brinkwatch.analysis.settings import DEFAULTS
 from brinkwatch.data.cache import code_version, results_cache
-from brinkwatch.data.matrices import builtin_table
-from brinkwatch.data.rating_scale import DEFAULT_NOTCH
 from brinkwatch.data.schema import DATE_TYPE
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.models.validation import shrinkage
 
-SIGNAL_TABLES = ("firms", "prices", "balance_sheets", "ratings", "fx")
-# `market` serves firms whose statements give no total assets.
-TERMS = {
-    "book": ("volatility", "size", "book_leverage"),
-    "market": ("volatility", "size", "market_leverage"),
-    "warning": ("rating_gap", "shortfall", "downgraded"),
-}
+SIGNAL_TABLES = ("firms", "prices", "balance_sheets", "income_statements", "ratings", "defaults", "fx")
 FEWEST_RATED_FIRMS, FEWEST_DOWNGRADED_FIRMS = 15, 10
 MOST_FIRMS_IN_A_FOLD = 80
 YEARS_FITTED = 5
-LARGEST_GAP = 6.0
 # The shipped slopes weigh as much as 40 rated firms, or about 250 half-years of outcomes; the constants far less,
 # since books differ most in their level. Each weight is scaled by its term's usual variance.
-_RATING_PRECISION = np.array([5.0, 40 * 0.35**2, 40 * 1.0**2, 40 * 0.17**2])
+_RATING_PRECISION = np.array([5.0, 40 * 0.35**2, 40 * 1.0**2, 40 * 0.17**2, 40 * 0.47**2])
 _WARNING_PRECISION = np.array([4.0, 40 * 2.3**2, 40 * 0.22**2, 40 * 0.45**2])
 # Six month-ends in a row share most of one outcome.
 _MONTH_WEIGHT = 1 / 6
 _UNFIT = int(Basis.NO_INPUTS | Basis.IN_DEFAULT | Basis.NO_SIZE | Basis.UNRATED)
-
-Columns = dict[str, np.ndarray]
-
-
-@dataclass(frozen=True)
-class Coefficients:
-    """For each model, its constant and then a slope for each of its `TERMS`."""
-
-    book: tuple[float, ...]
-    market: tuple[float, ...]
-    warning: tuple[float, ...]
-    rated_firms: int = 0
-    """How many of the workspace's firms the implied rating was fitted on; 0 if it is as shipped."""
-    downgraded_firms: int = 0
-    """How many firms with a downgrade the warning was fitted on; 0 if it is as shipped."""
-
-    def _sum(self, model: str, terms: Columns) -> np.ndarray:
-        constant, *slopes = getattr(self, model)
-        return constant + sum(slope * terms[name] for slope, name in zip(slopes, TERMS[model], strict=True))
-
-    def notch(self, terms: Columns) -> np.ndarray:
-        notch = np.where(np.isnan(terms["book_leverage"]), self._sum("market", terms), self._sum("book", terms))
-        return np.where(np.isnan(terms["market_leverage"]), np.nan, notch).clip(0, DEFAULT_NOTCH - 1)
-
-    def with_gap(self, terms: Columns) -> Columns:
-        """`terms` and the gap as the warning counts it: bounded, and zero for a firm with no rating."""
-        gap = self.notch(terms) - terms["notch"]
-        return terms | {"rating_gap": np.nan_to_num(gap).clip(-LARGEST_GAP, LARGEST_GAP)}
-
-    def chance(self, terms: Columns) -> np.ndarray:
-        return expit(self._sum("warning", self.with_gap(terms)))
-
-
-@cache
-def shipped() -> Coefficients:
-    table = builtin_table("signal_coefficients.csv").set_index("term", append=True)["coefficient"]
-    found = {model: tuple(float(table[model, term]) for term in ("constant", *TERMS[model])) for model in TERMS}
-    return Coefficients(found["book"], found["market"], found["warning"])
 
 
 def columns_of(rows: pd.DataFrame) -> Columns:
@@ -107,13 +64,18 @@ def fit(terms: Columns, prior: Coefficients, pull: float = 1.0) -> Coefficients:
     """Coefficients for rows of `training_rows` that have the column `is_settled`. `pull` scales the prior's weight."""
     found = prior
     for model in ("book", "market"):
-        rows = chosen(terms, ~np.isnan(terms[TERMS[model][-1]]))
+        rows = chosen(terms, ~np.isnan(terms[f"{model}_leverage"]))
         _, firm, months = np.unique(rows["firm_code"], return_inverse=True, return_counts=True)
         if len(months) >= FEWEST_RATED_FIRMS:
             start, precision = np.array(getattr(prior, model)), pull * _RATING_PRECISION
             fitted = shrinkage.least_squares(_design(rows, model), rows["notch"], 1 / months[firm], start, precision)
             found = replace(found, rated_firms=len(months), **{model: tuple(fitted.tolist())})  # type: ignore[arg-type]
-    rows = found.with_gap(chosen(terms, terms["is_settled"]))
+    return fit_warning(terms, found, pull)
+
+
+def fit_warning(terms: Columns, prior: Coefficients, pull: float = 1.0) -> Coefficients:
+    """`fit` for the warning alone, on the gaps that the prior's implied rating gives."""
+    found, rows = prior, prior.with_gap(chosen(terms, terms["is_settled"]))
     if (downgraded := len(np.unique(rows["firm_code"][rows["happened"]]))) >= FEWEST_DOWNGRADED_FIRMS:
         start, precision = np.array(prior.warning), pull * _WARNING_PRECISION
         odds = shrinkage.logistic(_design(rows, "warning"), rows["happened"], _MONTH_WEIGHT, start, precision)
@@ -126,9 +88,8 @@ def training_rows(snapshot: Snapshot, firms: Sequence[str], until: pd.Timestamp 
     """`signal_inputs` on each rated month-end, and whether a downgrade or default `happened` within six months."""
     parts = []
     for group in neighbours(snapshot, firms) or [[]]:
-        days = daily_inputs(snapshot, group, DEFAULTS, until)[MARKET_INPUTS]
-        months = days["date"].to_numpy().astype("M8[M]").astype(np.int64)
-        parts.append(days[~days[["firm"]].assign(month=months).duplicated(keep="last")])
+        days = with_steady_notch(daily_inputs(snapshot, group, DEFAULTS, until, month_ends_only=True))[MARKET_INPUTS]
+        parts.append(days)
     rows = signal_inputs(snapshot, pd.concat(parts, ignore_index=True))
     rows = rows[rows["basis"] & _UNFIT == 0]
     happened = days_to_event(snapshot, rows, ("downgrade", "default")) <= WARNING_DAYS

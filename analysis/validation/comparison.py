@@ -72,13 +72,14 @@ class Sample:
 @lru_cache(maxsize=4)
 def sample(panel: Panel, outcome: str) -> Sample:
     wanted = OUTCOMES[outcome]
-    rows = panel.settled(wanted.days).reset_index(drop=True)
+    months = panel.before_defaults if outcome == "default" else panel.settled
+    rows = months(wanted.days).reset_index(drop=True)
     happened = (rows[f"days_to_{outcome}"] <= wanted.days).to_numpy()
     if rows.empty:
-        raise InputError(f"The rating history is too short to show whether any month was followed by {wanted.words}.")
+        raise InputError(f"The history is too short to show whether any month was followed by {wanted.words}.")
     if happened.all() or not happened.any():
         count = "Every" if happened.any() else "No"
-        raise InputError(f"{count} rated month was followed by {wanted.words}, so no signal can be ranked on that.")
+        raise InputError(f"{count} month tested was followed by {wanted.words}, so no signal can be ranked on that.")
     return Sample(panel, outcome, rows, happened)
 
 

@@ -4,16 +4,23 @@ from collections.abc import Callable
 
 import numpy as np
 
+from brinkwatch.analysis import register
+from brinkwatch.analysis.inputs.defaults import default_events
 from brinkwatch.analysis.settings import DEFAULTS
-from brinkwatch.analysis.validation import comparison, events, ratings
+from brinkwatch.analysis.validation import comparison, defaults, events, ratings
 from brinkwatch.analysis.validation.comparison import Sample
 from brinkwatch.analysis.validation.panel import MODELS, OUTCOMES, SIGNALS, Panel
+from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.models.validation.ranking import Estimate
 
 
 def name_of(signal: str) -> str:
     """A signal's name inside a sentence."""
+    if signal == "real_world_pd":
+        return "the real-world probability"
+    if signal == "inversion":
+        return "the Geske inversion"
     if signal == "currency_pd":
         return "the currency model"
     return MODELS[signal].replace(", ", " ") if signal in MODELS else f"the {SIGNALS[signal].lower()}"
@@ -35,13 +42,14 @@ def with_interval(estimate: Estimate) -> str:
 
 def ranking(found: Sample, signal: str) -> str:
     outcome, area = OUTCOMES[found.outcome], comparison.area(found, signal)
+    whole, found = found, found.having(signal)
     if found.is_thin:
         return (
             f"Only {counted(found.event_firms, 'firm')} had a {outcome.noun}: too few events to tell whether "
             f"{name_of(signal)} predicts {outcome.words}. Its AUC on them is {area.value:.2f}."
         )
     return (
-        f"As a sign of {outcome.words}, {name_of(signal)} is {comparison.verdict(found, signal)} on this data: "
+        f"As a sign of {outcome.words}, {name_of(signal)} is {comparison.verdict(whole, signal)} on this data: "
         f"it ranks such a firm above another {area.value:.0%} of the time "
         f"(95% interval {area.lower:.0%} to {area.upper:.0%}; chance is 50%)."
     )
@@ -107,6 +115,43 @@ def uncertainty(fit: ratings.UncertaintyFit) -> str:
     )
 
 
+def level(found: defaults.Record) -> str:
+    doubt = " That is too few defaults to judge it." if found.defaulted_firms < comparison.FEWEST_EVENT_FIRMS else ""
+    return (
+        f"{capital(name_of(found.signal))} averaged {found.predicted:.2%}, and a default followed within a year in "
+        f"{found.observed:.2%} of the months ({counted(found.defaulted_firms, 'firm')}): a ratio of "
+        f"{with_interval(found.level)}. The riskiest tenth held {found.caught.value:.0%} of those months.{doubt}"
+    )
+
+
+def warning(found: defaults.Record) -> str:
+    alarm = f"At an alarm of {found.alarm * 100:g}%"
+    if not found.alarms_per_hundred:
+        return f"{alarm}, no firm would have been raised."
+    ahead = f", a median of {found.warned.median():.0f} months ahead" if len(found.warned) else ""
+    return (
+        f"{alarm}, it warned of {len(found.warned)} of {counted(len(found.defaults), 'default')}{ahead}. "
+        f"It raised {found.alarms_per_hundred:.1f} firms in a hundred each month, and {found.false_alarms:.0%} of "
+        "those alarms had no default within a year."
+    )
+
+
+def overlap(found: defaults.Record, is_demo: bool) -> str:
+    """Empty if the test is clear of the shipped model's own years."""
+    if is_demo or not found.overlap or found.signal != "real_world_pd":
+        return ""
+    return (
+        f"{found.overlap:.0%} of the months tested overlap those that the shipped model was fitted on, 2015–17 and "
+        "2021–24. If these are listed US firms, it may have seen them, and the figures are then somewhat too good."
+    )
+
+
+def usual_outcome(snapshot: Snapshot) -> str:
+    """Defaults where there are enough to judge by, or no ratings."""
+    has_enough = len(default_events(snapshot)) >= comparison.FEWEST_EVENT_FIRMS
+    return "default" if has_enough or not snapshot.row_count("ratings") else "downgrade"
+
+
 def or_why_not(sentence: Callable[[], str]) -> str:
     try:
         return sentence()
@@ -116,13 +161,20 @@ def or_why_not(sentence: Callable[[], str]) -> str:
 
 def in_words(data: Panel, matrix: str) -> list[str]:
     downgrades = events.Selection()
-    sentences: list[Callable[[], str]] = [
+    on_defaults: list[Callable[[], str]] = [
+        lambda: ranking(comparison.sample(data, "default"), register.leader().column),
+        lambda: level(defaults.record(data)),
+        lambda: warning(defaults.record(data)),
+        lambda: overlap(defaults.record(data), data.snapshot.is_demo),
+        lambda: ranking(comparison.sample(data, "default"), "i2_pd"),
+    ]
+    on_ratings: list[Callable[[], str]] = [
         lambda: ranking(comparison.sample(data, "downgrade"), "warning_score"),
         lambda: contest(comparison.sample(data, "downgrade"), "warning_score", "closeness"),
         lambda: ranking(comparison.sample(data, "downgrade"), "i2_pd"),
-        lambda: ranking(comparison.sample(data, "default"), "i2_pd"),
         lambda: agreement(ratings.agreement(data)),
         lambda: lead(events.event_study(data, "i2_pd", downgrades), "i2_pd", downgrades),
         lambda: uncertainty(ratings.fit_uncertainty(data, matrix)),
     ]
-    return list(dict.fromkeys(map(or_why_not, sentences)))
+    sentences = on_defaults + on_ratings if usual_outcome(data.snapshot) == "default" else on_ratings + on_defaults
+    return list(dict.fromkeys(filter(None, map(or_why_not, sentences))))

@@ -29,7 +29,7 @@ SIGNALS = PROBABILITIES | {signal.key: signal.label for signal in _OTHERS}
 LETTERS = {notch: letter_grade(notch) for notch in range(DEFAULT_NOTCH + 1)}
 _KEPT = [
     *("firm", "date", *SIGNALS, "asset_value", "asset_vol", "default_point", "barrier_height", "horizon_rate"),
-    *("leverage", "size", "foreign_debt", "rated_firms", "downgraded_firms"),
+    *("leverage", "size", "foreign_debt", "default_date", "basis", "rated_firms", "downgraded_firms"),
 ]
 
 
@@ -57,7 +57,9 @@ class Panel:
     """Firm-months with `SIGNALS`, a `month` number, and the days to the next downgrade, upgrade and default."""
     events: pd.DataFrame
     last_rating: pd.Timestamp
-    """Outcomes are known up to this day only. NaT with no ratings."""
+    """Rating changes are known up to this day only. NaT with no ratings."""
+    last_default_news: pd.Timestamp | None = None
+    """Any firm's default would be known up to this day. None if only ratings record defaults."""
 
     @property
     def rated(self) -> pd.DataFrame:
@@ -72,6 +74,16 @@ class Panel:
     def settled(self, days: int) -> pd.DataFrame:
         """The rated months whose next `days` lie wholly within the rating history."""
         return self.rated[self.rated["date"] <= self.last_rating - pd.Timedelta(days=days)]
+
+    def before_defaults(self, days: int = 365) -> pd.DataFrame:
+        """The months of living firms for which it is known whether a default came within `days`.
+
+        A table of defaults covers every firm. Without one, only a rated firm's default would have been seen.
+        """
+        if self.last_default_news is None:
+            return self.settled(days)
+        rows = self.rows[self.rows["default_date"].isna() & self.rows[register.leader().column].notna()]
+        return rows[rows["date"] <= self.last_default_news - pd.Timedelta(days=days)]
 
 
 def month_number(dates: pd.Series) -> np.ndarray:
@@ -88,7 +100,7 @@ def _with_currency_model(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFrame
     return rows.assign(currency_pd=found)
 
 
-def _rows(snapshot: Snapshot, as_of: pd.Timestamp, progress: Progress) -> pd.DataFrame:
+def _rows(snapshot: Snapshot, as_of: pd.Timestamp, known_until: pd.Timestamp, progress: Progress) -> pd.DataFrame:
     parts = []
     for part in signalled_parts(snapshot, date=as_of, every="month", progress=progress):
         months = _with_currency_model(snapshot, part[part["date"].notna()])
@@ -100,8 +112,13 @@ def _rows(snapshot: Snapshot, as_of: pd.Timestamp, progress: Progress) -> pd.Dat
     rows["month"] = month_number(rows["date"])
     for name, kinds in {"upgrade": ("upgrade",), **{name: found.kinds for name, found in OUTCOMES.items()}}.items():
         days = days_to_event(snapshot, rows, kinds)
-        rows[f"days_to_{name}"] = days.where(days <= (as_of - rows["date"]).dt.days)
+        rows[f"days_to_{name}"] = days.where(days <= (known_until - rows["date"]).dt.days)
     return rows.assign(is_testable=(rows["notch"] < DEFAULT_NOTCH) & rows[register.leader().column].notna())
+
+
+def _known_until(snapshot: Snapshot, date: pd.Timestamp | None) -> pd.Timestamp:
+    """With no date asked for, defaults that came after the last price count too."""
+    return max([price_dates(snapshot)[-1], *snapshot.table("defaults")["date"]]) if date is None else date
 
 
 def _key(snapshot: Snapshot, date: pd.Timestamp | None) -> tuple[object, ...]:
@@ -118,7 +135,9 @@ def prepare(snapshot: Snapshot, date: pd.Timestamp | None, progress: Progress) -
     if prices.empty or (date is not None and date < prices[0]):
         raise InputError("No share prices are stored up to this date, so there are no signals to test.")
     as_of = prices[-1] if date is None else date
-    return as_of, remembered(_key(snapshot, date), lambda: _rows(snapshot, as_of, progress))
+    return as_of, remembered(
+        _key(snapshot, date), lambda: _rows(snapshot, as_of, _known_until(snapshot, date), progress)
+    )
 
 
 @lru_cache(maxsize=2)
@@ -126,4 +145,7 @@ def panel(snapshot: Snapshot, date: pd.Timestamp | None = None) -> Panel:
     """Everything known on `date`, by default that of the last price."""
     as_of, rows = prepare(snapshot, date, no_progress)
     events, rated_on = rating_events(snapshot), snapshot.table("ratings")["date"]
-    return Panel(snapshot, as_of, rows, events[events["date"] <= as_of], rated_on[rated_on <= as_of].max())
+    known_until = min(_known_until(snapshot, date), _known_until(snapshot, None))
+    news = known_until if (snapshot.table("defaults")["date"] <= known_until).any() else None
+    last_rating = rated_on[rated_on <= as_of].max()
+    return Panel(snapshot, as_of, rows, events[events["date"] <= max(as_of, known_until)], last_rating, news)

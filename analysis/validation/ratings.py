@@ -6,10 +6,11 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis import master_scale
 from brinkwatch.analysis.equity.structural import probabilities
+from brinkwatch.analysis.migration.rating_default import chosen_matrix
 from brinkwatch.analysis.outlook.reasons import real_world_probabilities
 from brinkwatch.analysis.validation.panel import LETTERS, Panel
-from brinkwatch.data.matrices import named_matrix
 from brinkwatch.data.rating_scale import LETTER_GRADES, NOTCHES
 from brinkwatch.errors import InputError
 from brinkwatch.models.validation import ranking
@@ -82,7 +83,7 @@ def fit_uncertainty(panel: Panel, matrix: str) -> UncertaintyFit:
 
     Grades are weighted by their firms. One that never defaulted has no logarithm, and is left out.
     """
-    chosen, rows = named_matrix(matrix, panel.snapshot), panel.rated
+    chosen, rows = chosen_matrix(matrix, panel.snapshot), panel.rated
     rows = rows[(rows["default_point"] > 0) & rows["i2_pd"].notna()]
     rates = real_world_probabilities(pd.Series(NOTCHES[:-1]), chosen)
     rows = rows.assign(grade=rows["notch"].map(LETTERS), historical=rows["notch"].map(rates))
@@ -105,4 +106,4 @@ def fit_uncertainty(panel: Panel, matrix: str) -> UncertaintyFit:
     tried = pd.Series(factors | {float(value): factor(value) for value in near}).sort_index()
     best = float(tried.idxmin())
     table = grades.astype({"firms": int}).assign(fitted=medians(best), usual=rows.groupby("grade")["i2_pd"].median())
-    return UncertaintyFit(best, float(tried.min()), tried, table, chosen.name)
+    return UncertaintyFit(best, float(tried.min()), tried, table, master_scale.NAME if chosen is None else chosen.name)

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.validation import comparison, events, findings, ratings
+from brinkwatch.analysis import master_scale
+from brinkwatch.analysis.migration.rating_default import chosen_matrix
+from brinkwatch.analysis.validation import comparison, defaults, events, findings, ratings
 from brinkwatch.analysis.validation.panel import MODELS, OUTCOMES, PROBABILITIES, SIGNALS, Panel, panel, prepare
-from brinkwatch.data.matrices import SP, named_matrix
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.parallel.workers import Progress, no_progress
@@ -127,13 +128,13 @@ def _terciles(data: Panel, quarters: int) -> dict[str, Any]:
 def validate(
     snapshot: Snapshot,
     date: pd.Timestamp | None = None,
-    matrix: str = SP,
+    matrix: str = master_scale.KEY,
     *,
     in_full: bool = True,
     progress: Progress = no_progress,
 ) -> dict[str, Any]:
     """`findings` in words and, `in_full`, every test. A section that the data cannot support holds `unavailable`."""
-    named_matrix(matrix, snapshot)
+    chosen_matrix(matrix, snapshot)
     try:
         prepare(snapshot, date, progress)
     except InputError as error:
@@ -149,5 +150,6 @@ def validate(
             "terciles": {f"{quarters}_quarters": _terciles(data, quarters) for quarters in (2, 4)},
             "lending": _or_why_not(_lending, data),
             "barrier_uncertainty": _or_why_not(_uncertainty, data, matrix),
+            "defaults": _or_why_not(defaults.record, data),
         }
     return plain(found)

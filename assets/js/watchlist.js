@@ -16,6 +16,13 @@ Object.assign((window.dashAgGridComponentFunctions ??= {}), {
       data.name === data.firm ? null : React.createElement("small", null, data.firm),
     ),
 
+  Badges: ({ data }) =>
+    React.createElement(
+      "div",
+      { className: "badges" },
+      ...data.badges.map((words) => React.createElement("span", { "data-badge": words }, words)),
+    ),
+
   // Values are powers of ten. The scale spans at least one, so that noise does not look like a trend.
   Sparkline: ({ value }) => {
     const known = value.map((power, month) => [month, power]).filter(([, power]) => power != null);
@@ -28,7 +35,7 @@ Object.assign((window.dashAgGridComponentFunctions ??= {}), {
     return React.createElement(
       "svg",
       { width: 70, height: 28, role: "img", "aria-label": label },
-      React.createElement("polyline", { points, fill: "none", stroke: "#0072B2", strokeWidth: 1.5 }),
+      React.createElement("polyline", { points, fill: "none", stroke: "#1c2733", strokeWidth: 1.5 }),
     );
   },
 });

@@ -9,14 +9,17 @@ import plotly.graph_objects as go
 from brinkwatch.analysis.firm.attribution import Attribution
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.firm.evidence import Evidence
+from brinkwatch.analysis.register import leader
 from brinkwatch.components import formats, theme
 from brinkwatch.components.figures.firm import within
-from brinkwatch.components.text.firm import caption
+from brinkwatch.components.text.firm import caption, model_caption
+from brinkwatch.components.text.watchlist import is_doubtful
 from brinkwatch.components.theme import Trace, axis, chart, line, probability_axis
 
 # A dark and a light colour, so that the two stay apart in black and white.
 _WORSE, _BETTER = theme.VERMILION, "#a9d0ea"
 NAMED_FIRMS = 12
+_LEADING = leader().column
 # As shares of the chart's width and height.
 _LABEL_SIZE = np.array([0.06, 0.045])
 
@@ -44,7 +47,9 @@ def _linear_axis(title: str, values: Any, room: float = 0.16) -> dict[str, Any]:
     low, high = min(np.min(values), 0), max(np.max(values), 0)
     span = max(high - low, 1e-6)
     decimals = int(np.clip(np.ceil(-np.log10(span * 100 / 8)), 0, 6))
-    return axis(title, tickformat=f".{decimals}%", range=[low - room * span * (low < 0), low + (1 + room) * span])
+    return axis(
+        title, tickformat=f".{decimals}%", range=[low - room * span if low < 0 else low, low + (1 + room) * span]
+    )
 
 
 def evidence(case: FirmCase, found: Evidence) -> go.Figure:
@@ -56,8 +61,15 @@ def evidence(case: FirmCase, found: Evidence) -> go.Figure:
             trace |= {"mode": "markers", "marker": {"symbol": "diamond", "size": 12, "color": theme.PURPLE}}
         if source.model == "rating":
             trace |= {"mode": "lines+markers", "marker": {"symbol": "square", "size": 6, "color": theme.GREY}}
+        if source.model == "real_world":
+            curve = case.real_world_curve(source.probabilities.index.to_numpy())
+            traces += theme.band(curve.index, curve["low"], curve["high"], "Its range", theme.INK, 0.1)
         traces.append(trace)
-    notes = [f"{source.name}: {source.note}" for source in found.sources if source.note and source.model != "geske"]
+    notes = [
+        f"{source.name}: {source.note}"
+        for source in found.sources
+        if source.note and source.model not in ("geske", "real_world")
+    ]
     return chart(
         traces,
         f"{case.label}: all the evidence on default",
@@ -70,7 +82,11 @@ def evidence(case: FirmCase, found: Evidence) -> go.Figure:
 
 def waterfall(case: FirmCase, change: Attribution) -> go.Figure:
     """Rises come first, so that the running total never goes below zero."""
-    ends, parts = [change.before["i2_pd"], change.after["i2_pd"]], change.parts.sort_values(ascending=False)
+    column = change.model.column
+    ends, parts = (
+        [change.before[column], change.after[column]],
+        change.parts[change.parts != 0].sort_values(ascending=False),
+    )
     dates = [formats.day(change.before["date"]), formats.day(change.after["date"])]
     levels = ends[0] + parts.cumsum()
     traces = [_bars("Probability", dates, ends, map(formats.probability, ends), theme.INK)]
@@ -81,7 +97,7 @@ def waterfall(case: FirmCase, change: Attribution) -> go.Figure:
     return chart(
         traces,
         f"{case.label}: why the probability moved",
-        caption(case, f"since {dates[0]}", "I², risk-neutral", "Shapley values; pp is percentage points"),
+        model_caption(case, f"since {dates[0]}", "Shapley values; pp is percentage points"),
         xaxis={"type": "category", "categoryorder": "array", "categoryarray": [dates[0], *parts.index, dates[1]]},
         yaxis=_linear_axis(within(case), [*ends, *levels], 0.1),
         barmode="overlay",
@@ -89,7 +105,7 @@ def waterfall(case: FirmCase, change: Attribution) -> go.Figure:
 
 
 def tornado(case: FirmCase, table: pd.DataFrame) -> go.Figure:
-    now = case.today["i2_pd"]
+    now = case.probability
     traces = [
         _bars(name, table.index, table[side] - now, table[side].map(formats.probability), colour, across=True)
         for name, side, colour in (("Input down", "down", _BETTER), ("Input up", "up", theme.BLUE))
@@ -97,9 +113,9 @@ def tornado(case: FirmCase, table: pd.DataFrame) -> go.Figure:
     return chart(
         traces,
         f"{case.label}: what moves the probability most",
-        caption(
+        model_caption(
             case,
-            f"I² {within(case).lower()}, risk-neutral, now {formats.probability(now)}",
+            f"{within(case).lower()}, now {formats.probability(now)}",
             "labels give the new level",
         ),
         xaxis=_linear_axis("Change in probability (points)", table.to_numpy() - now),
@@ -110,7 +126,7 @@ def tornado(case: FirmCase, table: pd.DataFrame) -> go.Figure:
 
 def _ranking(labels: Any, values: pd.Series, title: str, subtitle: str, unit: str) -> go.Figure:
     return chart(
-        [_bars("I² probability", labels, values, values.map(formats.probability), theme.BLUE, across=True)],
+        [_bars("Probability", labels, values, values.map(formats.probability), theme.BLUE, across=True)],
         title,
         subtitle,
         xaxis=_linear_axis(unit, values),
@@ -122,25 +138,25 @@ def _ranking(labels: Any, values: pd.Series, title: str, subtitle: str, unit: st
 def scenarios(case: FirmCase, table: pd.DataFrame) -> go.Figure:
     described = [f"{row.name}: {row.description}" for row in table.itertuples() if row.description]
     title = f"{case.label}: scenarios compared"
-    return _ranking(table["name"], table["i2_pd"], title, caption(case, "I², risk-neutral", *described), within(case))
+    return _ranking(table["name"], table[case.model.column], title, model_caption(case, *described), within(case))
 
 
 def book_caption(rows: pd.DataFrame, is_demo: bool, *details: str) -> str:
-    parts = [f"As of {formats.day(rows['as_of'].iloc[0])}", "I², risk-neutral, barrier uncertainty 2", *details]
-    return " · ".join(parts + ["simulated data"] * is_demo)
+    parts = [f"As of {formats.day(rows['as_of'].iloc[0])}", leader().kind, *details]
+    return " · ".join([*parts, "simulated data"] if is_demo else parts)
 
 
 def riskiest(rows: pd.DataFrame, is_demo: bool, count: int = 15) -> go.Figure:
     top = rows[rows["is_live"]].head(count)
     labels = top["name"].str[:40] + (" (" + top["firm"] + ")").where(top["name"] != top["firm"], "")
-    labels += (top["status"] != "ok").map({True: " *", False: ""})
+    labels += is_doubtful(top).map({True: " *", False: ""})
     subtitle = book_caption(rows, is_demo, "* marks doubtful data")
-    return _ranking(labels, top["i2_pd"], "The riskiest firms", subtitle, "Default within 1 year")
+    return _ranking(labels, top[_LEADING], "The riskiest firms", subtitle, "Default within 1 year")
 
 
 def by_sector(rows: pd.DataFrame, is_demo: bool) -> go.Figure:
     live = rows[rows["is_live"]]
-    groups = live.groupby(live["sector"].replace("", "No sector"))["i2_pd"].agg(["mean", "count"]).nlargest(15, "mean")
+    groups = live.groupby(live["sector"].replace("", "No sector"))[_LEADING].agg(["mean", "count"]).nlargest(15, "mean")
     labels = groups.index.str[:40] + " (" + groups["count"].astype(str) + ")"
     subtitle = book_caption(rows, is_demo, "number of firms in brackets")
     return _ranking(labels, groups["mean"], "Risk by sector", subtitle, "Mean probability of default within 1 year")
@@ -153,18 +169,18 @@ def level_against_change(
 
     The change is in points or, so that a safe firm's rise shows beside a weak one's, `as_multiple`.
     """
-    live = rows[rows["is_live"] & (rows["i2_pd"] >= theme.SMALLEST_PROBABILITY) & rows["change_12m"].notna()]
-    title, note = "Level against change in default probability", "firms below 0.01 bp are left out"
+    live = rows[rows["is_live"] & (rows[_LEADING] >= theme.SMALLEST_PROBABILITY) & rows["change_12m"].notna()]
+    title, note = "Level against change in default probability", "firms below 0.0001% are left out"
     if live.empty:
-        return theme.message_chart("No firm has both a year of results and a probability above 0.01 bp.", title)
+        return theme.message_chart("No firm has both a year of results and a probability above 0.0001%.", title)
     chosen = live.index.isin(live.index[:5]) if marked is None else marked[live.index].to_numpy()
     if as_multiple:
-        change = live["i2_pd"] / (live["i2_pd"] - live["change_12m"]).clip(lower=theme.SMALLEST_PROBABILITY)
+        change = live[_LEADING] / (live[_LEADING] - live["change_12m"]).clip(lower=theme.SMALLEST_PROBABILITY)
         change_axis, note = (
             _multiple_axis("Change over 12 months"),
             f"{note}, and earlier values count as at least that",
         )
-        labels, sides = _uncrowded(live["firm"], np.log10(np.column_stack([live["i2_pd"], change])), chosen)
+        labels, sides = _uncrowded(live["firm"], np.log10(np.column_stack([live[_LEADING], change])), chosen)
     else:
         change = live["change_12m"]
         change_axis = _linear_axis("Change over 12 months (points)", change, 0.1)
@@ -175,7 +191,7 @@ def level_against_change(
         firms = live[which]
         hover = {"hovertext": _hover_texts(firms), "hovertemplate": "%{hovertext}<extra></extra>", "cliponaxis": False}
         style = {"mode": "markers", "marker": marker, "customdata": list(firms["firm"])}
-        return line(firms["i2_pd"], change[which], name) | hover | style
+        return line(firms[_LEADING], change[which], name) | hover | style
 
     labelled = {"mode": "markers+text", "text": labels, "textposition": sides}
     return chart(
@@ -185,7 +201,7 @@ def level_against_change(
         ],
         title,
         book_caption(rows, is_demo, note),
-        xaxis=probability_axis("Default within 1 year", live["i2_pd"]),
+        xaxis=probability_axis("Default within 1 year", live[_LEADING]),
         yaxis=change_axis,
     )
 
@@ -199,9 +215,9 @@ def _multiple_axis(title: str) -> dict[str, Any]:
 def _hover_texts(firms: pd.DataFrame) -> list[str]:
     warnings = firms.get("warning_score", [np.nan] * len(firms))
     return [
-        formats.chart_text(f"{name}: I² {formats.probability(level)}")
+        formats.chart_text(f"{name}: {formats.probability(level)}")
         + (f", warning {warning:.0%}" if np.isfinite(warning) else "")
-        for name, level, warning in zip(firms["name"], firms["i2_pd"], warnings, strict=True)
+        for name, level, warning in zip(firms["name"], firms[_LEADING], warnings, strict=True)
     ]
 
 

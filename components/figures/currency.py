@@ -69,7 +69,7 @@ def surface(case: CurrencyCase) -> go.Figure:
     correlations, vols = _SWEEPS["correlation"][0], _SWEEPS["fx_vol"][0]
     grid = case.probability(correlation=correlations, fx_vol=vols[:, None])
     if np.ptp(grid) < theme.SMALLEST_PROBABILITY:
-        return theme.message_chart("Neither one moves this probability by as much as 0.01 bp.", title)
+        return theme.message_chart("Neither one moves this probability by as much as 0.0001%.", title)
     scale, unit = _in_unit(grid)
     contour = {
         "type": "contour",
@@ -98,7 +98,7 @@ def sweep(case: CurrencyCase, name: str) -> go.Figure:
     title = f"{case.firm.label}: risk by {_NAMES[name]}"
     curve = case.probability(**{name: values})
     if np.nanmax(curve) < theme.SMALLEST_PROBABILITY:
-        return theme.message_chart("The probability stays below 0.01 bp.", title)
+        return theme.message_chart("The probability stays below 0.0001%.", title)
     scale, unit = _in_unit(curve)
     traces = [
         line(values, curve * scale, "With currency risk", "currency", width=2.4, line={"dash": "solid"}),

@@ -1,4 +1,4 @@
-"""One firm's Merton, Black–Cox and I² charts."""
+"""One firm's probabilities over time and by horizon, and I²'s barrier."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,9 +9,11 @@ import plotly.graph_objects as go
 
 from brinkwatch.analysis.firm.case import SHORT_SPREAD_TENOR, FirmCase
 from brinkwatch.analysis.firm.stress import sampling_band
+from brinkwatch.analysis.inputs.ratings import in_own_notation
+from brinkwatch.analysis.outlook import lead, market
 from brinkwatch.analysis.register import usual_models
 from brinkwatch.components import formats, theme
-from brinkwatch.components.text.firm import caption
+from brinkwatch.components.text.firm import assumed_words, caption
 from brinkwatch.components.theme import Trace, axis, chart, chart_dates, date_axis, line, probability_axis
 
 MODELS = {model.key: model.label for model in usual_models()}
@@ -36,7 +38,8 @@ def rating_marks(case: FirmCase, heights: pd.Series) -> list[Trace]:
     dates, is_down = chart_dates(changes["date"]), changes["change"].to_numpy() > 0
     on_line = heights.to_numpy()[chart_dates(case.days["date"]).searchsorted(dates, side="right") - 1]
     moves = zip(changes["agency"], changes["previous_rating"], changes["rating"], strict=True)
-    words = np.array([formats.chart_text(f"{agency} {before} → {after}".strip()) for agency, before, after in moves])
+    texts = (f"{by} {in_own_notation(before, by)} → {in_own_notation(after, by)}" for by, before, after in moves)
+    words = np.array([formats.chart_text(text.strip()) for text in texts])
     kinds = (("Downgrade", "triangle-down", theme.INK, is_down), ("Upgrade", "triangle-up", "white", ~is_down))
     return [
         line(dates[rows], np.fmax(on_line[rows], theme.SMALLEST_PROBABILITY), name)
@@ -51,10 +54,22 @@ def rating_marks(case: FirmCase, heights: pd.Series) -> list[Trace]:
     ]
 
 
+def _default_mark(case: FirmCase) -> dict[str, Any]:
+    if case.default_date is None:
+        return {}
+    day = f"{case.default_date:%Y-%m-%d}"
+    place = {"x0": day, "x1": day, "y0": 0, "y1": 1, "yref": "paper"}
+    label = {"x": day, "y": 0.42, "yref": "paper", "xanchor": "right", "yanchor": "bottom", "showarrow": False}
+    return {
+        "shapes": [{"type": "line", "line": {"color": theme.VERMILION, "width": 1.5}, **place}],
+        "annotations": [{"text": "Default", "font": {"color": theme.VERMILION}, "bgcolor": "white", **label}],
+    }
+
+
 def history(case: FirmCase, peers: Sequence[FirmCase] = (), error_band: bool = False, light: bool = False) -> go.Figure:
     """`light` thins the older part of the supporting lines on a long history, where a pixel spans days anyway.
 
-    That makes it quicker to redraw. The firm's I² line keeps every day.
+    That makes it quicker to redraw. The chosen model's line and I²'s keep every day.
     """
     days = case.history
     x, position = chart_dates(days["date"]), np.arange(len(days))
@@ -66,9 +81,16 @@ def history(case: FirmCase, peers: Sequence[FirmCase] = (), error_band: bool = F
 
     chosen = case.model
     traces = [line(x, days[chosen.column], chosen.label, chosen.key, width=2.2)]
-    traces += [supporting(days[m.column], m.label, m.key, width=1.3) for m in usual_models() if m != chosen]
+    for model in usual_models():
+        if model != chosen and model.key == "i2":
+            traces.append(line(x, days[model.column], model.label, model.key, width=1.5))
+        elif model != chosen:
+            traces.append(supporting(days[model.column], model.label, model.key, width=1.1))
     if case.shock:
         traces.append(supporting(case.what_if[chosen.column], f"{chosen.label}, what-if", "what_if"))
+    if error_band and chosen.key == "real_world":
+        name = f"Real-world, {market.INTERVAL:.0%} range"
+        traces += theme.band(x, *lead.interval(days, case.settings.horizon), name, chosen.colour, 0.12)
     if error_band:
         traces += theme.band(x, *sampling_band(case), "I², 95% sampling error in volatility")
     for index, peer in enumerate(peers):
@@ -93,10 +115,12 @@ def history(case: FirmCase, peers: Sequence[FirmCase] = (), error_band: bool = F
         f"{case.label}: default probability over time",
         caption(
             case,
-            "risk-neutral",
+            "lines other than the real-world one are risk-neutral",
+            assumed_words(case),
             f"what-if on each day: {case.shock}" if case.shock else "",
-            "I² daily, other lines weekly before the last year" * is_thinned,
+            "minor lines weekly before the last year" if is_thinned else "",
         ),
+        **_default_mark(case),
         xaxis=date_axis(anchor="y3"),
         yaxis=probability,
         yaxis2=axis("Leverage", domain=[0.21, 0.37], tickformat=".0%", hoverformat=".1%", rangemode="tozero"),
@@ -176,17 +200,19 @@ def barrier_today(case: FirmCase) -> go.Figure:
     )
 
 
-def probability_terms(table: pd.DataFrame, name: str, subtitle: str, what_if: pd.DataFrame | None = None) -> go.Figure:
+def probability_terms(
+    table: pd.DataFrame, name: str, subtitle: str, what_if: pd.DataFrame | None = None, moved: str = "i2"
+) -> go.Figure:
     models = [model for model in usual_models() if model.column in table]
     traces = [line(table["horizon"], table[model.column], model.label, model.key) for model in models]
     if what_if is not None:
-        traces.append(line(what_if["horizon"], what_if["i2_pd"], "I², what-if", "what_if"))
+        traces.append(line(what_if["horizon"], what_if[f"{moved}_pd"], f"{MODELS[moved]}, what-if", "what_if"))
     return chart(
         traces,
         f"{name}: default probability by horizon",
         subtitle,
         xaxis=axis("Horizon (years)", hoverformat=".2f", rangemode="tozero"),
-        yaxis=probability_axis("Cumulative probability, risk-neutral", *(trace["y"] for trace in traces)),
+        yaxis=probability_axis("Cumulative probability", *(trace["y"] for trace in traces)),
         hovermode="x unified",
     )
 

@@ -59,10 +59,10 @@ def _whiskers(value: Any, lower: Any, upper: Any, colour: str) -> dict[str, Any]
 
 def scoreboard(found: Sample) -> go.Figure:
     areas = pd.DataFrame({name: vars(comparison.area(found, name)) for name in found.signals}).T.sort_values("value")
-    traces = []
+    traces, judged = [], "warning_score" if found.outcome == "downgrade" else register.leader().column
     for name, colour, rows in (
-        ("Other signals", theme.GREY, areas.drop("warning_score")),
-        (SIGNALS["warning_score"], theme.VERMILION, areas.loc[["warning_score"]]),
+        ("Other signals", theme.GREY, areas[areas.index != judged]),
+        (SIGNALS[judged], theme.VERMILION, areas[areas.index == judged]),
     ):
         points = {"x": rows["value"].to_numpy(), "y": [SIGNALS[signal] for signal in rows.index], "name": name}
         whiskers = _whiskers(rows["value"], rows["lower"], rows["upper"], colour)
@@ -116,7 +116,7 @@ def calibration(found: Sample, signal: str, table: pd.DataFrame) -> go.Figure:
     top = max(predicted.max(), table["upper"].max()) * 1.05
     equal = np.linspace(0, top, 2) if is_warning else np.geomspace(theme.SMALLEST_PROBABILITY, top, 80)
     whiskers = _whiskers(table["observed"], table["lower"], table["upper"], STYLES[signal]["color"])
-    title = "Predicted" if is_warning else "Predicted (risk-neutral default)"
+    title = "Predicted" if is_warning or signal == "real_world_pd" else "Predicted (risk-neutral default)"
     return chart(
         [
             signal_line(predicted, table["observed"], signal, mode="lines+markers", error_y=whiskers),
@@ -124,7 +124,7 @@ def calibration(found: Sample, signal: str, table: pd.DataFrame) -> go.Figure:
         ],
         f"{SIGNALS[signal]}: predicted against observed",
         _sample_caption(
-            found, "by tenth, with 95% intervals", *([] if is_warning else ["under 0.01 bp is drawn at it"])
+            found, "by tenth, with 95% intervals", *([] if is_warning else ["under 0.0001% is drawn at it"])
         ),
         xaxis=axis(title, tickformat=".0%") if is_warning else probability_axis(title, predicted),
         yaxis=axis("Observed", tickformat=".0%", hoverformat=".2%", rangemode="tozero"),
@@ -135,15 +135,15 @@ def event_levels(data: Panel, study: EventStudy, signal: str, selection: Selecti
     months, notes = study.months[["raw", "baseline"]], []
     unit, title = axis("Median notch (AAA is 0)"), "Median probability"
     if signal in MODELS:
-        title += ", risk-neutral"
+        title += ", real-world" if signal == "real_world_pd" else ", risk-neutral"
     if signal in PROBABILITIES and months["raw"].max() < theme.SMALLEST_PROBABILITY:
-        words = "The median is under 0.01 bp in every month, so only the sign test has anything to show."
+        words = "The median is under 0.0001% in every month, so only the sign test has anything to show."
         return theme.message_chart(words, f"{SIGNALS[signal]} around {selection.kind}s")
     if signal in PROBABILITIES and months["raw"].max() >= 0.01:
         unit = axis(title, tickformat=".1~%", hoverformat=".4%", rangemode="tozero")
     elif signal in PROBABILITIES:
         if (months < theme.SMALLEST_PROBABILITY).any(axis=None):
-            notes = ["under 0.01 bp is drawn at it"]
+            notes = ["under 0.0001% is drawn at it"]
         months = months.clip(lower=theme.SMALLEST_PROBABILITY)
         unit = probability_axis(title, months)
     return chart(

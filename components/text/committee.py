@@ -4,25 +4,31 @@ import math
 
 import pandas as pd
 
+from brinkwatch.analysis.declarations import Model
 from brinkwatch.analysis.firm.attribution import Attribution
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.firm.evidence import Evidence, Source
 from brinkwatch.analysis.firm.stress import LEVERS, ReverseStress
 from brinkwatch.components import formats
 
-# Sources count as disagreeing when one is this many times another, and above 10 bp.
+# Sources count as disagreeing when one is this many times another, and above 0.1%.
 DISAGREEMENT = 2.0
-_MARKETS = {"i2": "shares", "bonds": "bonds", "rating": "the rating"}
+_MARKETS = {"real_world": "our estimate", "i2": "I²", "bonds": "bonds", "rating": "the rating"}
 _MOVES = {
     "equity": "a {} fall in the share price",
     "debt": "a {} rise in debt",
-    "volatility": "a {} rise in asset volatility",
+    "volatility": "a {} rise in volatility",
     "devaluation": "a {} devaluation",
 }
 
 
 def listed(parts: list[str], word: str = "and") -> str:
     return f" {word} ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def name_of(model: Model) -> str:
+    """A model's probability, inside a sentence."""
+    return "real-world probability" if model.key == "real_world" else f"{model.label} probability"
 
 
 def disagreement(evidence: Evidence) -> str:
@@ -36,9 +42,9 @@ def disagreement(evidence: Evidence) -> str:
         agree = views[high] < max(DISAGREEMENT * views[low], 0.001)
         verdict = "broadly agree" if agree else "disagree"
         sentences.append(f"At {formats.horizon(years)} the sources {verdict}: {quoted}.")
-        apart |= set() if agree else {low}
-    if "rating" in apart:
-        sentences.append("The rating's figure is real-world, so part of the gap is the market's price for risk.")
+        apart |= set() if agree else {low, high}
+    if apart & {"i2", "bonds"}:
+        sentences.append("Figures from I² and bonds are risk-neutral, and are not forecasts of how often firms fail.")
     return " ".join(sentences)
 
 
@@ -65,46 +71,49 @@ def evidence_table(evidence: Evidence) -> pd.DataFrame:
 
 def why_it_moved(change: Attribution) -> str:
     before, after = change.before, change.after
-    total = after["i2_pd"] - before["i2_pd"]
-    span = f"From {formats.day(before['date'])} to {formats.day(after['date'])} the I² probability"
-    if change.parts.abs().max() < 1e-6:
-        return f"{span} did not move by as much as 0.01 bp."
+    column = change.model.column
+    total = after[column] - before[column]
+    span = f"From {formats.day(before['date'])} to {formats.day(after['date'])} the {name_of(change.model)}"
+    if change.parts.abs().max() < 1e-5:
+        return f"{span} did not move by as much as 0.001 percentage points."
     parts = change.parts[change.parts.abs() >= 0.05 * change.parts.abs().max()].sort_values(key=abs, ascending=False)
 
     def named(chosen: pd.Series) -> str:
         return listed([f"{name.lower()} ({formats.probability_change(part)})" for name, part in chosen.head(3).items()])
 
     same_way = (parts > 0) == (total > 0)
-    levels = f"from {formats.probability(before['i2_pd'])} to {formats.probability(after['i2_pd'])}"
+    levels = f"from {formats.probability(before[column])} to {formats.probability(after[column])}"
     offset = f", partly offset by {named(parts[~same_way])}" if not same_way.all() else ""
     return f"{span} {'rose' if total > 0 else 'fell'} {levels}, driven by {named(parts[same_way])}{offset}."
 
 
 def what_would_break_it(case: FirmCase, stress: ReverseStress, grade: str = "") -> str:
     target = formats.probability(stress.target) + (f", the historical default rate of {grade}," if grade else "")
-    if case.today["i2_pd"] >= stress.target:
-        return f"The I² probability is already at or above {target.rstrip(',')}."
+    if case.probability >= stress.target:
+        return f"The {name_of(case.model)} is already at or above {target.rstrip(',')}."
     moves = [
         _MOVES[lever].format(formats.percent(abs(change), 1 if abs(change) < 1 else 0))
         for lever, change in stress.changes.items()
         if not math.isnan(change)
     ]
     if not moves:
-        return f"No single shock takes the I² probability to {target.rstrip(',')}."
-    return f"The I² probability would reach {target} after {listed(moves, 'or')}."
+        return f"No single shock takes the {name_of(case.model)} to {target.rstrip(',')}."
+    return f"The {name_of(case.model)} would reach {target} after {listed(moves, 'or')}."
 
 
 def stress_table(case: FirmCase, stress: ReverseStress) -> pd.DataFrame:
     today, currency = case.today, case.today["currency"]
+    is_structural = case.model.is_risk_neutral
+    debt = today["default_point"] if is_structural else today["short_term_debt"] + today["long_term_debt"]
     levels = {
         "equity": lambda factor: f"{currency} {formats.number(today['close'] * factor)}".strip(),
-        "debt": lambda factor: formats.money(today["default_point"] * factor, currency),
-        "volatility": lambda factor: formats.percent(today["asset_vol"] * factor),
+        "debt": lambda factor: formats.money(debt * factor, currency),
+        "volatility": lambda factor: formats.percent(today["asset_vol" if is_structural else "typical_vol"] * factor),
         "devaluation": lambda _: formats.MISSING,
     }
     rows = [
         (
-            "Debt (default point)" if lever == "debt" else LEVERS[lever][0],
+            "Debt (default point)" if lever == "debt" and is_structural else LEVERS[lever][0],
             "Not enough alone" if math.isnan(change) else formats.percent(change, signed=lever != "devaluation"),
             levels[lever](1),
             formats.MISSING if math.isnan(change) else levels[lever](1 + change),

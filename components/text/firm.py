@@ -1,10 +1,19 @@
 """What pages and reports say about one firm, in words and small tables."""
 
+from collections.abc import Callable
+
+import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis.book.peers import Place
 from brinkwatch.analysis.firm.case import FirmCase
+from brinkwatch.analysis.inputs import assumed
+from brinkwatch.analysis.inputs.assumed import Assumed
+from brinkwatch.analysis.inputs.ratings import standard_ratings
+from brinkwatch.analysis.outlook import lead
+from brinkwatch.analysis.outlook.drivers import Driver, drivers
 from brinkwatch.analysis.settings import ASSET_METHODS, DEFAULT_POINTS, DEFAULTS, VOLATILITIES, Settings
-from brinkwatch.analysis.status import Flag, beyond_barrier, status_of
+from brinkwatch.analysis.status import FACTS, MISSING, Flag, beyond_barrier, sentences, status_of
 from brinkwatch.components import formats
 from brinkwatch.models.incomplete_information import DEFAULT_UNCERTAINTY
 
@@ -23,55 +32,147 @@ def unusual_settings(settings: Settings) -> list[str]:
 def caption(case: FirmCase, *details: str, barrier: bool = True, flags: int = 0) -> str:
     """A chart's subtitle: its date, settings and doubts, so that it stands alone on a slide."""
     flags = int(case.today["flags"]) | int(flags)
-    flags = flags if barrier else beyond_barrier(flags)
+    flags = (flags if barrier else beyond_barrier(flags)) & ~int(Flag.DEFAULTED)
     parts = [
         f"As of {formats.day(case.today['date'])}",
         *details,
         f"barrier uncertainty {case.settings.uncertainty:g}" if barrier else "",
         *unusual_settings(case.settings),
         f"caution: {status_of(flags)}" if flags else "",
+        f"defaulted on {formats.day(case.default_date)}" if case.default_date else "",
         "simulated data" if case.snapshot.is_demo else "",
     ]
     return " · ".join(part for part in parts if part)
 
 
-def headline(case: FirmCase) -> str:
-    today, date = case.today, formats.day(case.today["date"])
-    if today["flags"] & (Flag.NO_DEBT | Flag.ZERO_DEFAULT_POINT):
-        return f"{case.label} had no debt in its default point on {date}, so its default probability is 0."
-    if not case.has_result:
-        return f"{case.label} has no default probability on {date}."
-    now = formats.probability(today["i2_pd"])
-    sentence = (
-        f"On {date}, the share price of {case.label} implied a {now} risk-neutral probability of default "
-        f"within {formats.horizon(case.settings.horizon)}"
+def model_caption(case: FirmCase, *details: str) -> str:
+    """`caption` for a chart of the chosen model alone."""
+    if case.model.is_risk_neutral:
+        return caption(case, f"{case.model.label}, risk-neutral", *details)
+    return caption(case, "real-world", *details, assumed_words(case), barrier=False)
+
+
+def assumed_words(case: FirmCase) -> str:
+    return assumed.in_words(pd.Series([case.today["assumed"]])).iloc[0]
+
+
+def _after_default(case: FirmCase) -> str:
+    sentence = f"{case.label} defaulted on {formats.day(case.default_date)}."
+    before = case.history[case.history["date"] < case.default_date].dropna(subset=case.model.column)
+    if before.empty:
+        return sentence
+    last, earlier = before.iloc[-1], before[before["date"] <= case.default_date - pd.DateOffset(years=1)]
+    sentence += (
+        f" Its {case.model.kind} probability of default within {formats.horizon(case.settings.horizon)} was "
+        f"{formats.probability(last[case.model.column])} on {formats.day(last['date'])}"
     )
-    before = case.months_before(12)
-    if before is not None and pd.notna(before["i2_pd"]) and (then := formats.probability(before["i2_pd"])) != now:
-        sentence += f", {'up' if today['i2_pd'] > before['i2_pd'] else 'down'} from {then} a year earlier"
-    if case.shock:
-        sentence += f". With {case.shock} it would be {formats.probability(case.what_if_today['i2_pd'])}"
+    if len(earlier):
+        sentence += f", and {formats.probability(earlier[case.model.column].iloc[-1])} a year before the default"
     return sentence + "."
 
 
-def key_numbers(case: FirmCase) -> list[tuple[str, str, str]]:
-    """Label, value and note for each headline figure."""
-    today, rating = case.today, case.rating
-    within = f"{formats.horizon(case.settings.horizon)}, risk-neutral"
+def headline(case: FirmCase) -> str:
+    today, date, model = case.today, formats.day(case.today["date"]), case.model
+    if case.default_date:
+        return _after_default(case)
+    if model.is_risk_neutral and today["flags"] & (Flag.NO_DEBT | Flag.ZERO_DEFAULT_POINT):
+        return f"{case.label} had no debt in its default point on {date}, so its {model.label} probability is 0."
+    if pd.isna(case.probability):
+        return f"{case.label} has no default probability on {date}."
+    now, horizon = formats.probability(case.probability), formats.horizon(case.settings.horizon)
+    kind = f"{model.label} (risk-neutral)" if model.is_risk_neutral else model.kind
+    sentence = f"On {date}, the {kind} probability that {case.label} defaults within {horizon} was {now}"
+    before = case.months_before(12)
+    earlier = float("nan") if before is None else before[model.column]
+    if pd.notna(earlier) and formats.probability(earlier) != now:
+        sentence += (
+            f", {'up' if case.probability > earlier else 'down'} from {formats.probability(earlier)} a year earlier"
+        )
+    if case.shock:
+        sentence += f". With {case.shock} it would be {formats.probability(case.what_if_today[model.column])}"
+    return sentence + "."
 
-    def figure(label: str, column: str, show: object, note: str) -> tuple[str, str, str]:
-        assert callable(show)
+
+def effect(driver: Driver) -> str:
+    """× 12 or ÷ 2.5, on a typical firm's odds."""
+    size = max(driver.odds, 1 / driver.odds)
+    return f"{'×' if driver.odds >= 1 else '÷'}\u00a0{size:,.{1 if size < 9.95 else 0}f}"
+
+
+def why(case: FirmCase) -> str:
+    """The real-world probability's drivers in a sentence; empty if there is none."""
+    if case.today["basis"] == lead.RATING:
+        reason = (
+            "the models describe banks and insurers badly"
+            if case.today["flags"] & Flag.FINANCIAL
+            else "it has no other"
+        )
+        return f"The real-world probability is that of its {case.today['agency_rating']} rating, because {reason}."
+    named = [f"{driver.words} ({effect(driver)})" for driver in drivers(case.days.tail(1))[0]]
+    return f"Against a typical firm's odds: {'; '.join(named)}." if named else ""
+
+
+def cautions(case: FirmCase) -> list[str]:
+    """Doubts about the data, other than what is missing."""
+    expected = Flag.STALE_PRICE if case.default_date else Flag(0)
+    return sentences(case.today["flags"] & ~int(MISSING | FACTS | expected))
+
+
+def remarks(case: FirmCase) -> list[str]:
+    """What is unusual or assumed, and is no sign of a mistake."""
+    facts = case.today["flags"] & int(FACTS) & ~int(Flag.DEFAULTED)
+    # A blank currency is the norm in a book of one currency, and the rate's own flag says when it matters.
+    return sentences(facts) + assumed.in_sentences(case.today["assumed"] & ~int(Assumed.DOLLARS))
+
+
+def _ordinal(number: int) -> str:
+    ending = "th" if 10 <= number % 100 <= 20 else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    return f"{number:,}{ending}"
+
+
+def place_number(place: Place) -> tuple[str, str, str]:
+    group = f"in {place.sector}" if place.sector else "of all firms"
+    return (
+        "Rank by risk",
+        f"{_ordinal(place.rank)} of {len(place.peers):,}",
+        group,
+    )
+
+
+def rating_number(case: FirmCase) -> tuple[str, str, str]:
+    rating, each = case.rating, case.each_agency
+    if not rating["rating"]:
+        return "Agency rating", formats.MISSING, "none in force"
+    shown = standard_ratings(pd.Series([rating["notch"]])).iloc[0] or rating["rating"]
+    agencies = ", ".join((each["agency"] + " " + each["rating"]).str.strip())
+    return "Agency rating", shown, agencies if len(each) > 1 else f"{agencies}, {formats.day(rating['rating_date'])}"
+
+
+def key_numbers(case: FirmCase, place: Place | None = None, implied_rating: str = "") -> list[tuple[str, str, str]]:
+    """Label, value and note for each headline figure."""
+    today, horizon = case.today, formats.horizon(case.settings.horizon)
+
+    def figure(label: str, column: str, show: Callable[[float], str], note: str) -> tuple[str, str, str]:
         return label, show(today[column]), f"what-if: {show(case.what_if_today[column])}" if case.shock else note
 
-    rated = f"{rating['agency']}, {formats.day(rating['rating_date'])}".removeprefix(", ")
-    return [
-        figure("I² probability", "i2_pd", formats.probability, within),
-        figure("Black–Cox probability", "black_cox_pd", formats.probability, within),
-        figure("Merton probability", "merton_pd", formats.probability, within),
-        figure("Distance to default", "distance_to_default", formats.number, "standard deviations"),
-        figure("Leverage", "leverage", formats.percent, "default point ÷ assets"),
-        ("Agency rating", rating["rating"] or formats.MISSING, rated if rating["rating"] else "none stored"),
-    ]
+    curve = case.real_world_curve(np.array([case.settings.horizon, 5.0]))
+    low, high = (formats.probability(curve[end].iloc[0]) for end in ("low", "high"))
+    interval = "none" if pd.isna(today["real_world_pd"]) else f"{horizon}; range {low} to {high}"
+    if case.default_date:
+        leading = [("Defaulted", formats.day(case.default_date), "")]
+        if pd.notna(today["real_world_pd"]):
+            note = f"{horizon}, on {formats.day(today['date'])}"
+            leading.append(figure("Last real-world probability", "real_world_pd", formats.probability, note))
+    else:
+        leading = [
+            figure("Real-world probability", "real_world_pd", formats.probability, interval),
+            ("Within 5 years", formats.probability(curve["probability"].iloc[1]), "real-world"),
+        ]
+    numbers = [*leading, figure("I² probability", "i2_pd", formats.probability, f"{horizon}, risk-neutral")]
+    if implied_rating:
+        numbers.append(("Implied rating", implied_rating, "from the market and accounts"))
+    numbers.append(rating_number(case))
+    return [*numbers, place_number(place)] if place else numbers
 
 
 def inputs_table(case: FirmCase) -> pd.DataFrame:
@@ -99,6 +200,21 @@ def inputs_table(case: FirmCase) -> pd.DataFrame:
         ("Equity volatility", formats.percent(today["equity_vol"]), date, returns),
         ("Short-term debt", formats.money(today["short_term_debt"], currency), *sheet),
         ("Long-term debt", formats.money(today["long_term_debt"], currency), *sheet),
+        ("Total liabilities", formats.money(today["total_liabilities"], currency), *sheet),
+        ("Total assets", formats.money(today["total_assets"], currency), *sheet),
+        (
+            "Net income ÷ assets",
+            formats.percent(today["return_on_assets"]),
+            formats.day(today["income_date"]),
+            "Trailing twelve months",
+        ),
+        ("Typical volatility", formats.percent(today["typical_vol"]), date, "From the year's mean absolute return"),
+        (
+            "Real-world probability",
+            formats.probability(today["real_world_pd"]),
+            date,
+            f"Within {formats.horizon(settings.horizon)}, from the {today['basis'] or 'inputs above'}",
+        ),
         (
             "Default point",
             formats.money(today["default_point"], currency),
@@ -114,6 +230,8 @@ def inputs_table(case: FirmCase) -> pd.DataFrame:
             date,
             "Default point ÷ the highest leverage of six months",
         ),
+        ("Leverage", formats.percent(today["leverage"]), date, "Default point ÷ assets"),
+        ("Distance to default", formats.number(today["distance_to_default"]), date, "Standard deviations"),
         ("Barrier uncertainty", f"{settings.uncertainty:g}", "", f"Chosen{usual}"),
         (
             "I² probability",

@@ -3,20 +3,30 @@
 import pandas as pd
 
 from brinkwatch.analysis.book.firm_signals import FirmSignals
+from brinkwatch.analysis.register import leader
+from brinkwatch.analysis.status import FACTS
 from brinkwatch.components import formats
 
 # Roughly the one-year default rate at which speculative grades begin.
 ELEVATED = 0.01
+_LEADING = leader().column
+
+
+def is_doubtful(rows: pd.DataFrame) -> pd.Series:
+    """Whether a row's flags point to a mistake in the data behind its probability."""
+    return (rows["flags"] & ~int(FACTS) != 0) & (rows["basis"] == "market")
 
 
 def headline(rows: pd.DataFrame) -> str:
     live, date = rows[rows["is_live"]], formats.day(rows["as_of"].iloc[0])
     if live.empty:
         return f"No firm has a default probability on {date}. The flags say what each one lacks."
-    leaders = " and ".join(f"{row['name']} ({formats.probability(row['i2_pd'])})" for _, row in live.head(2).iterrows())
+    leaders = " and ".join(
+        f"{row['name']} ({formats.probability(row[_LEADING])})" for _, row in live.head(2).iterrows()
+    )
     return (
-        f"On {date}, {leaders} had the highest risk-neutral probability of default within a year. "
-        f"{(live['i2_pd'] > ELEVATED).sum():,} of {len(live):,} scored firms were above {ELEVATED:.0%}."
+        f"On {date}, {leaders} had the highest {leader().kind} probability of default within a year. "
+        f"{(live[_LEADING] > ELEVATED).sum():,} of {len(live):,} scored firms were above {ELEVATED:.0%}."
     )
 
 
@@ -38,24 +48,24 @@ def under_scenario(rows: pd.DataFrame) -> str:
     live = rows[rows["is_live"]]
     return (
         f"Under “{rows['scenario'].iloc[0]}”, {(live['scenario_pd'] > ELEVATED).sum():,} of {len(live):,} scored firms "
-        f"would be above {ELEVATED:.0%}, against {(live['i2_pd'] > ELEVATED).sum():,} "
+        f"would be above {ELEVATED:.0%}, against {(live[_LEADING] > ELEVATED).sum():,} "
         f"on {formats.day(rows['as_of'].iloc[0])}."
     )
 
 
 def key_numbers(rows: pd.DataFrame) -> list[tuple[str, str, str]]:
     live = rows[rows["is_live"]]
-    doubled = (live["change_12m"] > live["i2_pd"] / 2) & (live["i2_pd"] > 0.001)
+    doubled = (live["change_12m"] > live[_LEADING] / 2) & (live[_LEADING] > 0.005)
     return [
         (
-            "Median I² probability",
-            formats.probability(live["i2_pd"].median() if len(live) else None),
-            "1 year, risk-neutral",
+            "Median probability",
+            formats.probability(live[_LEADING].median() if len(live) else None),
+            f"1 year, {leader().kind}",
         ),
-        ("Risk doubled in a year", f"{doubled.sum():,}", "and now above 10 bp"),
-        ("Leverage at a six-month high", f"{live['leverage_high'].sum():,}", "of the scored firms"),
-        ("Doubtful data", f"{((live['status'] != 'ok') & (live['i2_pd'] > 0)).sum():,}", "see their flags"),
-        ("Not scored", f"{len(rows) - len(live):,}", "defaulted, stale or lacking data"),
+        ("Risk doubled in a year", f"{doubled.sum():,}", "and now above 0.5%"),
+        ("In default", f"{rows['in_default'].sum():,}", "listed last"),
+        ("Doubtful data", f"{is_doubtful(live).sum():,}", "marked “Check data”"),
+        ("Not scored", f"{(~rows['is_live'] & ~rows['in_default']).sum():,}", "stale or lacking data"),
     ]
 
 
@@ -89,7 +99,7 @@ def firm_signals(found: FirmSignals) -> str:
         return found.notes[0]
     agency = f", against an agency's {found.agency_rating}" if found.agency_rating else ""
     sentence = (
-        f"The implied rating is {found.implied_rating}{agency}. That grade's real-world probability of default "
+        f"The implied rating is {found.implied_rating}{agency}. That grade's rate of default "
         f"within a year is {formats.probability(found.real_world_pd)} ({found.matrix})."
     )
     if pd.isna(found.warning_score):

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from brinkwatch.analysis.firm.case import FirmCase
+from brinkwatch.analysis.register import LEADER, MODELS
 from brinkwatch.analysis.settings import Shock
-from brinkwatch.components.controls import Choice, Choices, Day, Number, Slider, Switch, Tabs
+from brinkwatch.components.controls import Buttons, Choice, Choices, Day, Number, Slider, Switch, Tabs
 from brinkwatch.components.picker import Pickers
 from brinkwatch.data.rating_scale import NOTCHES
 from brinkwatch.pages.firm import model_controls
@@ -17,10 +18,14 @@ def _shock(name: str, label: str, low: int, high: int, help: str) -> Slider:
     return Slider(name, label, low=low, high=high, step=1, default=0, marks=marks, scale=0.01, help=help)
 
 
-EQUITY_SHOCK = _shock("equity-shock", "Share price (%)", -90, 100, "Assets move with it; their volatility is held.")
-DEBT_SHOCK = _shock("debt-shock", "Debt (%)", -90, 200, "The money raised stays in the firm, so equity is held.")
+EQUITY_SHOCK = _shock("equity-shock", "Share price (%)", -90, 100, "Volatility is held.")
+DEBT_SHOCK = _shock("debt-shock", "Debt (%)", -90, 200, "Equity and earnings are held.")
 VOLATILITY_SHOCK = _shock(
-    "volatility-shock", "Asset volatility (%)", -50, 200, "A relative change: +50 takes 20% to 30%."
+    "volatility-shock",
+    "Volatility (%)",
+    -50,
+    200,
+    "A relative change: +50 takes 20% to 30%. For I² it is the assets' volatility.",
 )
 CURRENCY_SHOCK = Slider(
     "currency-shock",
@@ -34,7 +39,9 @@ CURRENCY_SHOCK = Slider(
     help="The home currency loses this much at once. Only firms with a stored exposure feel it.",
 )
 SHOCKS = [EQUITY_SHOCK, DEBT_SHOCK, VOLATILITY_SHOCK, CURRENCY_SHOCK]
-ERROR_BAND = Switch("band", "Sampling error", default=False, help="A 95% band for the error in estimating volatility.")
+ERROR_BAND = Switch(
+    "band", "Show the ranges", default=False, help="The error in the real-world estimate, and in I²'s volatility."
+)
 SINCE = Day("since", "Since", placeholder="A year earlier")
 TARGET = Number("target", "Target probability (%)", scale=0.01, placeholder="A round number above")
 TARGET_GRADE = Choice(
@@ -42,7 +49,7 @@ TARGET_GRADE = Choice(
     "Or a grade",
     options={grade: grade for grade in NOTCHES[6:18]},
     placeholder="None",
-    help="The target is then that grade's historical default rate over the horizon, from S&P's matrix.",
+    help="The target is then that grade's default rate over the horizon, on the master scale.",
 )
 COMPARED = Choices("scenarios", "Compare", placeholder="All scenarios")
 RECOVERY = Slider(
@@ -73,19 +80,31 @@ TABS = Tabs(
     options={
         "history": "History",
         "evidence": "All evidence",
+        "terms": "Term structure",
         "moved": "Why it moved",
         "stress": "What breaks it",
         "scenarios": "Scenarios",
-        "terms": "Term structure",
-        "models": "Models",
-        "barrier": "Barrier",
-        "inputs": "Inputs",
+        "models": "Every model",
+        "barrier": "I²'s barrier",
         "calculator": "Calculator",
+        "inputs": "Inputs",
+    },
+    groups={
+        "Evidence": ("evidence", "terms"),
+        "Stress": ("stress", "scenarios"),
+        "Models": ("models", "barrier", "calculator"),
     },
 )
 
 ASSUMPTIONS = [choices.DEFAULT_POINT, choices.VOLATILITY, choices.ASSET_METHOD, choices.RATE]
-BASE = [choices.FIRM, choices.DATE, choices.UNCERTAINTY, choices.HORIZON, *ASSUMPTIONS]
+PROBABILITY = Buttons(
+    "probability",
+    "Probability",
+    options={key: MODELS[key].label for key in (LEADER, "i2")},
+    default=LEADER,
+    help="The one that what-ifs, stresses and “Why it moved” are about. I² is risk-neutral.",
+)
+BASE = [choices.FIRM, choices.DATE, PROBABILITY, choices.UNCERTAINTY, choices.HORIZON, *ASSUMPTIONS]
 CASE = [*BASE, *SHOCKS]
 
 page = Page(
@@ -113,5 +132,9 @@ def shock_of(view: View) -> Shock:
     return Shock(*(view[control] for control in SHOCKS))
 
 
+def chosen_case(view: View) -> FirmCase:
+    return replace(choices.case_of(view), model_key=view[PROBABILITY])
+
+
 def shocked_case(view: View) -> FirmCase:
-    return replace(choices.case_of(view), shock=shock_of(view))
+    return replace(chosen_case(view), shock=shock_of(view))

@@ -59,6 +59,7 @@ def _panels(view: View) -> dict[str, Any]:
 def _side(view: View) -> list[Any]:
     is_unusual = any(view[control] != control.read(control.default) for control in controls.ASSUMPTIONS)
     return [
+        view.show(controls.PROBABILITY),
         view.show(UNCERTAINTY),
         view.show(HORIZON),
         view.show(controls.ERROR_BAND),
@@ -76,16 +77,21 @@ def layout(view: View) -> list[Any]:
         html.Div(id="firm-summary", className="summary"),
         cards.beside(view.show(controls.TABS, panels=_panels(view)), _side(view)),
         cards.method(
-            "Equity is a call option on the firm's assets, struck at its default point D. Its value E and volatility "
-            "give the assets V and their volatility σ:",
+            "The real-world probability is a logit fitted on the bankruptcies of listed US firms, with a small floor "
+            "that follows the implied rating. After the first year its hazard fades into that of the firm's ratings. "
+            "A bank or insurer takes its agency rating's probability. The range covers errors of estimation, at 90%, "
+            "and not a recession.",
+            cards.formula("log odds = a + b·ln(liabilities ÷ equity) + c·ln(volatility) + d·net income ÷ assets"),
+            "In the other three models, equity is a call option on the firm's assets, struck at its default point "
+            "D. Its value E and volatility give the assets V and their volatility σ:",
             cards.formula("E = V Φ(d₁) − D e⁻ʳᵀ Φ(d₂),   σE E = Φ(d₁) σ V"),
             "Merton's probability is that assets end the horizon below D, and Black–Cox's that they touch it on the "
             "way. I² averages Black–Cox over a barrier that nobody can see: a beta law with mean D, below the "
             "height κ = D ÷ the highest leverage of six months.",
             cards.formula("variance of the barrier = uncertainty × D (κ − D) ÷ 10"),
-            "All three are risk-neutral: assets grow at the risk-free rate, so they are higher than real-world "
-            "default rates. A line leaves the chart where it falls below 0.01 bp.",
-            source="Merton (1974); Black and Cox (1976); Giesecke and Goldberg (2004), "
-            "“Forecasting Default in the Face of Uncertainty”.",
+            "All three are risk-neutral: assets grow at the risk-free rate, so they are not forecasts. "
+            "A line leaves the chart where it falls below 0.0001%.",
+            source="Campbell, Hilscher and Szilagyi (2008); Merton (1974); Black and Cox (1976); "
+            "Giesecke and Goldberg (2004), “Forecasting Default in the Face of Uncertainty”.",
         ),
     ]

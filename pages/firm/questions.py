@@ -13,9 +13,20 @@ from brinkwatch.components.figures import committee as figures
 from brinkwatch.components.text import committee as committee_text
 from brinkwatch.components.text import watchlist as watchlist_text
 from brinkwatch.errors import InputError
-from brinkwatch.pages.firm.controls import BASE, COMPARED, SHOCKS, SINCE, TABS, TARGET, TARGET_GRADE, page, shock_of
+from brinkwatch.pages.firm.controls import (
+    BASE,
+    COMPARED,
+    SHOCKS,
+    SINCE,
+    TABS,
+    TARGET,
+    TARGET_GRADE,
+    chosen_case,
+    page,
+    shock_of,
+)
 from brinkwatch.pages.shared import session
-from brinkwatch.pages.shared.choices import UNCERTAINTY, case_of
+from brinkwatch.pages.shared.choices import UNCERTAINTY
 from brinkwatch.pages.shared.page import View
 
 
@@ -31,7 +42,7 @@ def _panel(frame: Any, numeric: list[str]) -> Any:
     tab=(TABS, "evidence"),
 )
 def all_evidence(view: View) -> tuple[Any, ...]:
-    case = case_of(view)
+    case = chosen_case(view)
     found = evidence.gather(case)
     if not found.sources:
         raise InputError(" ".join(found.missing))
@@ -49,7 +60,7 @@ def all_evidence(view: View) -> tuple[Any, ...]:
     Output("moved-finding", "children"), Output("firm-waterfall", "figure"), on=[*BASE, SINCE], tab=(TABS, "moved")
 )
 def why_it_moved(view: View) -> tuple[Any, Any]:
-    case = case_of(view)
+    case = chosen_case(view)
     change = attribution.attribute(case, view[SINCE])
     return cards.answer(committee_text.why_it_moved(change)), figures.waterfall(case, change)
 
@@ -62,19 +73,19 @@ def why_it_moved(view: View) -> tuple[Any, Any]:
     tab=(TABS, "stress"),
 )
 def what_would_break_it(view: View) -> tuple[Any, ...]:
-    case, grade, target = case_of(view).require_result(), view[TARGET_GRADE] or "", view[TARGET]
+    case, grade, target = chosen_case(view).require_probability(), view[TARGET_GRADE] or "", view[TARGET]
     tornado = figures.tornado(case, stress.tornado(case))
     if grade:
         target = stress.grade_target(case, grade)
     elif target is None:
-        target = stress.usual_target(case.today["i2_pd"])
+        target = stress.usual_target(case.probability)
     elif not 0 < target < 1:
         return None, tornado, "Type a number between 0 and 100."
     found = stress.reverse_stress(case, target)
     table = committee_text.stress_table(case, found)
     content = [
         cards.answer(committee_text.what_would_break_it(case, found, grade)),
-        _panel(table, list(table.columns[1:])) if case.today["i2_pd"] < target else None,
+        _panel(table, list(table.columns[1:])) if case.probability < target else None,
     ]
     return content, tornado, "The grade is the target." if grade and view[TARGET] is not None else ""
 
@@ -87,13 +98,12 @@ def what_would_break_it(view: View) -> tuple[Any, ...]:
     tab=(TABS, "scenarios"),
 )
 def compare(view: View, _changed: Any = None) -> tuple[Any, ...]:
-    case, known = case_of(view), scenarios.scenarios(view.snapshot)
+    case, known = chosen_case(view), scenarios.scenarios(view.snapshot)
     table = scenarios.compare(case, [name for name in view[COMPARED] if name in known])
-    shown = table.assign(
-        i2_pd=table["i2_pd"].map(formats.probability), actions=[_actions(known, name) for name in table["name"]]
-    )
-    shown.columns = ["Scenario", "What changes", "Saved by", "I² probability", "Actions"]
-    return _panel(shown, ["I² probability"]), figures.scenarios(case, table), as_options({name: name for name in known})
+    shown = table.assign(actions=[_actions(known, name) for name in table["name"]])
+    shown[case.model.column] = table[case.model.column].map(formats.probability)
+    shown.columns = ["Scenario", "What changes", "Saved by", "Probability", "Actions"]
+    return _panel(shown, ["Probability"]), figures.scenarios(case, table), as_options({name: name for name in known})
 
 
 def _actions(known: dict[str, scenarios.Scenario], name: str) -> Any:

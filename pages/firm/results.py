@@ -7,6 +7,8 @@ import dash
 import pandas as pd
 from dash import Input, Output, html, no_update
 
+from brinkwatch.analysis.book.firm_signals import firm_signals
+from brinkwatch.analysis.book.peers import place_if_quick
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.status import MISSING, sentences
 from brinkwatch.components import cards, formats
@@ -42,11 +44,16 @@ def summary(view: View) -> tuple[Any, Any, bool]:
     case = shocked_case(view)
     peers, problems = _peers(case, view[PEERS])
     flags = case.today["flags"]
+    place = place_if_quick(case.snapshot, case.firm, case.as_of)
+    implied = "" if case.default_date else firm_signals(case.snapshot, case.firm, case.date).implied_rating
+    why, remarks = firm_text.why(case), firm_text.remarks(case)
     content = [
         cards.finding(firm_text.headline(case)),
+        html.P(why, className="why") if why else None,
         cards.missing(" ".join(sentences(flags & MISSING))) if flags & MISSING else None,
-        cards.warnings(sentences(flags & ~int(MISSING)) + problems),
-        cards.key_figures(*(cards.key_figure(*figure) for figure in firm_text.key_numbers(case))),
+        cards.warnings(firm_text.cautions(case) + problems),
+        cards.key_figures(*(cards.key_figure(*figure) for figure in firm_text.key_numbers(case, place, implied))),
+        html.P(" ".join(remarks), className="remarks") if remarks else None,
     ]
     figure = figures.history(case, peers, view[ERROR_BAND], light=True) if view[TABS] == "history" else no_update
     return content, figure, not (case.today["foreign_debt"] or case.today["foreign_assets"] or case.shock.devaluation)
@@ -73,9 +80,11 @@ def terms(view: View) -> tuple[Any, ...]:
             "Merton's expected recovery": rows["expected_recovery"].map(formats.percent),
         }
     )
-    subtitle = firm_text.caption(case, f"what-if: {case.shock}" if case.shock else "")
+    subtitle = firm_text.caption(
+        case, "lines other than the real-world one are risk-neutral", f"what-if: {case.shock}" if case.shock else ""
+    )
     return (
-        figures.probability_terms(table, case.label, subtitle, what_if),
+        figures.probability_terms(table, case.label, subtitle, what_if, case.model_key),
         figures.spread_terms(case, table, recovery, what_if),
         html.Div(cards.table(shown, numeric=list(shown.columns[1:])), className="panel"),
     )

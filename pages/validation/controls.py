@@ -5,13 +5,13 @@ from typing import Any
 
 from dash import Input, Output
 
-from brinkwatch.analysis.validation import events
+from brinkwatch.analysis import master_scale
+from brinkwatch.analysis.validation import defaults, events, findings
 from brinkwatch.analysis.validation.comparison import Loans
 from brinkwatch.analysis.validation.panel import MODELS, PROBABILITIES, SIGNALS, Panel, is_prepared, panel
 from brinkwatch.analysis.validation.report import STUDIED
 from brinkwatch.components.controls import Buttons, Choice, Control, Slider, Tabs
 from brinkwatch.components.theme import message_chart
-from brinkwatch.data.matrices import SP
 from brinkwatch.pages.shared.choices import DATE
 from brinkwatch.pages.shared.page import Page, View
 
@@ -27,19 +27,42 @@ def _choice(key: str, label: str, options: dict[str, str], default: str = "", he
 TABS = Tabs(
     "validation-tabs",
     options={
+        "defaults": "Defaults",
         "ranking": "Ranking",
-        "events": "Event study",
-        "thirds": "Looking ahead",
         "pair": "Model against model",
         "calibration": "Calibration",
-        "lending": "Lending",
+        "events": "Event study",
+        "thirds": "Looking ahead",
         "implied": "Implied rating",
         "barrier": "Barrier uncertainty",
+        "lending": "Lending",
     },
-    default="ranking",
+    groups={
+        "Signals compared": ("ranking", "pair", "calibration"),
+        "Rating changes": ("events", "thirds"),
+        "Rating levels": ("implied", "barrier"),
+    },
 )
-OUTCOME = _choice("outcome", "Outcome", {"downgrade": "Downgrade in 6 months", "default": "Default in 1 year"})
-MATRIX = Choice("validation-matrix", "Default rates from", default=SP, key="matrix")
+OUTCOME = Choice(
+    "validation-outcome",
+    "Outcome",
+    options={"downgrade": "Downgrade in 6 months", "default": "Default in 1 year"},
+    key="outcome",
+)
+JUDGED = _choice("judged", "Probability", MODELS)
+ALARM = Slider(
+    "validation-alarm",
+    "Alarm at (%)",
+    low=0.5,
+    high=25,
+    step=0.5,
+    default=100 * defaults.ALARM,
+    marks=(0.5, 5, 25),
+    scale=0.01,
+    key="alarm",
+    help="A lower alarm warns earlier, and raises more firms that survive.",
+)
+MATRIX = Choice("validation-matrix", "Default rates from", default=master_scale.KEY, key="matrix")
 MODEL = _choice("model", "Signal", STUDIED)
 KIND = _choice("event", "Event", events.KINDS)
 GRADE = _choice("grade", "Rating before", events.GRADES)
@@ -83,8 +106,12 @@ page = Page(
     "/validation",
     "Validation",
     order=7,
-    controls=[DATE, OUTCOME, MATRIX, TABS, *STUDY, SORTER, QUARTERS, FIRST, SECOND, CALIBRATED, *GAME],
+    controls=[DATE, OUTCOME, MATRIX, TABS, JUDGED, ALARM, *STUDY, SORTER, QUARTERS, FIRST, SECOND, CALIBRATED, *GAME],
 )
+
+
+def outcome_of(view: View) -> str:
+    return view[OUTCOME] or findings.usual_outcome(view.snapshot)
 
 
 def tab(name: str, *outputs: Output, on: Sequence[Control]) -> Callable[[Callable[[View, Panel], Any]], None]:

@@ -4,19 +4,21 @@ from typing import Any
 
 from dash import Output, dcc, html
 
-from brinkwatch.analysis.validation import comparison, findings, ratings
-from brinkwatch.analysis.validation.panel import OUTCOMES, Panel, panel, prepare
+from brinkwatch.analysis.migration.rating_default import rate_sources
+from brinkwatch.analysis.register import leader
+from brinkwatch.analysis.validation import comparison, defaults, findings, ratings
+from brinkwatch.analysis.validation.panel import OUTCOMES, SIGNALS, Panel, panel, prepare
 from brinkwatch.components import cards, formats
 from brinkwatch.components.cards import beside, chart_card, side_by_side
 from brinkwatch.components.figures import validation, validation_tables
 from brinkwatch.components.theme import message_chart
-from brinkwatch.data.matrices import matrix_titles
 from brinkwatch.errors import InputError
 from brinkwatch.pages.shared.choices import DATE
 from brinkwatch.pages.shared.jobs import background, job_panel
 from brinkwatch.pages.shared.page import View
 from brinkwatch.pages.validation import controls
-from brinkwatch.pages.validation.controls import MATRIX, OUTCOME, READY, TABS, page
+from brinkwatch.pages.validation import defaults as defaults_tab
+from brinkwatch.pages.validation.controls import MATRIX, OUTCOME, READY, TABS, outcome_of, page
 from brinkwatch.parallel.workers import Progress
 
 
@@ -28,14 +30,17 @@ def _panel(name: str, *charts: str) -> list[Any]:
 
 @page.layout
 def layout(view: View) -> list[Any]:
-    for table, words in (("prices", "share prices"), ("ratings", "agency ratings")):
-        if not view.snapshot.row_count(table):
-            raise InputError(f"No {words} are stored. This page tests signals from share prices on rating changes.")
+    if not view.snapshot.row_count("prices"):
+        raise InputError("No share prices are stored. This page tests signals on defaults and rating changes.")
+    if not view.snapshot.row_count("ratings") and not view.snapshot.row_count("defaults"):
+        raise InputError("No agency ratings or defaults are stored, so there is nothing to test the signals on.")
+    outcome = outcome_of(view)
 
     def above(chosen: list[Any], content: list[Any]) -> list[Any]:
         return [cards.toolbar(*map(view.show, chosen)), *content]
 
     panels = {
+        "defaults": defaults_tab.panel(view),
         "ranking": side_by_side(chart_card("validation-ranking", 440), html.Div(id="validation-verdicts")),
         "events": above(controls.STUDY, _panel("events", "levels", "signs")),
         "thirds": beside(_panel("thirds", "thirds"), [view.show(controls.SORTER), view.show(controls.QUARTERS)]),
@@ -49,8 +54,10 @@ def layout(view: View) -> list[Any]:
         job_panel("validation"),
         dcc.Store(id=READY),
         html.Div(id="validation-summary", className="summary"),
-        cards.toolbar(view.show(DATE), view.show(OUTCOME), view.show(MATRIX, options=matrix_titles(view.snapshot))),
-        view.show(TABS, panels=panels),
+        cards.toolbar(
+            view.show(DATE), view.show(OUTCOME, outcome), view.show(MATRIX, options=rate_sources(view.snapshot))
+        ),
+        view.show(TABS, "defaults" if outcome == "default" else "ranking", panels=panels),
         _method(),
     ]
 
@@ -58,10 +65,11 @@ def layout(view: View) -> list[Any]:
 def _method() -> Any:
     return cards.method(
         "Each firm is scored at each month's end from what was known then. A downgrade is any agency lowering its own "
-        "rating. Months whose outcome lies past the last stored rating are left out. Intervals resample whole firms.",
-        cards.formula("implied notch = a + b·ln(equity volatility) + c·ln(equity in USD) + d·debt ÷ total assets"),
+        "rating. A default is a stored one, or a rating of D. Months whose outcome is not yet known are left out. "
+        "Intervals resample whole firms.",
+        cards.formula("implied notch = a + b·ln(volatility) + c·ln(equity in USD) + d·long debt ÷ assets + e·dividend"),
         cards.formula("warning's log odds = a + b·rating gap + c·return behind peers + d·downgraded in the last year"),
-        "Both start from coefficients fitted on large US firms of 2013–2017, and are refitted each quarter on the "
+        "Both start from coefficients fitted on US firms of 2013–2017, and are refitted each quarter on the "
         "workspace's other firms. On those same firms and years, the figures here are slightly too good.",
         "The lead is the unbroken run of months before the event in which the sign test is significant. That test "
         "treats events as independent, so it overstates the evidence when they cluster. Cox–Stuart is above 0.95 for a "
@@ -78,18 +86,30 @@ def _agreement_figure(data: Panel) -> Any:
     return cards.key_figure("Implied rating", formats.number(found.value), "rank correlation with agencies")
 
 
+def _default_figures(data: Panel) -> list[Any]:
+    found = defaults.record(data)
+    ahead = f"a median of {found.warned.median():.0f} months ahead" if len(found.warned) else ""
+    return [
+        cards.key_figure("Predicted ÷ observed", formats.number(found.level.value), "1 is right in level"),
+        cards.key_figure("Warned of", f"{len(found.warned)} of {len(found.defaults)}", ahead),
+    ]
+
+
 def _ranking(data: Panel, outcome: str) -> tuple[Any, Any, Any]:
     found, noun = comparison.sample(data, outcome), OUTCOMES[outcome].noun
+    judged = "warning_score" if outcome == "downgrade" else leader().column
     figures = [
         cards.key_figure(
-            f"{label}, AUC", formats.number(comparison.area(found, name).value), comparison.verdict(found, name)
+            f"{SIGNALS[name]}, AUC", formats.number(comparison.area(found, name).value), comparison.verdict(found, name)
         )
-        for name, label in (("warning_score", "Warning score"), ("i2_pd", "I²"))
+        for name in (judged, "i2_pd")
     ]
     evidence = cards.key_figure(f"Firms with a {noun}", f"{found.event_firms:,}", f"of {found.firm.max() + 1:,} tested")
-    sentence = findings.ranking(found, "warning_score" if outcome == "downgrade" else "i2_pd")
+    figures += _default_figures(data) if outcome == "default" else [_agreement_figure(data)]
+    seen = findings.overlap(defaults.record(data), data.snapshot.is_demo) if outcome == "default" else ""
+    caveat = html.P(seen, className="remarks") if seen else None
     return (
-        [cards.finding(sentence), cards.key_figures(*figures, _agreement_figure(data), evidence)],
+        [cards.finding(findings.ranking(found, judged)), cards.key_figures(*figures, evidence), caveat],
         validation.scoreboard(found),
         html.Div(
             validation_tables.scoreboard(found), className="panel", style={"whiteSpace": "nowrap", "fontSize": 12.5}
@@ -112,6 +132,6 @@ def rank_signals(progress: Progress, view: View) -> tuple[Any, ...]:
     try:
         prepare(view.snapshot, view[DATE], progress)
         progress(0.9, "Resampling firms")
-        return *_ranking(panel(view.snapshot, view[DATE]), view[OUTCOME]), ready
+        return *_ranking(panel(view.snapshot, view[DATE]), outcome_of(view)), ready
     except InputError as error:
         return cards.missing(str(error)), message_chart("Nothing to rank."), None, ready

@@ -15,7 +15,7 @@ from brinkwatch.components.figures import validation_tables as tables
 from brinkwatch.components.theme import message_chart
 from brinkwatch.pages.shared.page import View
 from brinkwatch.pages.validation import controls
-from brinkwatch.pages.validation.controls import MATRIX, OUTCOME, tab
+from brinkwatch.pages.validation.controls import MATRIX, OUTCOME, outcome_of, tab
 
 
 def _outputs(name: str, *charts: str) -> list[Output]:
@@ -51,7 +51,7 @@ def thirds(view: View, data: Panel) -> tuple[Any, ...]:
 
 @tab("pair", *_outputs("pair", "roc", "cohorts"), on=[OUTCOME, controls.FIRST, controls.SECOND])
 def pair(view: View, data: Panel) -> tuple[Any, ...]:
-    found, first, second = comparison.sample(data, view[OUTCOME]), view[controls.FIRST], view[controls.SECOND]
+    found, first, second = comparison.sample(data, outcome_of(view)), view[controls.FIRST], view[controls.SECOND]
     answer = cards.answer(findings.contest(found, first, second))
     if first == second:
         return answer, None, validation.roc_curves(found, [first]), message_chart("Choose two different signals.")
@@ -78,15 +78,15 @@ def pair(view: View, data: Panel) -> tuple[Any, ...]:
 @tab("calibration", *_outputs("calibration", "calibration"), on=[OUTCOME, controls.CALIBRATED])
 def calibration(view: View, data: Panel) -> tuple[Any, ...]:
     signal = view[controls.CALIBRATED]
-    found = comparison.sample(data, view[OUTCOME]).having(signal)
+    found = comparison.sample(data, outcome_of(view)).having(signal)
     sentence = (
         f"{findings.capital(findings.name_of(signal))} averaged {formats.probability(found[signal].mean())}, and "
         f"{formats.probability(found.happened.mean())} of months were followed by {OUTCOMES[found.outcome].words}."
     )
     if (signal == "warning_score") != (found.outcome == "downgrade"):
         sentence += " It is not a probability of this outcome, so look for a rising line, not for a match."
-    elif signal != "warning_score":
-        sentence += " It is risk-neutral, so it should lie above the observed rate."
+    elif signal not in ("warning_score", "real_world_pd"):
+        sentence += " It is risk-neutral, so it need not match the observed rate."
     if found.is_thin:
         sentence += " There are too few events to judge it."
     return cards.answer(sentence), None, validation.calibration(found, signal, comparison.calibration(found, signal))

@@ -19,7 +19,10 @@ def test_import_then_score_gives_every_firm_at_full_precision(run, real, tmp_pat
     code, out, _ = run("score", "--workspace", tmp_path, "--date", "2016-03-31")
     rows = table(out)
     assert (code, len(rows)) == (0, 191)
-    assert list(rows)[-4:] == ["geske_total_pd", "implied_rating", "warning_score", "status"]
+    assert list(rows)[14:23] == [
+        *("geske_total_pd", "implied_rating", "warning_score", "status"),
+        *("real_world_pd_1y", "real_world_pd_3y", "real_world_pd_5y", "basis", "agency_rating"),
+    ]
     assert list(rows["i2_pd"]) == list(score(real, date=as_date("2016-03-31"))["i2_pd"])
 
 

@@ -18,7 +18,7 @@ def test_json_holds_every_test_and_says_what_the_data_cannot_support(run, real_w
     warning = found["comparisons"]["downgrade"]["signals"]["warning_score"]
     assert (code, warning["verdict"]) == (0, "useful")
     assert warning["accuracy_ratio"]["value"] == pytest.approx(2 * warning["auc"]["value"] - 1)
-    assert "No rated month" in found["comparisons"]["default"]["unavailable"]
+    assert "No month tested" in found["comparisons"]["default"]["unavailable"]
     assert [row["month"] for row in found["event_studies"]["upgrade"]["i2_pd"]["months"]] == list(range(-24, 3))
     assert 1 < found["barrier_uncertainty"]["uncertainty"] < 4
     assert run("validate", "--workspace", real_workspace.folder)[1].split("\n\n")[0] == found["findings"][0]
@@ -36,9 +36,9 @@ def rated(*grades):
         (one_firm(), "No agency ratings"),
         (one_firm() | rated("NR"), "No firm has both"),
         (one_firm() | rated("A"), "too short"),
-        (one_firm() | rated("A", "A", "A"), "No rated month"),
+        (one_firm() | rated("A", "A", "A"), "No month tested"),
         (one_firm() | rated("A", "A", "BB"), "too few events"),
-        (one_firm(periods=900) | rated("A", "BB", "D"), "Every rated month"),
+        (one_firm(periods=900) | rated("A", "BB", "D"), "too few months have a value"),
     ],
 )
 @pytest.mark.slow

@@ -7,8 +7,9 @@ from brinkwatch.components import formats
     ("value", "text"),
     [
         (0.0042, "0.42%"),
-        (3e-4, "3 bp"),
-        (3.6e-21, "< 0.01 bp"),
+        (3e-4, "0.03%"),
+        (1.0, "> 99.9%"),
+        (3.6e-21, "< 0.001%"),
         (0.246, "24.6%"),
         (0, "0%"),
         (0.99999, "> 99.9%"),
@@ -21,7 +22,7 @@ def test_probability(value, text):
 
 def test_amounts_changes_and_horizons():
     assert formats.money(2.6973785e9, "USD") == "USD 2.70 bn"
-    assert [formats.probability_change(value) for value in (3e-4, -0.012)] == ["+3 bp", "−1.20 pp"]
+    assert [formats.probability_change(value) for value in (3e-4, -0.012)] == ["+0.03 pp", "−1.20 pp"]
     assert [formats.horizon(years) for years in (1 / 12, 1, 1.5, 7.44)] == [
         "1 month",
         "1 year",

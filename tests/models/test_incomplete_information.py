@@ -74,9 +74,9 @@ def test_small_uncertainty_tends_to_black_cox():
     assert_allclose(found, black_cox.default_probability(**KNOWN_BARRIER), rtol=1e-6)
 
 
-def test_a_mean_above_the_height_is_a_point_at_the_height():
+def test_a_mean_above_the_height_is_a_point_at_the_mean():
     found = i2.default_probability(**FIRM | {"barrier_mean": 95.0})
-    assert found == black_cox.default_probability(**KNOWN_BARRIER | {"barrier": 90.0})
+    assert found == black_cox.default_probability(**KNOWN_BARRIER | {"barrier": 95.0})
 
 
 def test_the_short_spread_follows_its_power_law_at_a_leverage_high():

@@ -30,7 +30,7 @@ def test_a_clicked_cell_changes_the_curves_and_the_link_keeps_it(visit, demo_ser
     plot = visitor.page.locator("#migration-matrix .nsewdrag")
     box = plot.bounding_box()
     plot.click(position={"x": box["width"] * 21.5 / 22, "y": box["height"] * 8.5 / 21}, force=True)
-    visitor.page.get_by_text("BBB to D: 5.2 bp a quarter. Change it").wait_for()
+    visitor.page.get_by_text("BBB to D: 0.052% a quarter. Change it").wait_for()
     with visitor.changing("migration-what-if"):
         visitor.move_slider("migration-change")
     assert "changed to 0.10%" in visitor.text("#migration-what-if-text")
@@ -60,7 +60,7 @@ def test_exports_keep_the_intervals(visit, demo_server):
         card.get_by_role("button", name="Data (CSV)").click()
     saved = pd.read_csv(download.value.path()).query("Series == 'Estimate' and Grade == 'BBB'").iloc[0]
     ends = saved[["Lower end", "Upper end"]].tolist()
-    assert " to ".join(map(formats.probability, ends)) == saved["Detail"] == "1.9 bp to 0.11%"
+    assert " to ".join(map(formats.probability, ends)) == saved["Detail"] == "0.019% to 0.11%"
     figure = card.locator(".js-plotly-plot").evaluate("plot => brinkwatch.portable(plot)")
     in_workbook = tables_of(figure)[0].set_index("Grade").loc["BBB"]
     assert in_workbook[["Estimate lower end", "Estimate upper end"]].tolist() == pytest.approx(ends)

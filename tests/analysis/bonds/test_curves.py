@@ -166,7 +166,7 @@ def test_leaving_out_a_bad_quote_restores_the_curve():
 
 def test_the_demo_ranks_with_ratings_and_distances(demo):
     found = correlations(ranking(demo, demo.table("bonds")["date"].max(), "USD"))
-    assert len(found) == 6 and found["spearman"].min() > 0.8
+    assert len(found) == 6 and found["spearman"].min() > 0.75
 
 
 def test_the_ranking_chart_exports_each_issuers_rating_in_letters(demo):

@@ -44,7 +44,7 @@ def test_the_watchlist_the_firm_page_and_score_agree(real):
     assert (len(rows), list(rows["firm"][:2])) == (191, ["CHK", "FCX"])
     case = FirmCase(real, "FCX", CRISIS)
     assert rows["i2_pd"][1] == case.today["i2_pd"] == case.history["i2_pd"].iloc[-1]
-    assert rows["change_12m"][1] == case.today["i2_pd"] - case.months_before(12)["i2_pd"]
+    assert rows["change_12m"][1] == case.today["real_world_pd"] - case.months_before(12)["real_world_pd"]
     assert rows["geske_total_pd"][1] == case.geske_days["geske_total_pd"].iloc[-1]
     energy = rows[rows["sector"] == "Energy"]
     assert list(energy["risky_for_sector"]) == [True] * 4 + [False] * 8

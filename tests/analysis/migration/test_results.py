@@ -22,7 +22,7 @@ def migration_of(states, frequency="YE", **selection):
 
 def test_a_ratings_default_probability_on_any_scale():
     ten_years = np.linalg.matrix_power(SP.probabilities, 40)[9, -1]
-    assert rating_default_probability("Baa3 *-", [0, 10]).probability == pytest.approx([0, ten_years])
+    assert rating_default_probability("Baa3 *-", [0, 10], "sp").probability == pytest.approx([0, ten_years])
     assert [rating_default_probability(r, 1, "moodys").grade for r in ("BB+", "CC", "AA-")] == ["Ba", "Caa", "Aa"]
     assert rating_default_probability("SD", 0.5).probability == 1
     stored = MemorySnapshot({}, {MATRICES: {"ours": MOODYS.to_document()}})

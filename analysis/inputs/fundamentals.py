@@ -1,0 +1,84 @@
+"""The inputs of the real-world probability and the implied rating that the papers' models do not need."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from brinkwatch.analysis.inputs.assumed import Assumed
+from brinkwatch.analysis.inputs.exchange_rates import log_per_dollar
+from brinkwatch.analysis.inputs.flows import trailing_flows
+from brinkwatch.analysis.inputs.lookup import latest_known, values_at
+from brinkwatch.data.snapshot import Snapshot
+from brinkwatch.models import volatility
+
+FUNDAMENTAL_COLUMNS = {
+    "typical_vol": "equity volatility from the year's mean absolute return, which one wild day hardly moves",
+    "drawdown": "ln(the price ÷ its high of a year), at most 0",
+    "pays_dividend": "1 if the adjusted closes show a dividend within the year, or else 0",
+    "total_liabilities": "as reported; may be blank",
+    "total_assets": "as reported; may be blank",
+    "return_on_assets": "trailing net income ÷ total assets; blank without a recent income statement",
+    "income_date": "the end of that income's period",
+    "per_dollar": "ln(the currency per US dollar)",
+    "assumed": "a sum of `Assumed` flags",
+}
+STALE_STATEMENT = np.timedelta64(548, "D")
+_YEAR = (252, 52, 12)
+# A larger step between the close and the adjusted close is a split or a spin-off.
+_LARGEST_DIVIDEND = 0.1
+_SMALLEST_DIVIDEND, _ROUNDING = 0.0005, 0.02
+
+
+def from_prices(
+    log_return: np.ndarray, adjustment: np.ndarray, lowest_price: np.ndarray, spacing: volatility.Spacing
+) -> dict[str, np.ndarray]:
+    """One firm's first three columns. `adjustment` is the close's log return less the adjusted close's."""
+    level = np.nancumsum(log_return)
+    # Prices are rounded to the cent, which on a cheap share would look like a dividend every day.
+    is_dividend = (-adjustment > np.fmax(_SMALLEST_DIVIDEND, _ROUNDING / lowest_price)) & (
+        -adjustment < _LARGEST_DIVIDEND
+    )
+    return {
+        "typical_vol": volatility.typical_volatility(log_return, spacing),
+        "drawdown": level - volatility.trailing_high(level, spacing.frequency, _YEAR),
+        "pays_dividend": (volatility.trailing_sum(is_dividend, spacing.counts(_YEAR)) > 0).astype(float),
+    }
+
+
+def from_statements(
+    snapshot: Snapshot, days: pd.DataFrame, firms: Sequence[str], sheets: pd.DataFrame
+) -> dict[str, np.ndarray]:
+    """The last four columns. `sheets` has each day's total_assets and their currency, as reported."""
+    income = trailing_flows(snapshot, firms, ["net_income"])
+    at = latest_known(income, "published", days["firm"], days["date"])
+    ended = values_at(income["date"], at)
+    earned_in = income["currency"].reindex(at, fill_value="").set_axis(sheets.index)
+    are_alike = (earned_in == sheets["currency"]) | (earned_in == "") | (sheets["currency"] == "")
+    assets = sheets["total_assets"].where(are_alike & (sheets["total_assets"] > 0)).to_numpy()
+    is_recent = days["date"].to_numpy() - ended <= STALE_STATEMENT
+    earned = np.where(is_recent, values_at(income["net_income"], at), np.nan) / assets
+    per_dollar, assumed = log_per_dollar(snapshot, days["currency"], days["date"])
+    for flag, condition in (
+        (Assumed.NO_EARNINGS, np.isnan(earned)),
+        (Assumed.PART_YEAR, ~np.isnan(earned) & (values_at(income["is_annualised"], at) == 1)),
+        (Assumed.LIABILITIES_FROM_DEBT, ~(days["total_liabilities"].to_numpy() > 0)),
+    ):
+        assumed |= np.where(condition, int(flag), 0)
+    return {"return_on_assets": earned, "income_date": ended, "per_dollar": per_dollar, "assumed": assumed}
+
+
+def shocked_fundamentals(days: pd.DataFrame, price: ArrayLike, debt: ArrayLike, vol: ArrayLike) -> pd.DataFrame:
+    """After relative changes in the price, the debt and volatility. Assets and earnings are held."""
+    short, long = (days[name].to_numpy(float) for name in ("short_term_debt", "long_term_debt"))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        drawdown = np.minimum(days["drawdown"].to_numpy(float) + np.log1p(price), 0)
+    reported = days["total_liabilities"].where(days["total_liabilities"] > 0).to_numpy(float)
+    return days.assign(
+        drawdown=drawdown,
+        typical_vol=days["typical_vol"].to_numpy(float) * np.add(1, vol),
+        short_term_debt=short * np.add(1, debt),
+        long_term_debt=long * np.add(1, debt),
+        total_liabilities=np.maximum(reported, short + long) + (short + long) * np.asarray(debt),
+    )

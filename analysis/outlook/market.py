@@ -1,0 +1,138 @@
+"""The real-world probability from a share price and a balance sheet, and the implied rating that goes with it."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from brinkwatch.analysis import master_scale
+from brinkwatch.analysis.inputs.fundamentals import FUNDAMENTAL_COLUMNS
+from brinkwatch.analysis.outlook import implied
+from brinkwatch.analysis.outlook.implied import VOLATILITY_RANGE, Coefficients, Columns, positive
+from brinkwatch.data.matrices import builtin_table
+from brinkwatch.models import real_world
+from brinkwatch.models.real_world import Logit
+
+# What a table must hold for the functions here.
+MARKET_COLUMNS = ["equity", "short_term_debt", "long_term_debt", *FUNDAMENTAL_COLUMNS]
+# The terms of each logit, after its constant. Beside earnings, the price's fall adds nothing.
+LOGITS = {
+    "with_earnings": ("leverage", "volatility", "earnings"),
+    "without_earnings": ("leverage", "volatility", "drawdown"),
+}
+# Beyond these there were too few firms to learn from.
+_LEVERAGE_RANGE, _DEEPEST_DRAWDOWN, _EARNINGS_RANGE = (-4, 5), -4, (-0.6, 0.2)
+INTERVAL = 0.9
+# The panels that the coefficients were fitted on, and their first and last month-ends.
+FITTED_ON = {"us_2015_2017": ("2015-05-31", "2017-03-31"), "us_2021_2025": ("2021-03-31", "2024-06-30")}
+# The implied rating follows its inputs only once they are this many notches away, and so does not flicker.
+_SLACK = 0.45
+
+
+@dataclass(frozen=True)
+class Fit:
+    logits: dict[str, Logit]
+    rating: Coefficients
+    liabilities_per_debt: float
+    """The typical ratio, for a balance sheet that gives debt alone."""
+    notch_error: float
+    """The standard deviation of the rating regression's misses."""
+
+
+@cache
+def shipped() -> Fit:
+    table, logits = builtin_table("real_world_coefficients.csv").set_index("term", append=True), {}
+    for name, own in LOGITS.items():
+        rows = table.loc[name].loc[["constant", *own]]
+        logits[name] = Logit(rows["coefficient"].to_numpy(), rows[list(rows.index)].to_numpy())
+    other = table.loc["other", "coefficient"]
+    return Fit(logits, implied.shipped(), other["liabilities_per_debt"], other["notch_error"])
+
+
+def liabilities(days: pd.DataFrame, per_debt: float | None = None) -> np.ndarray:
+    """Total liabilities, and never less than the debt. Where they are not given, a typical multiple of the debt."""
+    debt = (days["short_term_debt"] + days["long_term_debt"]).to_numpy(float)
+    reported = positive(days, "total_liabilities")
+    multiple = shipped().liabilities_per_debt if per_debt is None else per_debt
+    return np.where(np.isnan(reported), debt * multiple, np.fmax(reported, debt))
+
+
+def logit_terms(days: pd.DataFrame, per_debt: float | None = None) -> Columns:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        leverage = np.log(liabilities(days, per_debt) / positive(days, "equity"))
+    return {
+        "constant": np.ones(len(days)),
+        "leverage": leverage.clip(*_LEVERAGE_RANGE),
+        "volatility": np.log(positive(days, "typical_vol").clip(*VOLATILITY_RANGE)),
+        "drawdown": days["drawdown"].to_numpy(float).clip(_DEEPEST_DRAWDOWN, 0),
+        "earnings": days["return_on_assets"].to_numpy(float).clip(*_EARNINGS_RANGE),
+    }
+
+
+def design(terms: Columns, logit: str) -> np.ndarray:
+    return np.column_stack([terms[name] for name in ("constant", *LOGITS[logit])])
+
+
+def first_year(days: pd.DataFrame, fit: Fit | None = None, errors: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+    """The one-year probability and the regression's notch, both moved by that many standard errors."""
+    fit = fit or shipped()
+    terms, odds = logit_terms(days, fit.liabilities_per_debt), {}
+    for name, logit in fit.logits.items():
+        rows = design(terms, name)
+        odds[name] = logit.log_odds(rows) + (errors * logit.error(rows) if errors else 0)
+    log_odds = np.where(np.isnan(terms["earnings"]), odds["without_earnings"], odds["with_earnings"])
+    notch = (fit.rating.regressed(implied.rating_terms(days)) + errors * fit.notch_error).clip(0, master_scale.B_MINUS)
+    return real_world.first_year(log_odds, master_scale.one_year(notch)), notch
+
+
+def hazards(days: pd.DataFrame, fit: Fit | None = None, errors: float = 0.0) -> np.ndarray:
+    """They fade into those of the implied rating or, if the days have an `agency_notch`, of halfway between the two.
+
+    Agencies rate through the cycle, so their view counts for the later years. The first year never uses it.
+    """
+    probability, regressed = first_year(days, fit, errors)
+    notch = np.maximum(regressed, master_scale.notch_at(probability))
+    if "agency_notch" in days:
+        agency = days["agency_notch"].to_numpy(float)
+        notch = np.where(np.isnan(agency), notch, (notch + agency) / 2)
+    # A firm that survives distress does not stay in it for ten years.
+    settled = np.minimum(notch, master_scale.B_MINUS)
+    return real_world.fading_hazards(probability, master_scale.settled_hazards(settled))
+
+
+def interval(days: pd.DataFrame, horizon: float | np.ndarray = 1.0) -> tuple[np.ndarray, np.ndarray]:
+    """Both ends of the `INTERVAL` for errors in the coefficients and in the implied rating. A bad year lies outside."""
+    reach = ndtri((1 + INTERVAL) / 2)
+    return (
+        real_world.cumulative(hazards(days, errors=-reach), horizon),
+        real_world.cumulative(hazards(days, errors=reach), horizon),
+    )
+
+
+def unsteadied_notch(days: pd.DataFrame, fit: Fit | None = None) -> np.ndarray:
+    """The regression's notch, or that of the probability on the master scale if this is worse."""
+    probability, notch = first_year(days, fit)
+    return np.maximum(notch, master_scale.notch_at(probability))
+
+
+def steadied(notch: np.ndarray, firms: pd.Series, dates: pd.Series) -> np.ndarray:
+    """Each day keeps the last month-end's value, as far as that is within `_SLACK` of its own.
+
+    Rows are sorted by firm and date, and include each earlier month's last day.
+    """
+    firm, months = pd.factorize(firms)[0], dates.to_numpy().astype("M8[M]")
+    held, found = np.full(len(firm), np.nan), np.full(len(firm), np.nan)
+    is_month_end = np.append((firm[1:] != firm[:-1]) | (months[1:] != months[:-1]), True)[: len(firm)]
+    for _, rows in sorted(pd.Series(months).groupby(months.astype(np.int64)).indices.items()):
+        before, now = held[firm[rows]], notch[rows]
+        found[rows] = np.where(np.isnan(before), now, before.clip(now - _SLACK, now + _SLACK))
+        ends = rows[is_month_end[rows] & ~np.isnan(now)]
+        held[firm[ends]] = found[ends]
+    return found
+
+
+def with_steady_notch(days: pd.DataFrame, fit: Fit | None = None) -> pd.DataFrame:
+    """Adds `steady_notch`, the implied rating under the shipped coefficients, to `daily_inputs`."""
+    return days.assign(steady_notch=steadied(unsteadied_notch(days, fit), days["firm"], days["date"]))

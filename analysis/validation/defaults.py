@@ -1,0 +1,125 @@
+"""A probability against the defaults that followed: its level, whom it caught, how early, and its false alarms."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from brinkwatch.analysis import register
+from brinkwatch.analysis.inputs.defaults import default_events
+from brinkwatch.analysis.inputs.firms import directory
+from brinkwatch.analysis.outlook.market import FITTED_ON
+from brinkwatch.analysis.validation import comparison
+from brinkwatch.analysis.validation.comparison import Sample
+from brinkwatch.analysis.validation.panel import Panel, month_number
+from brinkwatch.models.validation.cohorts import mean_estimate
+from brinkwatch.models.validation.ranking import Estimate, mean_draws
+
+# About the one-year default rate of B-.
+ALARM = 0.05
+BANDS = (0, 0.001, 0.005, 0.02, 0.05, 0.2, 1)
+MONTHS_SHOWN = 24
+
+
+@dataclass(frozen=True)
+class Record:
+    """One probability's record over the firm-months whose next year is known."""
+
+    signal: str
+    alarm: float
+    firm_months: int
+    firms: int
+    defaulted_firms: int
+    auc: Estimate
+    predicted: float
+    observed: float
+    level: Estimate
+    """Predicted ÷ observed."""
+    caught: Estimate
+    """Of the months before a default, the share in which the firm was in that month's riskiest tenth."""
+    bands: pd.DataFrame
+    """low, high, count, predicted, and observed with its lower and upper end."""
+    alarms_per_hundred: float
+    """Firms at or above the alarm in an average month, of each hundred."""
+    false_alarms: float
+    """The share of alarm months that no default followed within a year."""
+    defaults: pd.DataFrame
+    """Each default with a result in the year before: firm, name, date, source, last, year_before, warning_months."""
+    histories: pd.DataFrame
+    """A row for each of `defaults`, and a column for each month before it, from −`MONTHS_SHOWN` to −1."""
+    overlap: float
+    """The share of the months tested that lie in the years the shipped model was fitted on."""
+
+    @property
+    def warned(self) -> pd.Series:
+        """The months of warning of the defaults that had any."""
+        return self.defaults["warning_months"].dropna()
+
+
+def _bands(found: Sample, probability: np.ndarray) -> pd.DataFrame:
+    band, rows = np.digitize(probability, BANDS[1:-1]), []
+    for number, (low, high) in enumerate(pairwise(BANDS)):
+        if (chosen := band == number).any():
+            seen = mean_estimate(found.happened.astype(float), chosen, found.firm, found.draws)
+            rows.append((low, high, chosen.sum(), probability[chosen].mean(), seen.value, seen.lower, seen.upper))
+    return pd.DataFrame(rows, columns=["low", "high", "count", "predicted", "observed", "lower", "upper"])
+
+
+def _each_default(panel: Panel, signal: str, alarm: float) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The warning is the unbroken run of month-ends at or above the alarm up to the last before the default."""
+    events = default_events(panel.snapshot)
+    events = events[events["date"] <= (panel.last_default_news or panel.as_of)]
+    scored = panel.rows[panel.rows["firm"].isin(events["firm"]) & panel.rows["default_date"].isna()]
+    own, names = dict(list(scored.dropna(subset=signal).groupby("firm"))), directory(panel.snapshot)["name"]
+    rows, histories = [], []
+    for firm, date, source in zip(events["firm"], events["date"], events["source"], strict=True):
+        before = own[firm][own[firm]["date"] < date] if firm in own else scored.iloc[:0]
+        if before.empty or (date - before["date"].iloc[-1]).days > 365:
+            continue
+        values, days = before[signal].to_numpy(), (date - before["date"]).dt.days.to_numpy()
+        months = month_number(before["date"]) - month_number(pd.Series([date]))
+        # The last price of the default's own month is no month-end, and comes too late to be a warning.
+        run = int(np.cumprod(values[months < 0][::-1] >= alarm).sum())
+        year_before = values[days >= 365][-1] if (days >= 365).any() else np.nan
+        warning = days[months < 0][-run] / (365.25 / 12) if run else np.nan
+        rows.append((firm, names[firm], date, source, values[-1], year_before, warning))
+        histories.append(pd.Series(values, months))
+    table = pd.DataFrame(rows, columns=["firm", "name", "date", "source", "last", "year_before", "warning_months"])
+    return table, pd.DataFrame(histories, dtype=float).reindex(columns=range(-MONTHS_SHOWN, 0))
+
+
+@lru_cache(maxsize=8)
+def record(panel: Panel, signal: str | None = None, alarm: float = ALARM) -> Record:
+    """For a column of probabilities, by default the leading model's. Raises InputError if no default can be tested."""
+    signal = signal or register.leader().column
+    whole = comparison.sample(panel, "default")
+    found = whole.having(signal)
+    probability, happened, everything = found[signal], found.happened, np.ones(len(found.rows), bool)
+    predicted, observed = (
+        mean_draws(values, everything, found.firm, found.draws) for values in (probability, happened.astype(float))
+    )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        level = Estimate.of(probability.mean() / happened.mean(), predicted / observed, null=1.0)
+    is_top = (found.rows.groupby("month")[signal].rank(pct=True) > 0.9).to_numpy(float)
+    is_alarm, dates = probability >= alarm, found.rows["date"]
+    defaults, histories = _each_default(panel, signal, alarm)
+    return Record(
+        signal=signal,
+        alarm=alarm,
+        firm_months=len(probability),
+        firms=int(found.firm.max()) + 1,
+        defaulted_firms=found.event_firms,
+        auc=comparison.area(whole, signal),
+        predicted=float(probability.mean()),
+        observed=float(happened.mean()),
+        level=level,
+        caught=mean_estimate(is_top, happened, found.firm, found.draws, null=0.1),
+        bands=_bands(found, probability),
+        alarms_per_hundred=100 * float(is_alarm.mean()),
+        false_alarms=float(1 - happened[is_alarm].mean()) if is_alarm.any() else np.nan,
+        defaults=defaults,
+        histories=histories,
+        overlap=float(np.any([dates.between(*period) for period in FITTED_ON.values()], axis=0).mean()),
+    )

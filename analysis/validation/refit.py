@@ -1,0 +1,92 @@
+"""Fits the real-world probability and the implied rating on panels of real firms, and cross-validates them by firm."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from brinkwatch.analysis import master_scale
+from brinkwatch.analysis.inputs.daily import daily_inputs
+from brinkwatch.analysis.inputs.defaults import default_events
+from brinkwatch.analysis.inputs.ratings import ratings_on
+from brinkwatch.analysis.outlook import implied, market
+from brinkwatch.analysis.outlook.market import Fit
+from brinkwatch.analysis.outlook.signals_inputs import FOLDS, fold_of
+from brinkwatch.analysis.outlook.signals_peers import neighbours
+from brinkwatch.analysis.settings import DEFAULTS
+from brinkwatch.data.rating_scale import DEFAULT_NOTCH
+from brinkwatch.data.snapshot import Snapshot
+from brinkwatch.models import real_world
+
+
+def month_ends(panels: Mapping[str, tuple[Snapshot, str]]) -> pd.DataFrame:
+    """Each panel's living firm-months up to its last date, with `panel`, `fold`, `notch` and `days_to_default`."""
+    parts = []
+    for name, (snapshot, until) in panels.items():
+        groups = neighbours(snapshot, snapshot.firms_in("prices"))
+        days = [daily_inputs(snapshot, group, DEFAULTS, pd.Timestamp(until), month_ends_only=True) for group in groups]
+        rows = pd.concat(days, ignore_index=True)
+        first_default = default_events(snapshot).groupby("firm")["date"].min()
+        # After the last stored rating, no news may only mean that the history stops.
+        is_covered = rows["date"] <= snapshot.table("ratings")["date"].max()
+        rows = rows.assign(
+            panel=name,
+            fold=rows["firm"].map(fold_of),
+            notch=ratings_on(snapshot, rows)["notch"].where(is_covered),
+            days_to_default=(first_default.reindex(rows["firm"]).set_axis(rows.index) - rows["date"]).dt.days,
+        )
+        has_inputs = (rows["equity"] > 0) & (rows["typical_vol"] > 0) & (rows["default_point"] >= 0)
+        parts.append(rows[has_inputs & ~(rows["days_to_default"] <= 0)])
+    return pd.concat(parts, ignore_index=True)
+
+
+def _fit_rating(rows: pd.DataFrame) -> tuple[implied.Coefficients, float]:
+    """Least squares, with each firm weighing the same.
+
+    Many files' adjusted closes leave dividends out, so seeing none must say nothing: the other terms are fitted
+    without the dividend, and its slope is then the payers' mean miss.
+    """
+    rows = rows[rows["notch"] < DEFAULT_NOTCH]
+    terms, notch = implied.rating_terms(rows), rows["notch"].to_numpy()
+    weights, found = 1 / rows.groupby("firm")["notch"].transform("size").to_numpy(), {}
+    for model in ("book", "market"):
+        design = np.column_stack([np.ones(len(rows)), *(terms[name] for name in implied.TERMS[model][:-1])])
+        root = np.sqrt(weights) * np.isfinite(design).all(axis=1)
+        slopes = np.linalg.lstsq(np.nan_to_num(design) * root[:, None], notch * root)[0]
+        dividend = np.average(notch - np.nan_to_num(design) @ slopes, weights=root**2 * terms["dividend"])
+        found[model] = (*slopes.tolist(), float(dividend))
+    rating = replace(implied.shipped(), book=found["book"], market=found["market"])
+    return rating, float(np.sqrt(np.average((notch - rating.regressed(terms)) ** 2, weights=weights)))
+
+
+def fit(rows: pd.DataFrame) -> Fit:
+    """From rows of `month_ends`."""
+    rating, notch_error = _fit_rating(rows)
+    debt = rows["short_term_debt"] + rows["long_term_debt"]
+    # Where all liabilities are given as debt, the ratio says nothing.
+    ratios = (rows["total_liabilities"] / debt)[(debt > 0) & (rows["total_liabilities"] > 1.001 * debt)]
+    per_debt = float(ratios.median())
+    terms, logits = market.logit_terms(rows, per_debt), {}
+    grade_rate = master_scale.one_year(rating.regressed(implied.rating_terms(rows)))
+    defaulted, firm = (rows["days_to_default"] <= 365).to_numpy(float), pd.factorize(rows["firm"])[0]
+    for name in market.LOGITS:
+        design = market.design(terms, name)
+        used = np.isfinite(design).all(axis=1)
+        logits[name] = real_world.fit(design[used], defaulted[used], grade_rate[used], firm[used])
+    return Fit(logits, rating, per_debt, notch_error)
+
+
+def cross_validated(rows: pd.DataFrame) -> pd.DataFrame:
+    """`rows` with probabilities (pd_…) and steady_notch, each from a fit without the firm."""
+    parts = []
+    for fold in range(FOLDS):
+        found, own = fit(rows[rows["fold"] != fold]), rows[rows["fold"] == fold]
+        hazards = market.hazards(own, found)
+        own = own.assign(
+            **{f"pd_{years}y": real_world.cumulative(hazards, years) for years in (1, 2, 5)},
+            pd_5y_with_agency=real_world.cumulative(market.hazards(own.assign(agency_notch=own["notch"]), found), 5),
+            pd_without_earnings=market.first_year(own.assign(return_on_assets=np.nan), found)[0],
+        )
+        parts += [market.with_steady_notch(months, found) for _, months in own.groupby("panel")]
+    return pd.concat(parts).sort_index()

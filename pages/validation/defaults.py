@@ -1,0 +1,45 @@
+"""The validation page's tab on real defaults."""
+
+from typing import Any
+from urllib.parse import urlencode
+
+from dash import Output, dcc, html
+
+from brinkwatch.analysis.validation import defaults, findings
+from brinkwatch.analysis.validation.panel import Panel
+from brinkwatch.components import cards
+from brinkwatch.components.figures import validation_defaults as figures
+from brinkwatch.pages.shared.page import View
+from brinkwatch.pages.validation.controls import ALARM, JUDGED, tab
+
+_LISTED = 200
+
+
+def panel(view: View) -> list[Any]:
+    return [
+        html.Div(id="validation-defaults-answer"),
+        cards.side_by_side(cards.chart_card("validation-bands"), cards.chart_card("validation-before")),
+        cards.toolbar(view.show(JUDGED), view.show(ALARM)),
+        html.Div(id="validation-defaults-detail"),
+    ]
+
+
+@tab(
+    "defaults",
+    *(Output(f"validation-defaults-{part}", "children") for part in ("answer", "detail")),
+    *(Output(f"validation-{chart}", "figure") for chart in ("bands", "before")),
+    on=[JUDGED, ALARM],
+)
+def on_defaults(view: View, data: Panel) -> tuple[Any, ...]:
+    found = defaults.record(data, view[JUDGED], view[ALARM])
+    each, bands = figures.default_table(found).head(_LISTED), figures.band_table(found)
+    links = [f"/firm?{urlencode({'firm': firm})}" for firm in found.defaults["firm"][each.index]]
+    each["Firm"] = [dcc.Link(name, href=link) for name, link in zip(each["Firm"], links, strict=True)]
+    detail = [
+        cards.fold("By band of probability", cards.table(bands, numeric=list(bands.columns[1:]))),
+        cards.group_heading("Each default" if len(each) == len(found.defaults) else f"The last {_LISTED} defaults"),
+        cards.table(each, numeric=list(each.columns[2:5])),
+    ]
+    answer = cards.answer(f"{findings.level(found)} {findings.warning(found)}")
+    drawn = figures.predicted_against_observed(data, found), figures.before_each_default(data, found)
+    return answer, html.Div(detail, className="panel"), *drawn
