@@ -9,6 +9,7 @@ import pandas as pd
 
 import brinkwatch
 from brinkwatch.analysis.book.firm_signals import firm_signals
+from brinkwatch.analysis.book.peers import place_of
 from brinkwatch.analysis.book.score_table import score_table
 from brinkwatch.analysis.book.watchlist import needs_attention, watchlist
 from brinkwatch.analysis.firm import attribution, evidence, stress
@@ -17,7 +18,7 @@ from brinkwatch.analysis.firm.currency import CurrencyCase
 from brinkwatch.analysis.inputs.dates import as_date
 from brinkwatch.analysis.inputs.firms import find_firm
 from brinkwatch.analysis.register import LEADER, usual_models
-from brinkwatch.analysis.status import sentences
+from brinkwatch.analysis.status import FACTS, sentences
 from brinkwatch.components import formats
 from brinkwatch.components.figures import committee, currency, firm, maturity
 from brinkwatch.components.text import committee as committee_text
@@ -52,6 +53,9 @@ def _firm_pack(snapshot: Snapshot, name: str, date: pd.Timestamp | None) -> Pack
     found, lacking = evidence.gather(case), list[str]()
     signals = firm_signals(snapshot, case.firm, date)
 
+    place = place_of(snapshot, case.firm, case.as_of)
+    findings = [firm_text.why(case), watchlist_text.firm_signals(signals) if signals.implied_rating else ""]
+
     def add(key: str, build: Callable[[], tuple[Any, str]]) -> None:
         try:
             figure, finding = build()
@@ -84,11 +88,10 @@ def _firm_pack(snapshot: Snapshot, name: str, date: pd.Timestamp | None) -> Pack
         f"{case.label}: default risk on {formats.day(case.today['date'])}",
         snapshot.content_hash,
         headline=firm_text.headline(case),
-        key_numbers=[list(figure) for figure in firm_text.key_numbers(case)],
-        findings=[chart.finding for chart in charts if chart.finding]
-        + [watchlist_text.firm_signals(signals)] * bool(signals.implied_rating),
-        assumptions=signals.notes,
-        warnings=list(dict.fromkeys(sentences(case.today["flags"]) + found.missing + lacking)),
+        key_numbers=[list(figure) for figure in firm_text.key_numbers(case, place, signals.implied_rating)],
+        findings=list(filter(None, [*findings, *(chart.finding for chart in charts)])),
+        assumptions=firm_text.remarks(case) + signals.notes,
+        warnings=list(dict.fromkeys(sentences(case.today["flags"] & ~int(FACTS)) + found.missing + lacking)),
         charts=charts,
         tables=tables,
         scores=_scores(snapshot, [case.firm], date),

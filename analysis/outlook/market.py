@@ -25,8 +25,8 @@ LOGITS = {
 # Beyond these there were too few firms to learn from.
 _LEVERAGE_RANGE, _DEEPEST_DRAWDOWN, _EARNINGS_RANGE = (-4, 5), -4, (-0.6, 0.2)
 INTERVAL = 0.9
-# The panels that the coefficients were fitted on, and their first and last month-ends.
-FITTED_ON = {"us_2015_2017": ("2015-05-31", "2017-03-31"), "us_2021_2025": ("2021-03-31", "2024-06-30")}
+# The panels that the coefficients were fitted on, and the first and last of their months.
+FITTED_ON = {"us_2015_2017": ("2015-06-01", "2017-03-31"), "us_2021_2025": ("2021-04-01", "2024-06-30")}
 # The implied rating follows its inputs only once they are this many notches away, and so does not flicker.
 _SLACK = 0.45
 

@@ -59,11 +59,11 @@ def test_the_command_gives_scores_numbers_in_each_format(run, real_workspace, tm
         pd.read_excel(tmp_path / "pack.xlsx", "Scores", engine="openpyxl"), scored, check_dtype=False, rtol=1e-13
     )
     history = pd.read_excel(tmp_path / "pack.xlsx", 2, header=3, engine="openpyxl").set_index("Date")
-    assert history.loc["2016-03-31"].iloc[0] == pytest.approx(scored["i2_pd"][0], rel=1e-13)
+    assert history.loc["2016-03-31"].iloc[0] == pytest.approx(scored["real_world_pd_1y"][0], rel=1e-13)
     assert not any(page.images for page in pypdf.PdfReader(tmp_path / "pack.pdf").pages)
     charts = [shape.chart for shape in slide_shapes((tmp_path / "pack.pptx").read_bytes()) if shape.has_chart]
     assert len(charts) == 9
-    assert list(charts[0].plots[0].series[0].values)[-1] == pytest.approx(scored["i2_pd"][0])
+    assert list(charts[0].plots[0].series[0].values)[-1] == pytest.approx(scored["real_world_pd_1y"][0])
 
 
 def test_slides_are_widescreen_or_follow_a_template(demo):
