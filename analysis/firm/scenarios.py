@@ -52,7 +52,8 @@ def _is_understood(content: dict[str, Any]) -> bool:
 
 
 def _read(content: dict[str, Any]) -> Scenario:
-    return Scenario(**known_fields(Scenario, content) | {"shock": Shock(**known_fields(Shock, content["shock"]))})
+    shock = Shock(**known_fields(Shock, content["shock"]))
+    return Scenario(**known_fields(Scenario, {**content, "shock": shock}))
 
 
 def find_scenario(snapshot: Snapshot, name: str) -> Scenario:

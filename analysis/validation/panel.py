@@ -65,7 +65,7 @@ class Panel:
     def rated(self) -> pd.DataFrame:
         """The months in which a firm was rated, not in default, and had the leading model's probability."""
         if pd.isna(self.last_rating):
-            raise InputError("No agency ratings are stored up to this date, so there is nothing to test against.")
+            raise InputError("No agency ratings are stored up to this date, so there is nothing to test against them.")
         rows = self.rows[self.rows["is_testable"]]
         if rows.empty:
             raise InputError("No firm has both an agency rating and a default probability in the same month.")
