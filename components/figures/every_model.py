@@ -45,6 +45,8 @@ def by_horizon(
         )
     if not usual.equals(curves[chosen.key]):
         traces.append(line(usual.index, usual, f"{chosen.label}, base case", chosen.key, width=4, opacity=0.3))
+    # Most models start near 0, and an axis that reached down there would squeeze the years together.
+    scaled = curves.assign(usual=usual).loc[min(case.settings.horizon, 1) :]
     real_world = [model.label for model in register.MODELS.values() if not model.is_risk_neutral]
     changed = [model for model in register.MODELS.values() if assumed_by(model, assumed) != assumed_by(model, USUAL)]
     stated = dict.fromkeys(part for model in (chosen, *changed) for part in assumed_by(model, assumed).split(", "))
@@ -58,7 +60,7 @@ def by_horizon(
             _what_if(case),
         ),
         xaxis=axis("Horizon (years)", hoverformat=".2f", rangemode="tozero"),
-        yaxis=probability_axis("Cumulative probability", curves.to_numpy(), usual),
+        yaxis=probability_axis("Cumulative probability", scaled.to_numpy()),
         legend={"traceorder": "normal"},
         hovermode="x unified",
     )

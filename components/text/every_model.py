@@ -1,5 +1,7 @@
 """Why the models disagree about one firm, in words and a table."""
 
+import math
+
 import pandas as pd
 
 from brinkwatch.analysis import register
@@ -48,17 +50,18 @@ def assumed_by(model: Model, assumed: Assumptions) -> str:
 
 
 def in_percent(value: float) -> str:
-    """One unit for a whole column or sentence."""
-    if pd.isna(value):
-        return formats.MISSING
-    if value >= 0.9995:
-        return "> 99.9%"
-    return "< 0.01%" if value < 1e-4 else formats.percent(value, 2 if value < 0.09995 else 1)
+    """The firm has debt, so an exact 0 is only a number too small to hold."""
+    return formats.probability(math.ulp(0) if value == 0 else value)
+
+
+def name_of(model: Model) -> str:
+    """Within a sentence."""
+    return f"the {model.kind} model" if model.label.lower() == model.kind else model.label
 
 
 def _named(key: str, barriers: dict[str, float]) -> str:
     model = register.MODELS[key]
-    words = f"{model.label} ({model.kind})"
+    words = name_of(model) if model.label.lower() == model.kind else f"{model.label} ({model.kind})"
     if key in _TRAITS:
         words += f", which {_TRAITS[key]}"
     if key in barriers:

@@ -20,6 +20,23 @@ from brinkwatch.pages.shared.choices import case_of
 from brinkwatch.pages.shared.page import View
 
 
+def _how_they_differ() -> Any:
+    return cards.fold(
+        "How the models differ",
+        html.P(
+            "Every share-price model starts from the same equity, volatility and debt, so they differ only in how "
+            "default happens: a shortfall on the last day, a first touch of a barrier, a jump across it, or the "
+            "shareholders' own choice. Leland's shareholders pay the coupon C until assets fall to the barrier B:"
+        ),
+        cards.formula("B = (1 − tax) × C ÷ (r + σ² ÷ 2)"),
+        html.P(
+            "Leland's and Leland–Toft's assets are fitted to equity by their own formulas, at a rate r of at least 1%. "
+            "The league table on the validation page tests every model on your defaults, ratings and CDS quotes."
+        ),
+        html.P("Source: Dror Parnes, dissertation, survey of structural models.", className="muted"),
+    )
+
+
 def panel(view: View) -> list[Any]:
     sliders = [html.Div(view.show(slider), id=f"{slider.id}-box", hidden=True) for slider in ASSUMED.values()]
     return [
@@ -35,15 +52,7 @@ def panel(view: View) -> list[Any]:
         ),
         html.Div([html.Div(id="models-best-debt"), chart_card("firm-best-debt", 320)], id="models-leland", hidden=True),
         html.Div(id="models-table"),
-        cards.method(
-            "Every share-price model starts from the same equity, volatility and debt, so they differ only in how "
-            "default happens: a shortfall on the last day, a first touch of a barrier, a jump across it, or the "
-            "shareholders' own choice. Leland's shareholders pay the coupon C until assets fall to the barrier B:",
-            cards.formula("B = (1 − tax) × C ÷ (r + σ² ÷ 2)"),
-            "Leland's and Leland–Toft's assets are fitted to equity by their own formulas, at a rate r of at least 1%. "
-            "The league table on the validation page tests every model on your defaults, ratings and CDS quotes.",
-            source="Dror Parnes, dissertation, survey of structural models.",
-        ),
+        html.Div(_how_they_differ(), className="panel method"),
     ]
 
 

@@ -28,6 +28,7 @@ TABS = Tabs(
     "validation-tabs",
     options={
         "defaults": "Defaults",
+        "league": "League table",
         "ranking": "Ranking",
         "pair": "Model against model",
         "calibration": "Calibration",
@@ -48,6 +49,13 @@ OUTCOME = Choice(
     "Outcome",
     options={"downgrade": "Downgrade in 6 months", "default": "Default in 1 year"},
     key="outcome",
+)
+AGAINST = Buttons(
+    "validation-against",
+    "Against",
+    options={"defaults": "Defaults", "ratings": "Agency ratings", "cds": "CDS quotes"},
+    default="defaults",
+    key="against",
 )
 JUDGED = _choice("judged", "Probability", MODELS)
 ALARM = Slider(
@@ -106,7 +114,22 @@ page = Page(
     "/validation",
     "Validation",
     order=7,
-    controls=[DATE, OUTCOME, MATRIX, TABS, JUDGED, ALARM, *STUDY, SORTER, QUARTERS, FIRST, SECOND, CALIBRATED, *GAME],
+    controls=[
+        DATE,
+        OUTCOME,
+        MATRIX,
+        TABS,
+        JUDGED,
+        ALARM,
+        AGAINST,
+        *STUDY,
+        SORTER,
+        QUARTERS,
+        FIRST,
+        SECOND,
+        CALIBRATED,
+        *GAME,
+    ],
 )
 
 

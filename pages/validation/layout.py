@@ -16,7 +16,7 @@ from brinkwatch.errors import InputError
 from brinkwatch.pages.shared.choices import DATE
 from brinkwatch.pages.shared.jobs import background, job_panel
 from brinkwatch.pages.shared.page import View
-from brinkwatch.pages.validation import controls
+from brinkwatch.pages.validation import controls, league
 from brinkwatch.pages.validation import defaults as defaults_tab
 from brinkwatch.pages.validation.controls import MATRIX, OUTCOME, READY, TABS, outcome_of, page
 from brinkwatch.parallel.workers import Progress
@@ -32,7 +32,7 @@ def _panel(name: str, *charts: str) -> list[Any]:
 def layout(view: View) -> list[Any]:
     if not view.snapshot.row_count("prices"):
         raise InputError("No share prices are stored. This page tests signals on defaults and rating changes.")
-    if not view.snapshot.row_count("ratings") and not view.snapshot.row_count("defaults"):
+    if not any(view.snapshot.row_count(table) for table in ("ratings", "defaults", "cds")):
         raise InputError("No agency ratings or defaults are stored, so there is nothing to test the signals on.")
     outcome = outcome_of(view)
 
@@ -41,6 +41,7 @@ def layout(view: View) -> list[Any]:
 
     panels = {
         "defaults": defaults_tab.panel(view),
+        "league": league.panel(view),
         "ranking": side_by_side(chart_card("validation-ranking", 440), html.Div(id="validation-verdicts")),
         "events": above(controls.STUDY, _panel("events", "levels", "signs")),
         "thirds": beside(_panel("thirds", "thirds"), [view.show(controls.SORTER), view.show(controls.QUARTERS)]),

@@ -26,7 +26,7 @@ def test_the_tab_gives_the_range_and_the_numbers_that_score_writes(show, demo):
     assert {label: drawn[label][6] for label in found} == pytest.approx(found)
     sentence = shown.text("models-finding")
     assert f"from {in_percent(min(found.values()))} to {in_percent(max(found.values()))}" in sentence
-    assert f"The highest is {max(found, key=found.get)} (" in sentence
+    assert f"The highest is {max(found, key=found.get)}" in sentence
     assert f"The lowest is {min(found, key=found.get)} (" in sentence
     assert "2.5 years" in shown.text("models-table") and "tax 25%" in shown.text("models-table")
     assert not any("base case" in name for name in drawn)
@@ -97,3 +97,14 @@ def test_the_calculators_options(show, typed, words):
     shown = show(f"/firm?tab=calculator&calculation={typed}")
     assert words in shown.text("calculator-result")
     assert shown["typed-equity-box"]["hidden"] == (not typed.startswith("option"))
+
+
+def test_choosing_a_model_brings_up_its_sliders_on_a_phone(visit, demo_server):
+    analyst = visit(demo_server, LINK, width=400)
+    assert not analyst.page.locator("#jump-share").is_visible()
+    with analyst.changing("firm-models"):
+        analyst.choose("explored-model", "Zhou")
+    with analyst.changing("firm-models"):
+        analyst.move_slider("jump-share")
+    assert "45% of variance from jumps" in analyst.text("#models-table")
+    assert analyst.page.evaluate("document.documentElement.scrollWidth") <= 400
