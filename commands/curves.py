@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from brinkwatch.commands import _reader_options as options
+from brinkwatch.commands._flags import reader as options
 from brinkwatch.commands._options import WorkspaceOption, open_snapshot, progress_bar, tell
 
 

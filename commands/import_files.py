@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from brinkwatch.commands import _reader_options as options
+from brinkwatch.commands._flags import reader as options
 from brinkwatch.commands._options import progress_bar
 
 if TYPE_CHECKING:

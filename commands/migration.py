@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from brinkwatch.commands._matrix_options import Json, with_matrix_options
+from brinkwatch.commands._flags.matrix import Json, with_matrix_options
 
 if TYPE_CHECKING:
     from brinkwatch.analysis.migration.source import Migration

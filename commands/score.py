@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from brinkwatch.commands._flags.team import RedisOption
 from brinkwatch.commands._options import WorkspaceOption, open_snapshot, progress_bar
-from brinkwatch.commands._team_options import RedisOption
 
 
 def score(

@@ -10,8 +10,8 @@ from typing import Annotated
 
 import typer
 
+from brinkwatch.commands._flags.team import RedisOption
 from brinkwatch.commands._options import WorkspaceOption, tell
-from brinkwatch.commands._team_options import RedisOption
 
 THREADS = 8
 # A browser keeps six open, so waitress's usual 100 would turn away the seventeenth analyst.

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from brinkwatch.commands._flags.team import RedisOption
 from brinkwatch.commands._options import existing_workspace
-from brinkwatch.commands._team_options import RedisOption
 from brinkwatch.errors import InputError
 
 

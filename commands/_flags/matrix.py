@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from brinkwatch.commands._flags.reader import column_corrections
 from brinkwatch.commands._options import WorkspaceOption, open_snapshot, tell
-from brinkwatch.commands._reader_options import column_corrections
 from brinkwatch.errors import InputError
 
 if TYPE_CHECKING:
