@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from brinkwatch.data.importing.merging import is_among, reconciled
+from brinkwatch.data.importing.merging import FIRMS_IN_MEMORY, is_among, reconciled
 from brinkwatch.data.readers.corrections import Question
 from brinkwatch.data.readers.reading import Reading
 from brinkwatch.data.schema import TABLES
 from brinkwatch.data.snapshot import Snapshot
 
-_FIRMS_IN_MEMORY = 250
 _SMALLEST_SPLIT = np.log(1.2)
 _FEWEST_DAYS = 3
 
@@ -56,7 +55,7 @@ def _pairs(reading: Reading, snapshot: Snapshot) -> Iterator[pd.DataFrame]:
     groups: list[list[str] | None] = [None]
     if TABLES[name].is_by_firm:
         firms = sorted(set(rows["firm"].unique()).intersection(snapshot.firms_in(name)))
-        groups = [firms[start : start + _FIRMS_IN_MEMORY] for start in range(0, len(firms), _FIRMS_IN_MEMORY)]
+        groups = [firms[start : start + FIRMS_IN_MEMORY] for start in range(0, len(firms), FIRMS_IN_MEMORY)]
     for group in groups:
         stored, new = snapshot.table(name, group), rows if group is None else rows[rows["firm"].isin(group)]
         if name != "prices":

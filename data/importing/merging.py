@@ -10,6 +10,7 @@ from brinkwatch.data.schema import PUBLICATION_LAG, TABLES, conform, merge_rows,
 Splits = Mapping[str, tuple[pd.Timestamp, float]]
 """By firm: the last stored day before a split, and the new shares for each old one."""
 
+FIRMS_IN_MEMORY = 100
 # Published later than this, a dated statement restates an undated one, and does not merely date it.
 _LATEST_FIRST_FILING = pd.Timedelta(days=180)
 _DEBTS = ["short_term_debt", "long_term_debt"]
@@ -22,8 +23,10 @@ def period_key(name: str) -> list[str]:
 
 def combined(name: str, frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """The rows of several files, as if those that overlap had been imported one after another."""
+    if len(frames) == 1:
+        return frames[0]
     rows = pd.concat(frames, keys=range(len(frames)))
-    if len(frames) == 1 or name == "firms":
+    if name == "firms":
         return rows.reset_index(drop=True)
     if name == "positions":
         is_new = [not any(frame.equals(other) for other in frames[:at]) for at, frame in enumerate(frames)]
@@ -40,7 +43,7 @@ def combined(name: str, frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 
 def reconciled(name: str, stored: pd.DataFrame, rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Both, ready for `merge_rows`. `stored` itself comes back if it needs no change."""
+    """Both, ready for `merge_rows`."""
     rows = numbered(name, conform(name, rows))
     if stored.empty:
         return stored, rows
@@ -117,6 +120,9 @@ def _with_matching_prices(stored: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFr
 def _rebasing(stored: pd.DataFrame, rows: pd.DataFrame) -> np.ndarray:
     """Each download adjusts its closes to its own last day. These factors join the stored to the new."""
     factors = np.ones(len(stored))
+    spans, new_spans = (table.groupby("firm")["date"].agg(["min", "max"]) for table in (stored, rows))
+    new_spans = new_spans.reindex(spans.index)
+    rows = rows[rows["firm"].isin(spans.index[(spans["min"] < new_spans["min"]) | (spans["max"] > new_spans["max"])])]
     old_rows = stored.reset_index(drop=True)[["firm", "date", "close", "adjusted_close"]].dropna().groupby("firm")
     for firm, new in rows[["firm", "date", "close", "adjusted_close"]].dropna().groupby("firm"):
         if firm not in old_rows.indices:

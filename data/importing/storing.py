@@ -1,11 +1,11 @@
 """Writing what was read into a workspace, or into a copy in memory that shows what the import would do."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Protocol
 
 import pandas as pd
 
-from brinkwatch.data.importing.merging import after_splits, combined, is_among, reconciled
+from brinkwatch.data.importing.merging import FIRMS_IN_MEMORY, after_splits, combined, is_among, reconciled
 from brinkwatch.data.readers.formats.grid import Progress, no_progress
 from brinkwatch.data.readers.reading import Reading
 from brinkwatch.data.schema import TABLES, merge_rows
@@ -56,19 +56,27 @@ def store_rows(tables: Tables, readings: Sequence[Reading], progress: Progress =
 
 def upsert_rows(transaction: Tables, name: str, rows: pd.DataFrame) -> str:
     before = transaction.snapshot
-    stored = before.table(name)
-    kept, rows = reconciled(name, stored, rows)
-    if kept is stored:
-        del kept, stored  # The transaction reads its own copy.
+    if not before.row_count(name):
         transaction.upsert(name, rows)
+    elif name == "prices":
+        transaction.replace(name, pd.concat(_merged_prices(before, rows), ignore_index=True))
     else:
-        transaction.replace(name, merge_rows(name, kept, rows))
+        transaction.replace(name, merge_rows(name, *reconciled(name, before.table(name), rows)))
     after, title = transaction.snapshot, name.replace("_", " ")
     if after.table_hash(name) == before.table_hash(name):
         return f"{title}: nothing new"
     added = max(after.row_count(name) - before.row_count(name), 0)
     again = f", {len(rows) - added:,} written over" if len(rows) > added and before.row_count(name) else ""
     return f"{title}: {added:,} {'row' if added == 1 else 'rows'} added{again}"
+
+
+def _merged_prices(snapshot: Snapshot, rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """A few firms at a time, because merging takes several times the memory of its rows."""
+    firms = sorted({*snapshot.firms_in("prices"), *rows["firm"].unique()})
+    for start in range(0, len(firms), FIRMS_IN_MEMORY):
+        group = firms[start : start + FIRMS_IN_MEMORY]
+        stored, new = snapshot.table("prices", group), rows[rows["firm"].isin(group)]
+        yield merge_rows("prices", *reconciled("prices", stored, new)) if len(new) else stored
 
 
 def _apply_splits(tables: Tables, readings: Sequence[Reading]) -> None:

@@ -54,7 +54,8 @@ def merge_rows(name: str, *frames: pd.DataFrame) -> pd.DataFrame:
     rows = pd.concat([numbered(name, conform(name, frame)) for frame in frames], ignore_index=True)
     codes = [pd.factorize(rows[column], sort=True)[0] for column in table.key]
     order = np.lexsort(codes[::-1])
-    rows = rows.take(order).reset_index(drop=True)
+    if (np.diff(order) < 0).any():
+        rows = rows.take(order).reset_index(drop=True)
     starts_key = np.ones(len(rows), dtype=bool)
     starts_key[1:] = np.any([np.diff(code[order]) != 0 for code in codes], axis=0)
     if starts_key.all():

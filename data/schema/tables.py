@@ -93,8 +93,8 @@ _SHARES = Column(
     "shares, shares outstanding, outstanding shares, ordinary shares number, common shares outstanding, "
     "total common shares outstanding, common stock shares outstanding, estimated shares outstanding, "
     "number of shares, no of shares, share count, shares out, csho, cshoq, cshoc, shrout, eqy sh out, "
-    "bs sh out, shares basic, basic shares outstanding, share outstanding, shares in issue, issued shares, "
-    "num shares, 总股本",
+    "bs sh out, no of equity shares, shares basic, basic shares outstanding, share outstanding, shares in issue, "
+    "issued shares, num shares, 总股本",
 )
 _TENOR = Column(
     "tenor",
@@ -175,7 +175,9 @@ declare(
             "The price as it traded, in pounds and not pence.",
             "close, close last, closing price, close price, px last, last price, prc, dlyprc, mthprc, prccd, "
             "prccm, last, closing, share price, stock price, schlusskurs, schluss, kurs, cierre, cloture, "
-            "dernier, zamkniecie, px, fechamento, chiusura, ultimo, slotkoers, 收盘价, 收盘, 收市价, 終値, 종가",
+            "dernier, zamkniecie, price close, px, precio, prezzo, "
+            "fechamento, chiusura, ultimo, slotkoers, 收盘价, 收盘, "
+            "收市价, 終値, 종가",
         ),
     ],
     optional=[

@@ -31,10 +31,16 @@ def sheet_columns() -> list[dict[str, Any]]:
 
 def coverage_columns() -> list[dict[str, Any]]:
     return [
-        {"field": "name", "headerName": "Firm", "width": 210, "cellRenderer": "CoveredFirm", "tooltipField": "name"},
-        {"field": "status", "headerName": "Checks", "flex": 1, "minWidth": 220, "tooltipField": "explanation"},
+        {"field": "name", "headerName": "Firm", "width": 190, "cellRenderer": "CoveredFirm", "tooltipField": "name"},
+        {"field": "status", "headerName": "Checks", "flex": 1, "minWidth": 170, "tooltipField": "explanation"},
         *(
-            {"field": table, "headerName": TABLES[table].latest_label, "width": 178, "tooltipField": f"{table}_span"}
+            {
+                "field": table,
+                "headerName": TABLES[table].latest_label,
+                "width": 146,
+                "wrapHeaderText": True,
+                "tooltipField": f"{table}_span",
+            }
             for table in DATED_TABLES
         ),
     ]

@@ -51,7 +51,7 @@ def test_from_dropped_files_to_a_chart_then_edit_delete_and_undo(visit, own):
     press(visitor, "Preview pasted cells", "could be 01 February 2020")
     page.locator(".question select").select_option("day-first")
     page.get_by_text("159 rows will be stored").wait_for()
-    assert workspace.snapshot().is_empty
+    assert workspace.snapshot().is_empty and "%" in page.locator("#data-effect tbody").inner_text()
     press(visitor, "Import", "Imported")
     assert workspace.snapshot().table("balance_sheets")["date"].tolist() == [pd.Timestamp("2020-02-01")]
 

@@ -60,7 +60,7 @@ _UNIT_WORDS = re.compile(
     r"(?:thousand|million|billion|lakh|crore)s?)\b"
 )
 _TENOR = re.compile(
-    r"(?:(?:us|usd|ust|treasury|yield|rate|bc) ?)?(\d+(?:[.,]\d+)?)[ -]?"
+    r"(?:(?:us|usd|ust|treasury|yield|rate|bc|sr) ?)?(\d+(?:[.,]\d+)?)[ -]?"
     r"(d|days?|w|wks?|weeks?|m|mo|mos|mths?|months?|y|yrs?|years?)(?: (?:yield|rate|treasury))?"
 )
 _YEARS_IN = {"d": 365.0, "w": 365 / 7, "m": 12.0, "y": 1.0}

@@ -91,6 +91,8 @@ def _tables(node: Any, key: str, around: dict[str, Any], name: str, depth: int) 
     """`around` holds the ticker or currency that the document gives once, outside its rows."""
     if depth > _DEEPEST or not node or not isinstance(node, dict | list):
         return
+    if isinstance(node, dict) and {"timestamp", "indicators"} <= node.keys():
+        node = {"meta": node.get("meta"), key: {"date": node["timestamp"], **_series_in(node["indicators"])}}
     if rows := _rows(node, name):
         extra = {label: value for label, value in around.items() if label not in rows[0]}
         yield key, [[*rows[0], *extra], *([*row, *extra.values()] for row in rows[1:])]
@@ -111,12 +113,22 @@ def _tables(node: Any, key: str, around: dict[str, Any], name: str, depth: int) 
             yield from _tables(value, label, around, name, depth + 1)
 
 
+def _series_in(indicators: Any) -> dict[str, Any]:
+    """Yahoo's chart keeps its columns in lists of one dictionary, apart from their dates."""
+    groups = [group[0] for group in indicators.values() if _is_table(group)] if isinstance(indicators, dict) else []
+    return {label: values for group in groups if isinstance(group, dict) for label, values in group.items()}
+
+
 def _rows(node: dict[str, Any] | list[Any], name: str) -> Rows | None:
     """A header and rows, if `node` is itself a table in one of the shapes that pandas and data services write."""
     if isinstance(node, list):
         if all(isinstance(item, list) for item in node):
             return [row + [None] * (len(node[0]) - len(row)) for row in node]
-        if not all(isinstance(item, dict) for item in node) or any(map(_is_table, node[0].values())):
+        if (
+            not all(isinstance(item, dict) for item in node)
+            or any(map(_is_table, node[0].values()))
+            or "indicators" in node[0]
+        ):
             return None
         labels = list(dict.fromkeys(label for item in node for label in item))
         limits.check_shape(name, len(node), len(labels))

@@ -138,6 +138,8 @@ def find_block(grid: Grid, header_row: int | None, is_remembered: Callable[[str]
     statement = _find_statement(grid, head, header_row)
     if statement:
         (top, label_column), head = statement, with_whole_dates(head)
+    elif not header_row and (described := _described_series(head)):
+        head, top, label_column = described, len(described) - 1, None
     else:
         top, label_column = (header_row - 1 if header_row else _find_header(grid, head, is_remembered)), None
     headings, units, first = list(head[top]), [""] * len(grid.columns), top + 1
@@ -173,16 +175,35 @@ def find_block(grid: Grid, header_row: int | None, is_remembered: Callable[[str]
     return block
 
 
+def _described_series(head: list[list[str]]) -> list[list[str]] | None:
+    """Above a column of dates, rows such as Title, Units and Series ID may describe each series.
+
+    Returns the rows down to the last of them, which now holds the lowest that tells the series apart.
+    """
+    first = next((at for at, row in enumerate(head) if _is_plainly_a_date(row[0])), 0)
+    labels = {field_of(row[0]) for row in head[max(first - 12, 0) : first] if sum(map(bool, row)) > 1}
+    names_a_column = any(
+        field_of(cell) in (*_PRICE_FIELDS, "date", "rate", "rating") for row in head[:first] for cell in row
+    )
+    if not labels & {"unit", "currency", "frequency"} or names_a_column or not any(head[first - 1][1:]):
+        return None
+    for row in reversed(head[:first]):
+        names = [cell for cell in row[1:] if cell]
+        if names and len(set(names)) == len(names) and field_of(row[0]) in (None, "firm", "name"):
+            return [*(other for other in head[:first] if other is not row), ["Date", *row[1:]]]
+    return None
+
+
 def _find_header(grid: Grid, head: list[list[str]], is_remembered: Callable[[str], bool]) -> int:
     def score(position: int) -> float:
         row = head[position]
         if not any(row):
             return 0
-        if provider_of(row).tenors:
+        if provider_of(row).tenors and not any(map(_is_plainly_a_date, row)):
             return 500
         fields = [field_of(cell) for cell in row]
         tenors = sum(bool(tenor_of(cell) or cds_tenor_of(cell)) for cell in row)
-        known = len(set(filter(None, fields))) + tenors / 2 + (2 if provider_of(row) is not GENERAL else 0)
+        known = len(set(filter(None, fields))) + tenors / 2 + (0 if provider_of(row) is GENERAL else 2)
         below = [other for other in head[position + 1 : position + 6] if any(other)]
         if below and sum(map(bool, row)) < 2 <= min(sum(map(bool, other)) for other in below):
             return 0
@@ -224,6 +245,9 @@ def _find_statement(grid: Grid, head: list[list[str]], header_row: int | None) -
             continue
         first_line = next(row for row, line in enumerate(lines) if line in _LINES or line == "shares")
         above = with_whole_dates(head)[:first_line]
+        # Under a header of many fields, "Debt" and "Cash" are the classes of a list's rows.
+        if not _names_a_debts_term(lines) and any(len(set(map(field_of, row)) - {None}) > 3 for row in above):
+            continue
         if any("value" in map(field_of, row) and "date" in map(field_of, row) for row in above):
             return None
         if header_row:
@@ -247,13 +271,17 @@ def _find_statement(grid: Grid, head: list[list[str]], header_row: int | None) -
     return None
 
 
+def _names_a_debts_term(lines: list[str | None]) -> bool:
+    return len(STATEMENT_LINES.intersection(lines)) >= 2 and bool({"long_term_debt", "short_term_debt"} & set(lines))
+
+
 def _is_statement(lines: list[str | None], column: pa.Array) -> bool:
     """Whether a column lists a statement's lines. Among tickers, RE and NI are firms."""
     cells = column[: len(lines)].to_pylist()
     worded = {
         line for line, cell in zip(lines, cells, strict=True) if len(cell) > 4 or not cell.isupper() or cell == "EBIT"
     }
-    if len(STATEMENT_LINES.intersection(lines)) >= 2 and {"long_term_debt", "short_term_debt"} & set(lines):
+    if _names_a_debts_term(lines):
         return True
     if lines.count("revenue") > 20:
         return False

@@ -11,6 +11,7 @@ from brinkwatch.data.readers.layouts.block import Block
 
 # In percent.
 HIGHEST_YIELD = 30
+_USUAL_YIELD = 10
 _OF_RATES = re.compile(
     r"(?i)(?<!high )(?<!dividend )yield|interest rate|\brates?\b|libor|euribor|\bsofr\b|\bestr\b|\bsonia\b|"
     r"treasury|\bbunds?\b|"
@@ -70,14 +71,15 @@ def why_not_prices(block: Block, headings: Headings) -> str | None:
         return "they are headed by grades"
     values = np.column_stack([block.numbers(at) for at in headings])
     values = values[np.isfinite(values).all(axis=1)]
-    if len(headings) > 2 and len(values) > 2:
-        # Along a curve, neighbours lie close and move as one. Firms' shares do not.
-        close = np.median(np.abs(np.diff(values, axis=1))) < 0.15 * np.median(np.abs(values))
-        moves = np.diff(values, axis=0)
-        as_one = np.abs(np.diff(moves, axis=1)).sum() < 0.5 * np.abs(moves[:, 1:]).sum()
-        if close and as_one:
-            return "they lie along a curve and move as one"
-    return None
+    if len(headings) < 2 or len(values) < 3:
+        return None
+    # Along a curve, neighbours lie close and move by the same amounts. Firms' shares do not.
+    moves = np.diff(values, axis=0)
+    if not np.abs(np.diff(moves, axis=1)).sum() < 0.5 * np.abs(moves[:, 1:]).sum():
+        return None
+    are_close = len(headings) > 2 and np.median(np.abs(np.diff(values, axis=1))) < 0.15 * np.median(np.abs(values))
+    are_low = np.abs(values).max() < _USUAL_YIELD and (len(values) >= 20 or len({name[:3] for name in names}) == 1)
+    return "they lie along a curve and move as one" if are_close or are_low else None
 
 
 def cds_tenors(block: Block, headings: Headings, kind: str | None, has_firms: bool) -> dict[int, float]:

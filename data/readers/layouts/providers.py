@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 
 from brinkwatch.data.readers.cells.headings import squeeze
 
+_IN_A_YEAR = {"years": 1, "months": 12, "hundredths": 100}
+
 
 @dataclass(frozen=True)
 class Provider:
@@ -27,9 +29,12 @@ class Provider:
     signed_prices: bool = False
     """A negative price stands for the midpoint of bid and ask."""
     tenors: str | None = None
-    """The pattern of a yield's heading, with its tenor as the group `years` or `months`. Yields are in percent."""
+    """The pattern of a yield's heading, with its tenor as the group `years`, `months`, `hundredths` or `letter`."""
+    letters: Mapping[str, float] = field(default_factory=dict)
+    """The years that each letter stands for."""
     currency: str | None = None
-    """Of those yields."""
+    """Of its yields."""
+    rate_unit: str | None = None
 
     def scale_of(self, heading: str) -> str | None:
         return next((scale for pattern, scale in self.scales.items() if re.fullmatch(pattern, squeeze(heading))), None)
@@ -38,12 +43,14 @@ class Provider:
         found = re.fullmatch(self.tenors, squeeze(heading)) if self.tenors else None
         if not found:
             return None
-        months = found.groupdict().get("months")
-        return int(months) / 12 if months else float(found["years"])
+        group, text = next(pair for pair in found.groupdict().items() if pair[1])
+        return self.letters[text] if group == "letter" else int(text) / _IN_A_YEAR[group]
 
 
-def _yields(name: str, about: str, currency: str, tenors: str) -> Provider:
-    return Provider(name, about, (tenors,), tenors=tenors, currency=currency)
+def _yields(
+    name: str, about: str, currency: str, tenors: str, rate_unit: str = "percent", **letters: float
+) -> Provider:
+    return Provider(name, about, (tenors,), tenors=tenors, letters=letters, currency=currency, rate_unit=rate_unit)
 
 
 PROVIDERS = (
@@ -68,7 +75,7 @@ PROVIDERS = (
     Provider(
         "BSE",
         "The number of shares is the day's volume. Only ordinary shares are kept.",
-        ("noofshares|noofshrs", "wap|nooftrades"),
+        ("noofshares|noofshrs", "wap|nooftrades|notrades"),
         columns={"No. of Shares": "ignore", "SC_CODE": "firm", "SC_NAME": "name", "SC_TYPE": "series"},
         shares_only="Q",
     ),
@@ -131,6 +138,24 @@ PROVIDERS = (
     _yields("Federal Reserve zero curve", "The `SVENY` columns.", "USD", r"sveny(?P<years>\d\d)"),
     _yields("Federal Reserve par curve", "The `SVENPY` columns.", "USD", r"svenpy(?P<years>\d\d)"),
     _yields("ECB yield curve", "Spot rates, a column each.", "EUR", r".*svcymsr(?:(?P<months>\d+)m|(?P<years>\d+)y)"),
+    Provider(
+        "ECB series",
+        "Spot rates, a row each.",
+        ("datatypefm", "obsvalue"),
+        columns={"DATA_TYPE_FM": "tenor"},
+        currency="EUR",
+        rate_unit="percent",
+    ),
+    _yields(
+        "Bank of England",
+        "Nominal par yields at 5, 10 and 20 years.",
+        "GBP",
+        "iud(?P<letter>[sml])npy",
+        s=5,
+        m=10,
+        l=20,
+    ),
+    _yields("Bank of Canada zero curve", "Yields are fractions.", "CAD", r"zc(?P<hundredths>\d{3,4})yr", "fraction"),
     _yields("Bundesbank", "Federal securities by residual maturity.", "EUR", r"bbsis.*a604r(?P<years>\d\d)xxraazza"),
     _yields("Bank of Canada", "Benchmark bond yields.", "CAD", r"bdcdn(?P<years>\d+)yrdqyld"),
     _yields(

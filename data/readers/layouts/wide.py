@@ -19,6 +19,7 @@ from brinkwatch.data.readers.layouts.curve_columns import cds_tenors, described_
 from brinkwatch.data.readers.layouts.records import Records, Source, assign, constant, is_written_date, plain_ticker
 from brinkwatch.errors import InputError
 
+_SHORT_ITEMS = ("net_income", "depreciation", "retained_earnings", "current_assets", "exposure", "lgd", "fiscal_period")
 _TICKERS_TOO = {"ALL", "AMD", "TOP", "PEN", "COP", "BBD", "CAD", "MAD", "RON", "SOS"}
 
 
@@ -95,7 +96,7 @@ def unfold(block: Block, long: Records, corrections: Corrections) -> Records | N
                 f"{block.grid.label} has dates across the top, but does not say of what.", "kind", ["prices"]
             )
         return stacked(*(("ratings", "rating") if rated else ("prices", "close")), dated, identity or {"firm": first})
-    if "tenor" in fields and fields.keys() <= {"tenor", "date", "currency"}:
+    if fields.keys() & {"tenor", "maturity"} and fields.keys() <= {"tenor", "maturity", "date", "currency"}:
         issuers = {
             at: {"firm": name} for at, name in others.items() if not field_of(name) and block.mostly(at, is_number)
         }
@@ -187,7 +188,21 @@ def _is_a_column_a_series(
         if field_of(heading) or squeeze(heading) in map(squeeze, told.columns)
     }
     values = [fields[name].heading for name in ("close", "price", "rate", "rating", "spread") if name in fields]
-    if len(known) > len(others) / 2 or any(heading != "PX" for heading in values):
+    unknown = [at for at in others if at not in known and block.mostly(at, is_number)]
+    is_bar = (
+        any(field_of(heading) == "ignore" and not heading.isupper() for heading in known.values())
+        or "HIGH" in known.values()
+    )
+    is_priced = fields.keys() & {"close", "price", "adjusted_close", "value"}
+    if told.kind == "prices" and len(unknown) > 1 and not (is_bar or is_priced):
+        return all(block.mostly(at, is_number) or not block.sample(at, 1) for at in known)
+    # NI and RE are tickers far more often than they are Compustat's items.
+    sure = [
+        heading
+        for heading in known.values()
+        if len(heading) > 3 or field_of(heading) not in _SHORT_ITEMS or not unknown
+    ]
+    if len(sure) > len(others) / 2 or any(heading != "PX" for heading in values):
         return False
     if all(heading.isupper() and len(heading) <= 4 for heading in known.values()):
         return True

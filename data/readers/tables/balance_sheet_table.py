@@ -15,7 +15,7 @@ _WHOLE_SHORT_DEBT = (
 )
 _LIKE_DEBT = re.compile(r"debts?\b|borrowing|\bloans?\b|notes payable|(?:convertible|senior) notes|overdraft", re.I)
 _NOT_OWED = re.compile(
-    r"total|^net\b|ratio|[/%]|securit|receivable|doubtful|\bbad\b|cost|interest|\bto\b|repay|issu|proceeds|growth", re.I
+    r"total|^net|ratio|[/%]|securit|receivable|doubtful|\bbad\b|cost|interest|\bto\b|repay|issu|proceeds|growth", re.I
 )
 _DEBTS = ("short_term_debt", "long_term_debt")
 # Published totals miss the sum of their parts by rounding.

@@ -149,8 +149,8 @@ class ColumnUnits:
         stated = units.rate_unit_in(f"{source.heading} {source.unit}")
         if not stated and name != "coupon":
             stated = self._rate_unit_in_title(name)
-        if name == "rate" and self.block.provider.tenors:
-            return "percent", f"as {self.block.provider.name} gives them"
+        if name == "rate" and self.block.provider.rate_unit:
+            return self.block.provider.rate_unit, f"as {self.block.provider.name} gives them"
         if name == "rate" and self.across and all(map(is_us_treasury, self.across)):
             # Others head their columns "1 Yr" too. The Treasury itself gives two decimals, so 0.045 is not its own.
             like_fractions = largest <= units.LARGEST_PLAIN_FRACTION and not np.allclose(bare, bare.round(2))

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.data.readers.cells.currencies import find_currency
+from brinkwatch.data.readers.cells.names import one_spelling
 from brinkwatch.data.readers.cells.units import periods_a_year
 from brinkwatch.data.readers.corrections import Question
 from brinkwatch.data.readers.tables.values import Columns, Converter
@@ -43,6 +44,8 @@ def read_positions(cells: Converter, dates: np.ndarray | None) -> Columns:
         cells.explain("Currency", f"{named} (from the heading {source.heading})")
     elif "currency" not in cells.fields:
         cells.reading.notes.append("The file names no currency. Give --currency if you lend in several.")
+    if "book" in cells.fields:
+        columns["book"] = one_spelling(cells.text("book"), ())[0]
     if "lgd" in cells.fields:
         columns["lgd"] = cells.share_of_whole("lgd")
     elif "recovery" in cells.fields:

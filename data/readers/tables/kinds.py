@@ -119,7 +119,7 @@ def _main_kinds(block: Block, records: Records, corrections: Corrections) -> lis
     if _quotes_cds(block, records):
         return ["cds"]
     if has & {"short_term_debt", "long_term_debt"}:
-        return ["balance_sheets", "prices"] if priced and "date" in has else ["balance_sheets"]
+        return ["balance_sheets", "prices"] if priced and _quotes_beside_debt(records) else ["balance_sheets"]
     if quoted_bonds:
         return ["bonds"]
     if has & {"holding", "value"} and has & {"firm", "name"} and not priced:
@@ -148,6 +148,16 @@ def _main_kinds(block: Block, records: Records, corrections: Corrections) -> lis
         choices = ["rates", "fx"] if "rate" in has else ["prices", "rates", "fx"]
         raise Question(f"{block.grid.label} does not say what its values are.", "kind", choices)
     return ["firms"] if _lists_firms(block, records) else []
+
+
+def _quotes_beside_debt(records: Records) -> bool:
+    """A bare "Price" on each of a firm's statements is a remark on the period, and must not replace a day's close."""
+    fields = records.fields
+    if "date" not in fields or "close" in fields:
+        return "date" in fields
+    debts = distinct((fields.get("long_term_debt") or fields["short_term_debt"]).cells)[0]
+    firms = distinct(fields["firm"].cells)[0] if "firm" in fields else [""]
+    return len(records.rows) == len(firms) or 2 * len(debts) <= len(records.rows)
 
 
 def _is_a_lone_yield(block: Block, records: Records) -> bool:

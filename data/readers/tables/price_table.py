@@ -39,7 +39,7 @@ def read_prices(cells: Converter, firms: pd.Series, dates: np.ndarray) -> Column
             f"{np.sum(close < 0):,} negative prices are {provider.name}'s quote midpoints, read as positive."
         )
         close = np.abs(close)
-    _refuse_bonds(cells)
+    _refuse_bonds(cells, close)
     _refuse_changes(cells, firms, close)
     cells.set_aside(close <= 0, "close is zero or negative", "close")
     columns = {"close": close}
@@ -81,13 +81,24 @@ def share_prices(cells: Converter, name: str) -> np.ndarray:
     return np.where(small & ~numbers.has_unit, shift_decimal(numbers.values, -2), numbers.values)
 
 
-def _refuse_bonds(cells: Converter) -> None:
+def _moves_as_a_bond(close: np.ndarray, yields: np.ndarray) -> bool:
+    """A dividend yield falls by as many percent as the price rises. A bond's yield falls by several times more."""
+    usable = (close > 0) & (yields > 0)
+    moves, answers = np.diff(np.log(close[usable])), np.diff(np.log(yields[usable]))
+    moved = moves != 0
+    return moved.sum() >= 2 and bool((answers[moved] / moves[moved] < -1.5).mean() > 0.8) and np.nanmax(close) < 200
+
+
+def _refuse_bonds(cells: Converter, close: np.ndarray) -> None:
     if cells.corrections.kind == "prices":
         return
     signs = [heading for heading in cells.block.headings if _OF_A_BOND.search(heading.replace("_", " "))]
     named = [
         name for name in (cells.block.context, *distinct(cells.fields["firm"].cells)[0]) if _BONDS_NAME.search(name)
     ]
+    is_one_series = len(distinct(cells.fields["firm"].cells)[0]) == 1
+    if is_one_series and "yield" in cells.fields and _moves_as_a_bond(close, cells.peek(cells.fields["yield"])):
+        signs.append(cells.fields["yield"].heading)
     if signs or named:
         raise InputError(
             f"{cells.where}: {cells.fields['close'].heading!r} looks like the price of a bond, not of a share, "
@@ -146,7 +157,7 @@ def _judge_by_days(cells: Converter, columns: Columns, firms: pd.Series, dates: 
         returns = cells.peek(cells.use("total_return"))[order]
         # CRSP marks a missing return with a letter, or with -66 to -99.
         gap = np.log1p(np.where(returns > -1, returns, np.nan)) - moves
-        if np.isfinite(gap).any() and np.nanmedian(np.abs(gap)) < 0.01:
+        if 2 * (np.abs(gap) < 0.01).sum() >= np.isfinite(gap).sum() > 0:
             # A gap no larger than the return's rounding is none.
             adjustment = np.where(np.isfinite(gap), np.where(np.abs(gap) > 1e-5, gap, 0.0), adjustment)
             basis = cells.fields["total_return"].heading

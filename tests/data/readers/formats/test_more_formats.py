@@ -52,6 +52,17 @@ FORMS = {
     "by day": lambda: json.dumps(
         {"Meta Data": {"2. Symbol": "X"}, "Series": {day["date"]: {"4. close": str(day["close"])} for day in DAYS}}
     ),
+    "yahoo": lambda: json.dumps(
+        {
+            "result": [
+                {
+                    "meta": {"symbol": "X"},
+                    "timestamp": [1704724200, 1704810600],
+                    "indicators": {"quote": [{"close": [1.234, 20.5]}]},
+                }
+            ]
+        }
+    ),
     "stata 10": lambda: stata(114),
     "stata 14": lambda: stata(118),
     "gzip": lambda: gzip.compress(CSV),

@@ -31,6 +31,18 @@ def test_volume_is_no_share_count_unless_the_analyst_says_so():
     assert read("Symbol,Date,Close,Shares,Turnover\nX,2024-01-08,4,900,3600").rows["shares"].isna().all()
 
 
+def test_a_price_on_each_statement_is_no_days_close():
+    for debts, kinds in (([5e8] * 8, ["balance_sheets", "prices"]), (WALK * 1e8 + np.arange(8), ["balance_sheets"])):
+        batch = read_batch([upload(table(Price=WALK, LTDebt=debts), "X.csv")])
+        assert [reading.kind for reading in batch.readings] == kinds
+
+
+def test_tickers_may_be_named_like_fields():
+    assert read(table(NI=WALK + 20, RE=WALK + 300, AAPL=WALK[::-1] + 180)).rows["firm"].nunique() == 3
+    assert read(table(LOW=WALK, OPEN=WALK, CASH=WALK, AAPL=WALK, MSFT=WALK), kind="prices").rows["firm"].nunique() == 5
+    assert read(table(Price=WALK * 10, Yield=10 / WALK), "X.csv").kind == "prices"
+
+
 def test_a_share_count_shows_a_split():
     rows = read(table(Close=WALK / np.repeat([1, 4], 4), Shares=np.repeat([1e7, 4e7], 4)), firm="X").rows
     assert rows["adjusted_close"].to_numpy() == pytest.approx(WALK / 4)
@@ -45,6 +57,8 @@ def test_a_share_count_shows_a_split():
         ("a.csv", table(Y1=WALK, Y2=WALK + 0.1, Y5=WALK + 0.3), "along a curve"),
         ("a.csv", table(AA=WALK, BBB=WALK[::-1] + 2), "headed by grades"),
         ("a.csv", table(FR10Y=WALK, DE10Y=WALK - 2), "Head yields by their tenors"),
+        ("X.csv", table(Price=100 - 6 * (WALK - 4), Yield=WALK), "price of a bond"),
+        ("a.csv", table(IUDSIZC=WALK - 3, IUDLIZC=WALK - 1), "move as one"),
         ("^TNX.csv", table(Close=WALK), "named like a yield"),
         ("a.csv", "Years,AAA,AA,A\n1,1.3,1.5,1.7\n2,1.6,1.8,2.0\n5,1.9,2.1,2.4", "--kind bonds"),
         ("a.csv", "Sector,AAA,AA,A\nBanks,1.3,1.5,1.7\nOil,1.6,1.8,2.0\nCars,1.9,2.1,2.4", "no known table"),
@@ -75,6 +89,15 @@ def test_the_advice_gives_a_right_result():
             "EUR",
         ),
         ("a.csv", table(**{"Spot rate (YC.B.U2.EUR.4F.G_N_A.SV_C_YM.SR_3M)": WALK}), [0.25], "EUR"),
+        ("a.csv", table(IUDSNPY=WALK, IUDLNPY=WALK), [5, 20], "GBP"),
+        ("a.csv", table(ZC025YR=WALK / 100, ZC1000YR=WALK / 100), [0.25, 10], "CAD"),
+        ("a.csv", table("TIME_PERIOD", DATA_TYPE_FM="SR_1Y", OBS_VALUE=WALK), [1], "EUR"),
+        (
+            "a.csv",
+            "Title,2 year yield,10 year yield\nUnits,Per cent,Per cent\n" + table("Series ID", A2=WALK, A10=WALK),
+            [2, 10],
+            "",
+        ),
         ("a.csv", table(**{"USGG3M Index": WALK, "USGG10YR Index": WALK}), [0.25, 10], "USD"),
     ],
 )
