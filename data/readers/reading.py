@@ -71,7 +71,7 @@ class Reading:
 
     def account(self) -> list[tuple[str, str]]:
         """Label and text for each line that the command prints and the page shows."""
-        lines = [("Table", self.kind.replace("_", " "))]
+        lines = [("Table", self.kind.replace("_", " ").replace("cds", "CDS"))]
         if "firm" in self.rows and len(self.rows):
             firms = self.rows["firm"].unique()
             names = ", ".join(firms[:5]) + (f" and {len(firms) - 5:,} more" if len(firms) > 5 else "")

@@ -47,7 +47,7 @@ _LABELS = {
     "period": "Period",
     "months": "Months in a period",
     "book": "Book",
-    "issuers": "Issuers spelled in several ways",
+    "issuers": "Issuers’ spellings",
     "stored": "Stored positions not in the file",
     "rescaled": "The closes changed by a",
 }
@@ -129,6 +129,8 @@ def _option(key: str, option: str, answers: Answers, question: Question | None =
         else None
     )
     hint = "Automatic" if question is None else "Choose" if choices else question.example
+    if option == "issuers":
+        hint = "As before, or keep"
     return _control(key, option, answers, _LABELS[option], choices, hint)
 
 

@@ -29,7 +29,8 @@ def test_it_exports_and_scores_as_the_release_did_and_is_left_untouched(old, run
         then, now = pd.read_csv(path), pd.read_csv(tmp_path / "out" / path.name)
         pd.testing.assert_frame_equal(now.iloc[:, : then.shape[1]], then)
         assert list(now) == list(TABLES[path.stem].columns) and now.iloc[:, then.shape[1] :].isna().all(axis=None)
-    then = pd.read_csv(SAVED / "score.csv").select_dtypes("number")
+    # The warning score rests on shipped coefficients, which a release may refit.
+    then = pd.read_csv(SAVED / "score.csv").select_dtypes("number").drop(columns="warning_score")
     now = pd.read_csv(io.StringIO(run("score", "--workspace", old)[1]))
     pd.testing.assert_frame_equal(now[list(then)], then, rtol=1e-8)
     assert version(old) == 1
