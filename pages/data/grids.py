@@ -31,14 +31,15 @@ def sheet_columns() -> list[dict[str, Any]]:
 
 def coverage_columns() -> list[dict[str, Any]]:
     return [
-        {"field": "name", "headerName": "Firm", "width": 190, "cellRenderer": "CoveredFirm", "tooltipField": "name"},
+        {"field": "name", "headerName": "Firm", "width": 240, "cellRenderer": "CoveredFirm", "tooltipField": "name"},
         {"field": "status", "headerName": "Checks", "flex": 1, "minWidth": 170, "tooltipField": "explanation"},
         *(
             {
                 "field": table,
                 "headerName": TABLES[table].latest_label,
-                "width": 146,
+                "width": 120,
                 "wrapHeaderText": True,
+                "filter": False,
                 "tooltipField": f"{table}_span",
             }
             for table in DATED_TABLES
@@ -46,11 +47,10 @@ def coverage_columns() -> list[dict[str, Any]]:
     ]
 
 
-def _latest(last: pd.Timestamp, age: float) -> str:
-    if pd.isna(last):
-        return ""
-    behind = f"{age / 365:.1f} y" if age > 730 else f"{age / 30.4:.0f} mo" if age > 60 else f"{age:.0f} d"
-    return f"{last:%Y-%m-%d}" + (f" ({behind})" if age > 4 else "")
+def _span(count: int, first: pd.Timestamp, age: float) -> str:
+    behind = f"{age / 365:.1f} years" if age > 730 else f"{age / 30.4:.0f} months" if age > 60 else f"{age:.0f} days"
+    lag = f"; the last is {behind} behind the newest date stored" if age > 4 else ""
+    return f"{count:,} rows from {first:%Y-%m-%d}{lag}"
 
 
 def coverage_rows(coverage: pd.DataFrame) -> list[dict[str, Any]]:
@@ -61,7 +61,7 @@ def coverage_rows(coverage: pd.DataFrame) -> list[dict[str, Any]]:
         row["route"] = "/bonds" if firm["bonds_rows"] and not firm["prices_rows"] else "/firm"
         for table in DATED_TABLES:
             count = firm[f"{table}_rows"]
-            row[table] = _latest(firm[f"{table}_last"], firm[f"{table}_age"])
-            row[f"{table}_span"] = f"{count:,} rows from {firm[f'{table}_first']:%Y-%m-%d}" if count else ""
+            row[table] = f"{firm[f'{table}_last']:%Y-%m-%d}" if count else ""
+            row[f"{table}_span"] = _span(count, firm[f"{table}_first"], firm[f"{table}_age"]) if count else ""
         rows.append(row)
     return rows

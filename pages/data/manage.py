@@ -91,8 +91,7 @@ def show_coverage(progress: Progress, view: View, _changed: Any) -> Any:
     whose = "the demo’s " if view.snapshot.is_demo else ""
     sentence = (
         f"{scored:,} of {whose}{_count(len(rows), 'firm')} can be scored from share "
-        f"prices, and {clean:,} of those pass every check. Point at a check for its meaning. "
-        "Brackets show how far a date lags the newest one stored."
+        f"prices, and {clean:,} of those pass every check. Point at a check for its meaning, or at a date for its lag."
     )
     return html.P(sentence), grids.coverage_rows(rows)
 
