@@ -1,0 +1,1 @@
+"""Ratios and a default probability from a firm's statements."""

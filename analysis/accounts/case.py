@@ -1,0 +1,172 @@
+"""One firm's accounts as of one date: its spread, its peers and the probability that they give."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import pandas as pd
+
+from brinkwatch.analysis.accounts import model
+from brinkwatch.analysis.accounts.ratios import RATIOS, measure, with_lines
+from brinkwatch.analysis.accounts.statements import Gap, accounts_on, spread
+from brinkwatch.analysis.accounts.table import latest_accounts, latest_day, market_equity, priced_on
+from brinkwatch.analysis.inputs.defaults import default_dates
+from brinkwatch.analysis.inputs.firms import directory, label_of
+from brinkwatch.analysis.inputs.ratings import ratings_on
+from brinkwatch.data.rating_scale import NOTCHES
+from brinkwatch.data.snapshot import Snapshot
+from brinkwatch.errors import InputError
+from brinkwatch.models import real_world
+
+FEWEST_PEERS, MOST_PEERS = 3, 100
+
+
+@dataclass(frozen=True)
+class Place:
+    rank: int
+    """1 is the best."""
+    count: int
+    """Of firms with this ratio, the firm among them."""
+    median: float
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What the model makes of one row of accounts."""
+
+    inputs: pd.DataFrame
+
+    @cached_property
+    def _first_year(self) -> tuple[np.ndarray, np.ndarray]:
+        return model.first_year(self.inputs)
+
+    @property
+    def probability(self) -> float:
+        return float(self._first_year[0][0])
+
+    @property
+    def implied_rating(self) -> str:
+        return NOTCHES[round(self._first_year[1][0])]
+
+    def curve(self, horizons: np.ndarray) -> pd.DataFrame:
+        """The `probability` by horizon, with the `low` and `high` end of its interval."""
+        low, high = model.interval(self.inputs, horizons)
+        found = real_world.cumulative(model.hazards(self.inputs), horizons)
+        return pd.DataFrame({"probability": found, "low": low, "high": high}, horizons)
+
+
+@lru_cache(maxsize=64)
+def _priced_spread(snapshot: Snapshot, firm: str, as_of: pd.Timestamp, annual: bool) -> pd.DataFrame:
+    rows = spread(snapshot, firm, as_of, annual)
+    dates = rows["date"].copy()
+    if len(rows) and not annual:
+        dates.iloc[-1] = priced_on(snapshot, as_of)
+    return rows.assign(market_equity=market_equity(snapshot, rows, dates))
+
+
+@lru_cache(maxsize=16)
+def _peers(snapshot: Snapshot, firm: str, as_of: pd.Timestamp) -> tuple[str, pd.DataFrame]:
+    """The sector, or "" for all firms; and the recent accounts of the others in it that are nearest in size."""
+    sectors = directory(snapshot)["sector"]
+    sector = sectors[firm] if (sectors == sectors[firm]).sum() > FEWEST_PEERS else ""
+    firms = pd.Series(sectors.index[(sectors == sector) | (not sector)], dtype="str")
+    sheets = accounts_on(snapshot, firms, as_of, ())
+    size = model.inputs_of(snapshot, sheets.assign(net_income=np.nan))["book_dollars"]
+    days = np.full(len(firms), as_of.to_numpy())
+    is_living = np.isnat(default_dates(snapshot, firms, days, sheets["date"].to_numpy()))
+    is_peer = is_living & (firms != firm) & (sheets["gaps"] & int(Gap.STALE | Gap.NO_SHEET) == 0)
+    nearest = (size[is_peer] - size[firms == firm].iloc[0]).abs().sort_values(kind="stable").index[:MOST_PEERS]
+    return sector, latest_accounts(snapshot, sorted(firms[nearest]), as_of)
+
+
+@lru_cache(maxsize=64)
+def _latest_day(snapshot: Snapshot, firm: str) -> pd.Timestamp:
+    return latest_day(snapshot, [firm])
+
+
+@dataclass(frozen=True)
+class AccountsCase:
+    snapshot: Snapshot
+    firm: str
+    date: pd.Timestamp | None = None
+    annual: bool = False
+    """The spread ends with the last whole year. The probability always uses the latest accounts."""
+    leases: bool = False
+
+    @property
+    def label(self) -> str:
+        return label_of(self.snapshot, self.firm)
+
+    @property
+    def as_of(self) -> pd.Timestamp:
+        return self.date or _latest_day(self.snapshot, self.firm)
+
+    @cached_property
+    def years(self) -> pd.DataFrame:
+        """The spread, with all `LINES`. Raises InputError if nothing had been published."""
+        rows = _priced_spread(self.snapshot, self.firm, self.as_of, self.annual)
+        if rows.empty:
+            before = "" if self.date is None else f" published by {self.date:%Y-%m-%d}"
+            raise InputError(f"{self.label} has no balance sheet or income statement{before}.")
+        return with_lines(rows, self.leases)
+
+    @cached_property
+    def ratios(self) -> dict[str, pd.DataFrame]:
+        """`measure` for each ratio that some year has."""
+        found = {key: measure(ratio, self.years) for key, ratio in RATIOS.items()}
+        return {key: rows for key, rows in found.items() if (rows["value"].notna() | (rows["words"] != "")).any()}
+
+    @property
+    def sector(self) -> str:
+        return _peers(self.snapshot, self.firm, self.as_of)[0]
+
+    @cached_property
+    def peers(self) -> pd.DataFrame:
+        return with_lines(_peers(self.snapshot, self.firm, self.as_of)[1], self.leases)
+
+    def place(self, key: str) -> Place | None:
+        """Of the spread's last column among the peers' latest accounts."""
+        own, others = self.ratios[key]["standing"].iloc[-1], measure(RATIOS[key], self.peers).dropna(subset="standing")
+        if np.isnan(own) or len(others) < FEWEST_PEERS:
+            return None
+        # A peer with words for a number still has its place in the order.
+        ordered = others.sort_values("standing")["value"].to_numpy()
+        median = (ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
+        ahead = others["standing"] >= own if own == -np.inf else others["standing"] > own
+        return Place(int(ahead.sum()) + 1, len(others) + 1, float(median))
+
+    @cached_property
+    def _one(self) -> pd.Series:
+        return pd.Series([self.firm], dtype="str")
+
+    @cached_property
+    def latest(self) -> pd.DataFrame:
+        """The last accounts published, as a table of one row."""
+        return AccountsCase(self.snapshot, self.firm, self.date).years.tail(1).reset_index(drop=True)
+
+    @cached_property
+    def default_date(self) -> pd.Timestamp | None:
+        prices = self.snapshot.table("prices", [self.firm])["date"]
+        news = pd.DatetimeIndex([prices[prices <= self.as_of].max(), self.latest["date"].iloc[0]]).max()
+        asked, last_news = pd.DatetimeIndex([self.as_of, news]).to_numpy("M8[us]")[:, None]
+        found = default_dates(self.snapshot, self._one, asked, last_news)[0]
+        return None if np.isnat(found) else pd.Timestamp(found)
+
+    def outlook_of(self, accounts: pd.DataFrame) -> Outlook | None:
+        """None for a firm in default, and for accounts without both totals."""
+        inputs = model.inputs_of(self.snapshot, accounts)
+        if self.default_date or inputs["book_liabilities"].isna().all():
+            return None
+        rated = ratings_on(self.snapshot, pd.DataFrame({"firm": self._one, "date": self.as_of}))
+        return Outlook(inputs.assign(agency_notch=rated["notch"].iloc[0]))
+
+    @cached_property
+    def outlook(self) -> Outlook | None:
+        return self.outlook_of(self.latest)
+
+    def require_outlook(self) -> Outlook:
+        if self.default_date:
+            raise InputError(f"{self.label} defaulted on {self.default_date:%Y-%m-%d}. Choose an earlier date.")
+        if self.outlook is None:
+            raise InputError(f"A probability from accounts needs the total assets and liabilities of {self.label}.")
+        return self.outlook

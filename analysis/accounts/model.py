@@ -1,0 +1,194 @@
+"""The real-world probability from accounts alone, with its implied rating and drivers.
+
+    log odds = a + b·tanh(liabilities ÷ assets) + c·tanh(10·net income ÷ assets) + d·working capital ÷ assets + e·size
+
+tanh lets an extreme ratio count for little more than a bad one. Size is ln(assets in USD bn), and 0 below USD 1 bn.
+The floor and the later years are those of `models.real_world`.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from brinkwatch.analysis import master_scale
+from brinkwatch.analysis.accounts.statements import Gap, accounts_on
+from brinkwatch.analysis.inputs.assumed import Assumed
+from brinkwatch.analysis.inputs.exchange_rates import log_per_dollar
+from brinkwatch.data.matrices import builtin_table
+from brinkwatch.data.snapshot import Snapshot
+from brinkwatch.models import real_world
+from brinkwatch.models.real_world import Logit
+
+# What a table must hold for the functions here. Amounts are shares of total assets, and blank without them.
+INPUT_COLUMNS = {
+    "book_liabilities": "total liabilities",
+    "book_debt": "debt, which a shock moves",
+    "book_earnings": "twelve months' net income; may be blank",
+    "book_liquidity": "working capital; may be blank",
+    "book_dollars": "ln(total assets in USD bn); blank where no exchange rate is known",
+}
+# By the lines that a firm gives, fullest first: the terms after the constant.
+LOGITS = {
+    "whole": ("leverage", "earnings", "liquidity", "size"),
+    "without_liquidity": ("leverage", "earnings", "size"),
+    "without_earnings": ("leverage", "liquidity", "size"),
+    "leverage_alone": ("leverage", "size"),
+}
+RATINGS = {"rating": ("leverage", "earnings", "rated_size"), "rating_without_earnings": ("leverage", "rated_size")}
+# The first and last days on which a statement that the logits were fitted on was the latest.
+FITTED_ON = ("2004-03-30", "2012-12-31")
+INTERVAL = 0.9
+# Only one in a hundred of the rated firms had assets under 1/e billion dollars.
+_SMALLEST_RATED = -1.0
+_LIQUIDITY_RANGE = (-0.5, 0.5)
+# Round figures for a middling firm. They are only the point that effects are told from.
+_TYPICAL = {"book_liabilities": 0.55, "book_earnings": 0.03, "book_liquidity": 0.15, "book_dollars": 0.0}
+
+Columns = dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Fit:
+    logits: dict[str, Logit]
+    ratings: dict[str, np.ndarray]
+    notch_error: float
+    """The standard deviation of the rating regression's misses."""
+
+
+@cache
+def shipped() -> Fit:
+    table = builtin_table("accounts_coefficients.csv").set_index("term", append=True)
+    rows = {name: table.loc[name].loc[["constant", *own]] for name, own in (LOGITS | RATINGS).items()}
+    return Fit(
+        {name: Logit(rows[name]["coefficient"].to_numpy(), rows[name][rows[name].index].to_numpy()) for name in LOGITS},
+        {name: rows[name]["coefficient"].to_numpy() for name in RATINGS},
+        table["coefficient"]["other", "notch_error"],
+    )
+
+
+def inputs_of(snapshot: Snapshot, accounts: pd.DataFrame) -> pd.DataFrame:
+    """`INPUT_COLUMNS` for a table of accounts, and what was `assumed`."""
+    assets, debt = accounts["total_assets"].where(accounts["total_assets"] > 0), accounts["total_debt"]
+    # Providers write 0 for a total that they lack, and for current items where a firm does not classify them.
+    owed = accounts["total_liabilities"].where(accounts["total_liabilities"] > 0).clip(lower=debt)
+    current = accounts[["current_assets", "current_liabilities"]]
+    liquidity = (current["current_assets"] - current["current_liabilities"]).where((current > 0).all(axis=1))
+    is_dated = accounts["date"].notna().to_numpy()
+    per_dollar, assumed = np.full(len(accounts), np.nan), np.zeros(len(accounts), np.int64)
+    dated = accounts[is_dated]
+    per_dollar[is_dated], assumed[is_dated] = log_per_dollar(snapshot, dated["currency"], dated["date"])
+    for flag, condition in (
+        (Assumed.NO_EARNINGS, accounts["net_income"].isna()),
+        (Assumed.PART_YEAR, accounts["gaps"] & int(Gap.PART_YEAR) != 0),
+        (Assumed.NO_WORKING_CAPITAL, liquidity.isna()),
+    ):
+        assumed |= np.where(condition, int(flag), 0)
+    shares = {"liabilities": owed, "debt": debt, "earnings": accounts["net_income"], "liquidity": liquidity}
+    found = pd.DataFrame({f"book_{name}": amount / assets for name, amount in shares.items()})
+    return found.assign(book_dollars=np.log(assets / 1e9) - per_dollar, assumed=assumed)
+
+
+def inputs_on(snapshot: Snapshot, firms: pd.Series, dates: pd.Series | pd.Timestamp) -> pd.DataFrame:
+    """`inputs_of` the accounts published by each date, with their `accounts_date` and `gaps`."""
+    accounts = accounts_on(snapshot, firms, dates, ["net_income"])
+    return inputs_of(snapshot, accounts).assign(accounts_date=accounts["date"], gaps=accounts["gaps"])
+
+
+def terms_of(rows: pd.DataFrame) -> Columns:
+    size = np.nan_to_num(rows["book_dollars"].to_numpy(float))
+    return {
+        "constant": np.ones(len(rows)),
+        "leverage": np.tanh(rows["book_liabilities"].to_numpy(float)),
+        "earnings": np.tanh(10 * rows["book_earnings"].to_numpy(float)),
+        "liquidity": rows["book_liquidity"].to_numpy(float).clip(*_LIQUIDITY_RANGE),
+        "size": np.maximum(size, 0),
+        "rated_size": np.maximum(size, _SMALLEST_RATED),
+    }
+
+
+def design(terms: Columns, model: str) -> np.ndarray:
+    return np.column_stack([terms[name] for name in ("constant", *(LOGITS | RATINGS)[model])])
+
+
+def _first_known(values: list[np.ndarray]) -> np.ndarray:
+    return np.select([~np.isnan(each) for each in values], values, np.nan)
+
+
+def regressed_notch(terms: Columns, ratings: dict[str, np.ndarray], shift: float = 0.0) -> np.ndarray:
+    """At worst B-: only a high probability implies a lower rating."""
+    notches = [(design(terms, name) * ratings[name]).sum(axis=1) for name in RATINGS]
+    return (_first_known(notches) + shift).clip(0, master_scale.B_MINUS)
+
+
+def first_year(rows: pd.DataFrame, fit: Fit | None = None, errors: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+    """The one-year probability and the implied notch, both moved by that many standard errors."""
+    fit, terms, odds = fit or shipped(), terms_of(rows), []
+    for name in LOGITS:
+        logit, own = fit.logits[name], design(terms, name)
+        odds.append(logit.log_odds(own) + (errors * logit.error(own) if errors else 0))
+    notch = regressed_notch(terms, fit.ratings, errors * fit.notch_error)
+    probability = real_world.first_year(_first_known(odds), master_scale.one_year(notch))
+    return probability, np.maximum(notch, master_scale.notch_at(probability))
+
+
+def hazards(rows: pd.DataFrame, errors: float = 0.0) -> np.ndarray:
+    """They fade into those of the implied rating or, if the rows have an `agency_notch`, of halfway between the two."""
+    probability, notch = first_year(rows, errors=errors)
+    if "agency_notch" in rows:
+        agency = rows["agency_notch"].to_numpy(float)
+        notch = np.where(np.isnan(agency), notch, (notch + agency) / 2)
+    settled = np.minimum(notch, master_scale.B_MINUS)
+    return real_world.fading_hazards(probability, master_scale.settled_hazards(settled))
+
+
+def interval(rows: pd.DataFrame, horizon: ArrayLike = 1.0) -> tuple[np.ndarray, np.ndarray]:
+    """Both ends of the `INTERVAL` for errors in the coefficients and in the implied rating."""
+    reach = ndtri((1 + INTERVAL) / 2)
+    return real_world.cumulative(hazards(rows, -reach), horizon), real_world.cumulative(hazards(rows, reach), horizon)
+
+
+def shocked(rows: pd.DataFrame, equity: ArrayLike, debt: ArrayLike) -> pd.DataFrame:
+    """After relative changes in equity and debt. Earnings, working capital and size are held as they are.
+
+    With no share price, equity is book equity, and assets are written down or up by its change. Equity that is already
+    negative has nothing to lose. Where no debt is given, all liabilities count as debt.
+    """
+    owed = rows["book_liabilities"].to_numpy(float)
+    borrowed = rows["book_debt"].fillna(rows["book_liabilities"]).to_numpy(float)
+    assets = 1 + np.maximum(1 - owed, 0) * np.asarray(equity)
+    more = borrowed * np.asarray(debt)
+    return rows.assign(book_liabilities=(owed + more) / assets, book_debt=(borrowed + more) / assets)
+
+
+def _size_words(log_billions: float) -> str:
+    return f"assets are about USD {np.exp(log_billions):,.{1 if log_billions < np.log(10) else 0}f} bn"
+
+
+def _share(value: float) -> str:
+    return f"{abs(value):,.{1 if abs(value) < 0.1 else 0}%} of assets"
+
+
+def effects(rows: pd.DataFrame) -> list[list[tuple[str, str, float]]]:
+    """For each row and term: a label, a clause with the firm's figure, and how many times the typical odds it gives."""
+    terms, typical, found = terms_of(rows), terms_of(pd.DataFrame([_TYPICAL])), []
+    for at, row in enumerate(rows[list(INPUT_COLUMNS)].itertuples()):
+        liquidity = "exceed" if row.book_liquidity >= 0 else "fall short of"
+        words = {
+            "leverage": f"liabilities are {_share(row.book_liabilities)}",
+            "earnings": f"the year's {'profit' if row.book_earnings >= 0 else 'loss'} is {_share(row.book_earnings)}",
+            "liquidity": f"current assets {liquidity} current liabilities by {_share(row.book_liquidity)}",
+            "size": _size_words(row.book_dollars),
+        }
+        logit = next((name for name, own in LOGITS.items() if all(np.isfinite(terms[term][at]) for term in own)), None)
+        slopes = zip(LOGITS[logit], shipped().logits[logit].coefficients[1:], strict=True) if logit else ()
+        own = [
+            (term.capitalize(), words[term], float(np.exp(slope * (terms[term][at] - typical[term][0]))))
+            for term, slope in slopes
+            if term != "size" or row.book_dollars > 0
+        ]
+        found.append(sorted(own, key=lambda effect: -effect[2]))
+    return found

@@ -1,0 +1,212 @@
+"""The ratios of a credit analyst's spread, each declared once."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+# Every amount that a spread shows or a ratio reads.
+LINES = {
+    "revenue": "Revenue",
+    "ebitda": "EBITDA",
+    "depreciation": "Depreciation and amortisation",
+    "ebit": "EBIT",
+    "interest_expense": "Interest",
+    "net_income": "Net income",
+    "operating_cash_flow": "Operating cash flow",
+    "capital_expenditure": "Capital expenditure",
+    "free_cash_flow": "Free cash flow",
+    "monthly_burn": "Cash burnt a month",
+    "liquid": "Cash and investments",
+    "receivables": "Receivables",
+    "quick_assets": "Cash, investments and receivables",
+    "current_assets": "Current assets",
+    "total_assets": "Total assets",
+    "due_soon": "Debt due within a year",
+    "current_liabilities": "Current liabilities",
+    "lease_liabilities": "Leases",
+    "debt": "Debt",
+    "net_debt": "Net debt",
+    "total_liabilities": "Total liabilities",
+    "working_capital": "Working capital",
+    "retained_earnings": "Retained earnings",
+    "book_equity": "Book equity",
+    "market_equity": "Market value of equity",
+}
+BEST, WORST, NEITHER = np.inf, -np.inf, np.nan
+
+
+@dataclass(frozen=True)
+class Ratio:
+    key: str
+    label: str
+    parts: tuple[tuple[float, str, str], ...]
+    """It is the sum of weight × numerator ÷ denominator over these, which name `LINES`."""
+    _: KW_ONLY
+    weak: float
+    strong: float
+    """Rules of thumb for an industrial firm, or Altman's zones. They also say which way is better."""
+    unit: Literal["times", "percent", "months", "score"] = "times"
+    at_zero: tuple[str, float] = ("", NEITHER)
+    below_zero: tuple[str, float] | None = None
+    """Words and a standing for a denominator of zero, and for a negative one."""
+
+    @property
+    def lines(self) -> list[str]:
+        return list(dict.fromkeys(line for _, *pair in self.parts for line in pair))
+
+    @property
+    def formula(self) -> str:
+        return " + ".join(
+            ("" if len(self.parts) == 1 else f"{weight:g} × ") + f"{line_name(top)} ÷ {line_name(bottom)}"
+            for weight, top, bottom in self.parts
+        )
+
+
+def line_name(line: str) -> str:
+    """For the middle of a sentence."""
+    return LINES[line] if LINES[line].isupper() else LINES[line].lower()
+
+
+def _of(numerator: str, denominator: str) -> tuple[tuple[float, str, str], ...]:
+    return ((1.0, numerator, denominator),)
+
+
+def _cover(key: str, label: str, earnings: str, weak: float, strong: float) -> Ratio:
+    words = {"at_zero": ("no interest", BEST), "below_zero": ("negative interest", NEITHER)}
+    return Ratio(key, label, _of(earnings, "interest_expense"), weak=weak, strong=strong, **words)  # type: ignore[arg-type]
+
+
+def _to_debt(flow: str, weak: float, strong: float) -> Ratio:
+    label, parts = f"{LINES[flow]} ÷ debt", _of(flow, "debt")
+    return Ratio(f"{flow}_to_debt", label, parts, weak=weak, strong=strong, unit="percent", at_zero=("no debt", BEST))
+
+
+def _margin(key: str, label: str, earnings: str, weak: float, strong: float) -> Ratio:
+    parts = _of(earnings, "revenue")
+    return Ratio(key, label, parts, weak=weak, strong=strong, unit="percent", at_zero=("no revenue", WORST))
+
+
+def _altman(*weights: float) -> tuple[tuple[float, str, str], ...]:
+    lines = ("working_capital", "retained_earnings", "ebit", "revenue")
+    return tuple((weight, line, "total_assets") for weight, line in zip(weights, lines, strict=False))
+
+
+_NOT_BURNING = ("not burning cash", BEST)
+_RATIOS = [
+    Ratio(
+        "net_debt_to_ebitda",
+        "Net debt ÷ EBITDA",
+        _of("net_debt", "ebitda"),
+        weak=5,
+        strong=1.5,
+        at_zero=("no EBITDA", WORST),
+        below_zero=("negative EBITDA", WORST),
+    ),
+    Ratio(
+        "debt_to_equity",
+        "Debt ÷ equity",
+        _of("debt", "book_equity"),
+        weak=2.5,
+        strong=0.5,
+        at_zero=("no equity", WORST),
+        below_zero=("negative equity", WORST),
+    ),
+    Ratio(
+        "liabilities_to_assets",
+        "Liabilities ÷ assets",
+        _of("total_liabilities", "total_assets"),
+        weak=0.85,
+        strong=0.45,
+        unit="percent",
+    ),
+    _cover("interest_cover", "Interest cover", "ebit", 1.5, 8),
+    _cover("ebitda_to_interest", "EBITDA ÷ interest", "ebitda", 2, 10),
+    _to_debt("operating_cash_flow", 0.1, 0.45),
+    _to_debt("free_cash_flow", 0, 0.25),
+    _margin("ebitda_margin", "EBITDA margin", "ebitda", 0.05, 0.25),
+    _margin("ebit_margin", "EBIT margin", "ebit", 0.02, 0.18),
+    _margin("net_margin", "Net margin", "net_income", 0, 0.12),
+    Ratio("current_ratio", "Current ratio", _of("current_assets", "current_liabilities"), weak=0.9, strong=2),
+    Ratio("quick_ratio", "Quick ratio", _of("quick_assets", "current_liabilities"), weak=0.5, strong=1.5),
+    Ratio(
+        "cash_to_short_term_debt",
+        "Cash ÷ debt due in a year",
+        _of("liquid", "due_soon"),
+        weak=0.75,
+        strong=3,
+        at_zero=("none due", BEST),
+    ),
+    Ratio(
+        "months_of_cash",
+        "Months of cash",
+        _of("liquid", "monthly_burn"),
+        weak=12,
+        strong=60,
+        unit="months",
+        at_zero=_NOT_BURNING,
+    ),
+    Ratio(
+        "altman_z",
+        "Altman's Z",
+        (*_altman(1.2, 1.4, 3.3, 1.0), (0.6, "market_equity", "total_liabilities")),
+        weak=1.81,
+        strong=2.99,
+        unit="score",
+    ),
+    Ratio(
+        "altman_z_double_prime",
+        "Altman's Z″",
+        (*_altman(6.56, 3.26, 6.72), (1.05, "book_equity", "total_liabilities")),
+        weak=1.1,
+        strong=2.6,
+        unit="score",
+    ),
+]
+RATIOS = {ratio.key: ratio for ratio in _RATIOS}
+# The first things that a committee asks about.
+KEY_RATIOS = (
+    *("net_debt_to_ebitda", "interest_cover", "free_cash_flow_to_debt", "ebitda_margin", "cash_to_short_term_debt"),
+    *("liabilities_to_assets", "current_ratio", "net_margin", "operating_cash_flow_to_debt", "months_of_cash"),
+)
+
+
+def with_lines(accounts: pd.DataFrame, leases: bool = False) -> pd.DataFrame:
+    """A table of accounts with all `LINES`. With `leases`, those that are given count as debt."""
+    totals = ["current_assets", "current_liabilities", "total_assets", "total_liabilities"]
+    # Providers write 0 for a total that they lack.
+    rows = accounts.assign(**{name: accounts[name].where(accounts[name] != 0) for name in totals})
+    liquid = rows["cash"] + rows["short_term_investments"].fillna(0)
+    debt = rows["total_debt"] + (rows["lease_liabilities"].fillna(0) if leases else 0)
+    free = rows["operating_cash_flow"] - rows["capital_expenditure"]
+    return rows.assign(
+        ebitda=rows["ebit"] + rows["depreciation"],
+        free_cash_flow=free,
+        monthly_burn=(0 - free).clip(lower=0) / 12,
+        liquid=liquid,
+        quick_assets=liquid + rows["receivables"],
+        due_soon=np.fmax(rows["short_term_debt"], rows["debt_due_1y"]).mask(rows["total_debt"] == 0, 0.0),
+        debt=debt,
+        net_debt=debt - liquid.fillna(0),
+        working_capital=rows["current_assets"] - rows["current_liabilities"],
+        book_equity=rows["total_assets"] - rows["total_liabilities"],
+        market_equity=rows.get("market_equity", np.nan),
+    )
+
+
+def measure(ratio: Ratio, lines: pd.DataFrame) -> pd.DataFrame:
+    """By row: the `value`; `words` in its place where a denominator is not positive; and the `standing`.
+
+    The standing is 0 at the ratio's weak mark and 1 at its strong one, so higher is always better.
+    """
+    value = sum(weight * lines[top] / lines[bottom].where(lines[bottom] > 0) for weight, top, bottom in ratio.parts)
+    found = pd.DataFrame({"value": value, "words": "", "standing": (value - ratio.weak) / (ratio.strong - ratio.weak)})
+    for _, top, bottom in ratio.parts:
+        zero = ratio.at_zero if ratio.at_zero[0] else (f"no {line_name(bottom)}", NEITHER)
+        negative = ratio.below_zero or (f"negative {line_name(bottom)}", WORST)
+        for is_so, (words, standing) in ((lines[bottom] == 0, zero), (lines[bottom] < 0, negative)):
+            found.loc[is_so, ["words", "standing"]] = [words, standing]
+        # A loss is not well covered because there is nothing to cover.
+        found.loc[(found["standing"] == BEST) & ~(lines[top] > 0), "standing"] = NEITHER
+    return found

@@ -1,0 +1,72 @@
+"""Many firms' ratios on one date: what `brinkwatch ratios` writes, and a firm's peers."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from brinkwatch.analysis.accounts.ratios import RATIOS, measure, with_lines
+from brinkwatch.analysis.accounts.statements import accounts_on, gap_words
+from brinkwatch.analysis.inputs.daily import daily_inputs
+from brinkwatch.analysis.inputs.firms import directory
+from brinkwatch.analysis.inputs.known import last_publication, price_dates
+from brinkwatch.analysis.inputs.lookup import latest_known, values_at
+from brinkwatch.analysis.inputs.statement_currency import conversion
+from brinkwatch.analysis.settings import DEFAULTS
+from brinkwatch.data.snapshot import Snapshot
+from brinkwatch.errors import InputError
+from brinkwatch.parallel.workers import FIRMS_AT_ONCE, in_groups
+
+_AMOUNTS = ["revenue", "ebitda", "free_cash_flow", "debt", "net_debt", "total_assets"]
+_OLDEST_PRICE = np.timedelta64(45, "D")
+
+
+def latest_day(snapshot: Snapshot, firms: Sequence[str] | None = None) -> pd.Timestamp:
+    """The last day with a price or with a statement of these firms, so that no stored statement is left out."""
+    days = pd.DatetimeIndex([*price_dates(snapshot)[-1:], last_publication(snapshot, firms)]).dropna()
+    if days.empty:
+        raise InputError("No balance sheets or income statements are stored yet. Import some, or type a borrower in.")
+    return days.max()
+
+
+def market_equity(snapshot: Snapshot, accounts: pd.DataFrame, dates: pd.Series) -> np.ndarray:
+    """On each date, in the currency of the accounts. Blank without a recent price."""
+    priced = sorted(set(accounts["firm"]).intersection(snapshot.firms_in("prices")))
+    if not priced:
+        return np.full(len(accounts), np.nan)
+    since = dates.min() if dates.nunique() == 1 else None
+    days = pd.concat(
+        daily_inputs(snapshot, group, DEFAULTS, dates.max(), since)[["firm", "date", "equity", "currency"]]
+        for group in in_groups(priced, FIRMS_AT_ONCE)
+    )
+    asked = dates.to_numpy("M8[us]")
+    at = latest_known(days, "date", accounts["firm"], asked)
+    traded = pd.Series(np.append(days["currency"].to_numpy(object), "")[at], accounts.index, "str")
+    equity = values_at(days["equity"], at) * conversion(snapshot, traded, accounts["currency"], asked)
+    return np.where(asked - values_at(days["date"], at) <= _OLDEST_PRICE, equity, np.nan)
+
+
+def priced_on(snapshot: Snapshot, as_of: pd.Timestamp) -> pd.Timestamp:
+    """A statement that came out after the last stored price is set against that price."""
+    return min([as_of, *price_dates(snapshot)[-1:]])
+
+
+def latest_accounts(snapshot: Snapshot, firms: Sequence[str], as_of: pd.Timestamp) -> pd.DataFrame:
+    rows = accounts_on(snapshot, pd.Series(firms, dtype="str"), as_of)
+    return rows.assign(market_equity=market_equity(snapshot, rows, pd.Series(priced_on(snapshot, as_of), rows.index)))
+
+
+def ratio_table(
+    snapshot: Snapshot, firms: Sequence[str] | None = None, date: pd.Timestamp | None = None, leases: bool = False
+) -> pd.DataFrame:
+    """A row a firm, from the accounts published by `date`. `notes` has the words for ratios that have no number."""
+    chosen = list(directory(snapshot).index) if firms is None else sorted(firms)
+    lines = with_lines(latest_accounts(snapshot, chosen, date or latest_day(snapshot)), leases)
+    found = {key: measure(ratio, lines) for key, ratio in RATIOS.items()}
+    words = zip(*(each["words"] for each in found.values()), strict=True)
+    return lines[["firm", "date", "currency"]].assign(
+        **{key: each["value"] for key, each in found.items()},
+        **lines[_AMOUNTS],
+        notes=["; ".join(f"{key}: {said}" for key, said in zip(found, row, strict=True) if said) for row in words],
+        status=lines["gaps"].map(gap_words),
+    )
