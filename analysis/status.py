@@ -52,6 +52,8 @@ class Flag(IntFlag):
     DEPOSITARY = auto()
     DOUBTED = auto()
     DEFAULTED = auto()
+    FROM_ACCOUNTS = auto()
+    FROM_RATING = auto()
 
 
 # The words in `status`, and the sentence on a page.
@@ -160,12 +162,19 @@ WORDS = {
     ),
     Flag.DOUBTED: ("balance sheet marked as doubtful", "The balance sheet carries a doubt. See it on the data page."),
     Flag.DEFAULTED: ("defaulted", "The firm has defaulted, so it has no real-world probability of doing so."),
+    Flag.FROM_ACCOUNTS: (
+        "from accounts",
+        "With no share price, the probability comes from the accounts alone, by a model fitted on listed US firms.",
+    ),
+    Flag.FROM_RATING: ("from its rating", "With no share price, the probability is that of the firm's rating."),
     Flag.POINT_BARRIER: (
         "barrier is a point",
         "The default point exceeded assets within six months, so the barrier is a point and I² ignores uncertainty.",
     ),
 }
 
+# A row has one of these if it rests on no share price.
+UNPRICED = Flag.NO_PRICES | Flag.FROM_ACCOUNTS | Flag.FROM_RATING
 MISSING = (
     Flag.NO_PRICES
     | Flag.NO_STATEMENT
@@ -185,6 +194,8 @@ FACTS = (
     | Flag.DEFAULTED
     | Flag.SHARE_JUMP
     | Flag.CONVERTED
+    | Flag.FROM_ACCOUNTS
+    | Flag.FROM_RATING
 )
 
 

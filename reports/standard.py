@@ -28,6 +28,7 @@ from brinkwatch.components.text import watchlist as watchlist_text
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.data.workspace import now
 from brinkwatch.errors import InputError
+from brinkwatch.reports.accounts import with_accounts
 from brinkwatch.reports.pack import Chart, Pack, Table
 
 ASSUMPTIONS = [
@@ -75,16 +76,17 @@ def _firm_pack(snapshot: Snapshot, name: str, date: pd.Timestamp | None) -> Pack
     if found.sources:
         add("evidence", lambda: (committee.evidence(case, found), committee_text.disagreement(found)))
         tables.append(Table.of("Cumulative default probability by source", committee_text.evidence_table(found)))
-    if case.has_result:
+    if case.has_result or case.today["basis"] == "accounts":
         add("moved", why_it_moved)
         add("stress", what_would_break_it)
+    if case.has_result:
         add("barrier", lambda: (firm.assets_and_barrier(case), ""))
         add("geske", lambda: (maturity.history(case, case.geske_days), maturity_text.headline(case, case.geske_days)))
         add("ladder", lambda: (maturity.ladder(case, case.geske_days), ""))
     if "currency" in found.at(1):
         exposed = CurrencyCase(case)
         add("currency", lambda: (currency.history(exposed, exposed.history()), ""))
-    return Pack(
+    pack = Pack(
         f"{case.label}: default risk on {formats.day(case.today['date'])}",
         snapshot.content_hash,
         headline=firm_text.headline(case),
@@ -96,6 +98,7 @@ def _firm_pack(snapshot: Snapshot, name: str, date: pd.Timestamp | None) -> Pack
         tables=tables,
         scores=_scores(snapshot, [case.firm], date),
     )
+    return with_accounts(pack, snapshot, case.firm, date)
 
 
 def _watchlist_pack(snapshot: Snapshot, date: pd.Timestamp | None) -> Pack:

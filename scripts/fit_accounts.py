@@ -28,7 +28,9 @@ def write(found: model.Fit) -> None:
     for name, logit in found.logits.items():
         terms = ("constant", *model.LOGITS[name])
         for term, value, covariances in zip(terms, logit.coefficients, logit.covariance, strict=True):
-            rows.append({"model": name, "term": term, "coefficient": value} | dict(zip(terms, covariances, strict=True)))
+            rows.append(
+                {"model": name, "term": term, "coefficient": value} | dict(zip(terms, covariances, strict=True))
+            )
     for name, values in found.ratings.items():
         terms = ("constant", *model.RATINGS[name])
         rows += [{"model": name, "term": term, "coefficient": value} for term, value in zip(terms, values, strict=True)]

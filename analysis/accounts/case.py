@@ -164,6 +164,12 @@ class AccountsCase:
     def outlook(self) -> Outlook | None:
         return self.outlook_of(self.latest)
 
+    def probability_history(self) -> pd.Series:
+        """The one-year probability at each month's end for five years, and on the date, as it was known then."""
+        days = pd.date_range(end=self.as_of, periods=60, freq="ME", unit="us").union([self.as_of])
+        inputs = model.inputs_on(self.snapshot, pd.Series([self.firm] * len(days), dtype="str"), pd.Series(days))
+        return pd.Series(model.first_year(inputs)[0], days).dropna()
+
     def require_outlook(self) -> Outlook:
         if self.default_date:
             raise InputError(f"{self.label} defaulted on {self.default_date:%Y-%m-%d}. Choose an earlier date.")

@@ -26,6 +26,7 @@ from brinkwatch.models.real_world import Logit
 # What a table must hold for the functions here. Amounts are shares of total assets, and blank without them.
 INPUT_COLUMNS = {
     "book_liabilities": "total liabilities",
+    "book_long_term": "the liabilities that are not current; may be blank",
     "book_debt": "debt, which a shock moves",
     "book_earnings": "twelve months' net income; may be blank",
     "book_liquidity": "working capital; may be blank",
@@ -38,7 +39,12 @@ LOGITS = {
     "without_earnings": ("leverage", "liquidity", "size"),
     "leverage_alone": ("leverage", "size"),
 }
-RATINGS = {"rating": ("leverage", "earnings", "rated_size"), "rating_without_earnings": ("leverage", "rated_size")}
+# Agencies count long-term liabilities against a firm, and trade credit hardly at all.
+RATINGS = {
+    "rating": ("long_term", "earnings", "rated_size"),
+    "rating_without_liquidity": ("leverage", "earnings", "rated_size"),
+    "rating_without_earnings": ("leverage", "rated_size"),
+}
 # The first and last days on which a statement that the logits were fitted on was the latest.
 FITTED_ON = ("2004-03-30", "2012-12-31")
 INTERVAL = 0.9
@@ -88,6 +94,7 @@ def inputs_of(snapshot: Snapshot, accounts: pd.DataFrame) -> pd.DataFrame:
     ):
         assumed |= np.where(condition, int(flag), 0)
     shares = {"liabilities": owed, "debt": debt, "earnings": accounts["net_income"], "liquidity": liquidity}
+    shares["long_term"] = (owed - current["current_liabilities"]).clip(lower=0).where(liquidity.notna())
     found = pd.DataFrame({f"book_{name}": amount / assets for name, amount in shares.items()})
     return found.assign(book_dollars=np.log(assets / 1e9) - per_dollar, assumed=assumed)
 
@@ -103,6 +110,7 @@ def terms_of(rows: pd.DataFrame) -> Columns:
     return {
         "constant": np.ones(len(rows)),
         "leverage": np.tanh(rows["book_liabilities"].to_numpy(float)),
+        "long_term": np.tanh(rows["book_long_term"].to_numpy(float)),
         "earnings": np.tanh(10 * rows["book_earnings"].to_numpy(float)),
         "liquidity": rows["book_liquidity"].to_numpy(float).clip(*_LIQUIDITY_RANGE),
         "size": np.maximum(size, 0),
@@ -161,7 +169,11 @@ def shocked(rows: pd.DataFrame, equity: ArrayLike, debt: ArrayLike) -> pd.DataFr
     borrowed = rows["book_debt"].fillna(rows["book_liabilities"]).to_numpy(float)
     assets = 1 + np.maximum(1 - owed, 0) * np.asarray(equity)
     more = borrowed * np.asarray(debt)
-    return rows.assign(book_liabilities=(owed + more) / assets, book_debt=(borrowed + more) / assets)
+    return rows.assign(
+        book_liabilities=(owed + more) / assets,
+        book_debt=(borrowed + more) / assets,
+        book_long_term=np.maximum(rows["book_long_term"].to_numpy(float) + more, 0) / assets,
+    )
 
 
 def _size_words(log_billions: float) -> str:
@@ -174,7 +186,7 @@ def _share(value: float) -> str:
 
 def effects(rows: pd.DataFrame) -> list[list[tuple[str, str, float]]]:
     """For each row and term: a label, a clause with the firm's figure, and how many times the typical odds it gives."""
-    terms, typical, found = terms_of(rows), terms_of(pd.DataFrame([_TYPICAL])), []
+    terms, typical, found = terms_of(rows), terms_of(pd.DataFrame([_TYPICAL], columns=list(INPUT_COLUMNS))), []
     for at, row in enumerate(rows[list(INPUT_COLUMNS)].itertuples()):
         liquidity = "exceed" if row.book_liquidity >= 0 else "fall short of"
         words = {

@@ -21,7 +21,7 @@ _TINY = (-6.0, -2.5)
 
 
 def statement_rows(snapshot: Snapshot) -> pd.DataFrame:
-    """The model's inputs on each day that a living firm published, its `notch`, and whether it `defaulted` in a year."""
+    """The model's inputs on each day a living firm published, its `notch`, and whether it `defaulted` in a year."""
     sheets = snapshot.table("balance_sheets")
     rows = sheets[["firm"]].assign(date=publication_dates(sheets)).drop_duplicates(ignore_index=True)
     rows = rows.join(model.inputs_on(snapshot, rows["firm"], rows["date"]))
@@ -50,7 +50,7 @@ def _logit(rows: pd.DataFrame, name: str, ratings: dict[str, np.ndarray]) -> Log
 
 def fit(failures: pd.DataFrame, rated: pd.DataFrame) -> model.Fit:
     """From two tables of `statement_rows`."""
-    rated = rated[(rated["notch"] < DEFAULT_NOTCH) & rated["book_earnings"].notna()]
+    rated = rated[(rated["notch"] < DEFAULT_NOTCH) & rated[["book_earnings", "book_long_term"]].notna().all(axis=1)]
     terms, notch = model.terms_of(rated), rated["notch"].to_numpy()
     ratings = {name: np.linalg.lstsq(model.design(terms, name), notch)[0] for name in model.RATINGS}
     failures = failures[failures["accounts_date"].dt.year >= FIRST_YEAR]

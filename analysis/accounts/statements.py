@@ -102,7 +102,12 @@ def _published(snapshot: Snapshot, firms: tuple[str, ...], flows: tuple[str, ...
 
 
 def _joined(
-    snapshot: Snapshot, firms: pd.Series, sheets: pd.DataFrame, sheet: np.ndarray, income: pd.DataFrame, year: np.ndarray
+    snapshot: Snapshot,
+    firms: pd.Series,
+    sheets: pd.DataFrame,
+    sheet: np.ndarray,
+    income: pd.DataFrame,
+    year: np.ndarray,
 ) -> pd.DataFrame:
     """`sheet` and `year` are each row's positions in the two tables, or −1."""
     dated, ended = values_at(sheets["date"], sheet), values_at(income["date"], year)

@@ -9,7 +9,7 @@ from brinkwatch.analysis.accounts.ratios import RATIOS, measure, with_lines
 from brinkwatch.analysis.accounts.statements import accounts_on, gap_words
 from brinkwatch.analysis.inputs.daily import daily_inputs
 from brinkwatch.analysis.inputs.firms import directory
-from brinkwatch.analysis.inputs.known import last_publication, price_dates
+from brinkwatch.analysis.inputs.known import last_publication, price_dates, scoring_dates
 from brinkwatch.analysis.inputs.lookup import latest_known, values_at
 from brinkwatch.analysis.inputs.statement_currency import conversion
 from brinkwatch.analysis.settings import DEFAULTS
@@ -23,7 +23,7 @@ _OLDEST_PRICE = np.timedelta64(45, "D")
 
 def latest_day(snapshot: Snapshot, firms: Sequence[str] | None = None) -> pd.Timestamp:
     """The last day with a price or with a statement of these firms, so that no stored statement is left out."""
-    days = pd.DatetimeIndex([*price_dates(snapshot)[-1:], last_publication(snapshot, firms)]).dropna()
+    days = pd.DatetimeIndex([*scoring_dates(snapshot)[-1:], last_publication(snapshot, firms)]).dropna()
     if days.empty:
         raise InputError("No balance sheets or income statements are stored yet. Import some, or type a borrower in.")
     return days.max()

@@ -154,7 +154,9 @@ def _check(sheets: pd.DataFrame, today: pd.Timestamp) -> None:
 def _firm_id(stored: Snapshot, name: str) -> tuple[str, bool]:
     """That of a stored firm with this name or id, and whether there is one; or else the name itself."""
     firms = directory(stored)
-    same = firms.index[(firms["name"].str.casefold() == name.casefold()) | (firms.index.str.casefold() == name.casefold())]
+    same = firms.index[
+        (firms["name"].str.casefold() == name.casefold()) | (firms.index.str.casefold() == name.casefold())
+    ]
     return (same[0], True) if len(same) else (name, False)
 
 
@@ -171,7 +173,11 @@ def read_borrower(
     cells, notes = _with_differences(cells, told.decimal or "point")
     found = _readings(cells, told)
     bare = _readings(cells, replace(told, scale="units"))
-    if found["balance_sheets"].rows.get("total_assets", pd.Series()).equals(bare["balance_sheets"].rows.get("total_assets")):
+    if (
+        found["balance_sheets"]
+        .rows.get("total_assets", pd.Series())
+        .equals(bare["balance_sheets"].rows.get("total_assets"))
+    ):
         found = _readings(cells, replace(told, scale=scale))
     else:
         notes.append("The scale is taken from the cells.")

@@ -9,6 +9,7 @@ import pandas as pd
 from brinkwatch.analysis import master_scale
 from brinkwatch.analysis.book.score_table import signalled_parts
 from brinkwatch.analysis.migration.rating_default import chosen_matrix
+from brinkwatch.analysis.outlook.lead import ACCOUNTS
 from brinkwatch.analysis.outlook.reasons import fit_note, real_world_probabilities, reasons
 from brinkwatch.analysis.outlook.signals_inputs import Basis
 from brinkwatch.analysis.outlook.signals_peers import FEWEST_PEERS, USUAL_RETURN
@@ -53,7 +54,9 @@ def firm_signals(
     rows, chosen = next(signalled_parts(snapshot, [firm], date=date)), chosen_matrix(matrix, snapshot)
     row = next(rows.fillna({"implied_rating": "", "rating": ""}).itertuples())
     notes = [_NOTES[Basis.NO_INPUTS]]
-    if np.isfinite(row.implied_notch):
+    if row.basis == ACCOUNTS:
+        notes = ["The implied rating comes from the accounts alone. The warning score needs a share price."]
+    elif np.isfinite(row.implied_notch):
         notes = [_NOTES[flag] for flag in Basis(row.signal_basis)] + [fit_note(row.rated_firms, row.downgraded_firms)]
     return FirmSignals(
         date=row.date,

@@ -10,7 +10,7 @@ from brinkwatch.analysis.book.scores import MODEL_COLUMNS, score_in_parts
 from brinkwatch.analysis.inputs import assumed
 from brinkwatch.analysis.inputs.dates import as_date
 from brinkwatch.analysis.inputs.firms import directory
-from brinkwatch.analysis.inputs.known import digests_known_on, price_dates
+from brinkwatch.analysis.inputs.known import digests_known_on, scoring_dates
 from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.outlook.signals import signals, with_signals
 from brinkwatch.analysis.outlook.signals_fit import (
@@ -76,7 +76,7 @@ def _signalled_on_every_core(
     snapshot: Snapshot, parts: Iterator[pd.DataFrame], until: pd.Timestamp | None, settings: Settings
 ) -> Iterator[pd.DataFrame]:
     with keeping_processes() as pool:
-        dates = price_dates(snapshot)
+        dates = scoring_dates(snapshot)
         # One core fits while the others score.
         fitting = pool.submit(_keep_fits, snapshot, dates if until is None else dates[dates <= until])
         first = next(parts)
@@ -102,7 +102,7 @@ def signalled_parts(
     for rows in parts:
         is_whole_book = firms is None and every is None and len(rows) == len(directory(snapshot))
         if is_whole_book and rows["date"].notna().any():
-            found = book_signals(snapshot, rows, price_dates(snapshot)[-1] if date is None else date)
+            found = book_signals(snapshot, rows, scoring_dates(snapshot)[-1] if date is None else date)
             yield _with_interval(with_signals(rows, found))
         else:
             yield _signalled(snapshot, rows, settings)

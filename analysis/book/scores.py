@@ -5,17 +5,18 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis.accounts.unpriced import blank_rows, latest_days, months_before_prices
 from brinkwatch.analysis.equity.maturity import PROBABILITIES, with_geske
 from brinkwatch.analysis.equity.structural import calibrated, with_probabilities
 from brinkwatch.analysis.inputs.daily import firm_slices
 from brinkwatch.analysis.inputs.dates import as_date, stale_price_flags
 from brinkwatch.analysis.inputs.firms import directory, find_firm
 from brinkwatch.analysis.inputs.fundamentals import FUNDAMENTAL_COLUMNS
-from brinkwatch.analysis.inputs.known import digests_known_on, price_dates
+from brinkwatch.analysis.inputs.known import digests_known_on, scoring_dates
 from brinkwatch.analysis.outlook import lead, market
 from brinkwatch.analysis.register import with_models
 from brinkwatch.analysis.settings import DEFAULTS, Settings
-from brinkwatch.analysis.status import Flag, statuses
+from brinkwatch.analysis.status import statuses
 from brinkwatch.data.cache import code_version, results_cache
 from brinkwatch.data.schema import DATE_TYPE
 from brinkwatch.data.snapshot import Snapshot
@@ -43,9 +44,14 @@ def _results(snapshot: Snapshot, days: pd.DataFrame, settings: Settings) -> pd.D
 def score_every_day(
     snapshot: Snapshot, firms: Sequence[str], settings: Settings, until: pd.Timestamp | None
 ) -> pd.DataFrame:
-    """The task for one group of firms: all their days."""
+    """The task for one group of firms: all their days or, without prices, their months' ends."""
     days = market.with_steady_notch(calibrated(snapshot, firms, settings, until))
-    return _finished(snapshot, _results(snapshot, days, settings), firms, settings)
+    rows = _results(snapshot, days, settings)
+    if (unpriced := sorted(set(firms).difference(rows["firm"].unique()))) and len(known := scoring_dates(snapshot)):
+        rows = pd.concat(
+            [rows, months_before_prices(snapshot, rows, unpriced, month_ends(snapshot, until or known[-1]))]
+        )
+    return _finished(snapshot, rows, firms, settings)
 
 
 def score_dates(snapshot: Snapshot, firms: Sequence[str], settings: Settings, dates: pd.DatetimeIndex) -> pd.DataFrame:
@@ -97,9 +103,8 @@ def _all_firms_on(
 def _with_every_firm(rows: pd.DataFrame, firms: Sequence[str]) -> pd.DataFrame:
     absent = pd.Index(firms, dtype="str").difference(rows["firm"].unique())
     if len(absent):
-        blank = pd.DataFrame({"firm": absent, "inverted": False, "frequency": 0, "flags": int(Flag.NO_PRICES)})
-        rows = pd.concat([rows, blank]).astype({"date": DATE_TYPE})
-    return rows.sort_values("firm", kind="stable", ignore_index=True)
+        rows = pd.concat([rows, blank_rows(absent)]).astype({"date": DATE_TYPE})
+    return rows.sort_values(["firm", "date"], kind="stable", ignore_index=True)
 
 
 def _with_outlook(
@@ -113,11 +118,10 @@ def _with_outlook(
     return rows.assign(status=status)
 
 
-def _finished(
-    snapshot: Snapshot, rows: pd.DataFrame, firms: Sequence[str], settings: Settings, as_of: pd.Timestamp | None = None
-) -> pd.DataFrame:
+def _finished(snapshot: Snapshot, rows: pd.DataFrame, firms: Sequence[str], settings: Settings) -> pd.DataFrame:
+    """Each row as of its own date."""
     rows = _with_every_firm(rows, firms)
-    return _with_outlook(snapshot, rows, rows["date"] if as_of is None else as_of, settings)
+    return _with_outlook(snapshot, rows, rows["date"], settings)
 
 
 def score_on(
@@ -135,8 +139,8 @@ def score_on(
 
 
 def month_ends(snapshot: Snapshot, until: pd.Timestamp) -> pd.DatetimeIndex:
-    """The end of each month that has a price, up to and ending with `until`."""
-    dates = price_dates(snapshot)
+    """The end of each month that has a day to score, up to and ending with `until`."""
+    dates = scoring_dates(snapshot)
     ends = (dates[dates <= until] + pd.offsets.MonthEnd(0)).unique()
     return ends[ends < until].append(pd.DatetimeIndex([until])).as_unit("us")
 
@@ -155,10 +159,10 @@ def score_in_parts(
         raise InputError(f"Cannot score every '{every}'. Choose day or month.")
     firms = [find_firm(snapshot, firms)] if isinstance(firms, str) else firms
     date = None if date is None else as_date(date)
-    if every == "day" or price_dates(snapshot).empty:
+    if every == "day" or scoring_dates(snapshot).empty:
         yield from for_each_group(score_every_day, snapshot, firms, (settings, date), progress)
         return
-    as_of = price_dates(snapshot)[-1] if date is None else date
+    as_of = scoring_dates(snapshot)[-1] if date is None else date
     dates = month_ends(snapshot, as_of) if every else pd.DatetimeIndex([as_of])
     if firms is None:
         blocks = _all_firms_on(snapshot, dates, settings, progress)
@@ -168,9 +172,12 @@ def score_in_parts(
     for group, rows in _by_firms(blocks, wanted, max(ROWS_AT_ONCE // len(dates), 1)):
         if every:
             rows = rows[rows["date"].to_numpy().astype("M8[M]") == rows["as_of"].to_numpy().astype("M8[M]")]
+            rows = pd.concat([rows.drop(columns="as_of"), months_before_prices(snapshot, rows, group, dates)])
+            yield _finished(snapshot, rows, group, settings)
         else:
+            rows = _with_every_firm(rows.drop(columns="as_of"), group)
             rows["flags"] |= stale_price_flags(rows, as_of)
-        yield _finished(snapshot, rows.drop(columns="as_of"), group, settings, None if every else as_of)
+            yield _with_outlook(snapshot, rows, date or latest_days(snapshot, rows["firm"], as_of), settings)
 
 
 def _by_firms(blocks: list[pd.DataFrame], firms: Sequence[str], size: int) -> Iterator[tuple[pd.Index, pd.DataFrame]]:
@@ -195,7 +202,7 @@ def score(
     """Each firm's last day on or before `date`; with `every`, its last in each "day" or "month" up to then.
 
     The columns are firm, date, `MODEL_COLUMNS`, `DETAIL_COLUMNS`, `lead.STANDING_COLUMNS`, `lead.TERM_COLUMNS`,
-    each other usual model's and status. A firm with no price still gets a row.
+    each other usual model's and status. A firm with no price is scored from its accounts or its rating.
     `firms` may be one id, and `date` may be text: YYYY-MM-DD.
     """
     parts = score_in_parts(snapshot, firms, date=date, every=every, settings=settings, progress=progress)

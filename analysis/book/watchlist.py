@@ -9,7 +9,7 @@ from brinkwatch.analysis import master_scale
 from brinkwatch.analysis.book.score_table import book_signals, has_book_signals
 from brinkwatch.analysis.book.scores import score_on, unscored
 from brinkwatch.analysis.inputs.firms import directory
-from brinkwatch.analysis.inputs.known import has_digests, price_dates
+from brinkwatch.analysis.inputs.known import has_digests, scoring_dates
 from brinkwatch.analysis.inputs.ratings import each_agency_on, ratings_on
 from brinkwatch.analysis.migration.rating_default import chosen_matrix
 from brinkwatch.analysis.outlook import lead
@@ -41,9 +41,9 @@ ALERTS = {
 
 
 def latest_date(snapshot: Snapshot) -> pd.Timestamp:
-    dates = price_dates(snapshot)
+    dates = scoring_dates(snapshot)
     if dates.empty:
-        raise InputError("No share prices are stored yet, and this page needs them.")
+        raise InputError("No share prices, statements or ratings are stored yet, and this page needs some.")
     return dates[-1]
 
 
@@ -83,8 +83,10 @@ def prepare(snapshot: Snapshot, date: pd.Timestamp | None, progress: Progress, s
 
 
 def is_live(rows: pd.DataFrame) -> pd.Series:
-    """Which scored rows have a leading probability that rests on no stale price."""
-    return rows[leader().column].notna() & ~(has(rows["flags"], Flag.STALE_PRICE) & (rows["basis"] == lead.MARKET))
+    """Which scored rows have a leading probability that rests on no stale price or stale accounts."""
+    is_stale = has(rows["flags"], Flag.STALE_PRICE) & (rows["basis"] == lead.MARKET)
+    is_stale |= has(rows["flags"], Flag.STALE_STATEMENT) & (rows["basis"] == lead.ACCOUNTS)
+    return rows[leader().column].notna() & ~is_stale
 
 
 def watchlist(snapshot: Snapshot, date: pd.Timestamp | None = None, settings: Settings = DEFAULTS) -> pd.DataFrame:
@@ -102,6 +104,7 @@ def _watchlist(snapshot: Snapshot, as_of: pd.Timestamp, settings: Settings) -> p
     trend = scored[leading].where(is_live(scored)).to_numpy().reshape(TREND_MONTHS + 1, len(rows)).T
     rows = rows.join(directory(snapshot), on="firm").join(ratings_on(snapshot, rows.assign(date=as_of)))
     rows["in_default"], live = rows["default_date"].notna(), is_live(rows)
+    traded = live & ~has(rows["flags"], Flag.STALE_PRICE)
     each = each_agency_on(snapshot, as_of)
     agencies = (each["agency"] + " " + each["rating"]).str.strip().groupby(each["firm"]).agg("; ".join)
     grade = rows["rating"].map(lambda rating: rating if (notch := notch_of(rating)) is None else letter_grade(notch))
@@ -112,8 +115,8 @@ def _watchlist(snapshot: Snapshot, as_of: pd.Timestamp, settings: Settings) -> p
         trend=list(trend),
         change_1m=trend[:, -1] - trend[:, -2],
         change_12m=trend[:, -1] - trend[:, 0],
-        inverted=live & rows["inverted"],
-        leverage_high=live & (rows["earlier_high"] > 0) & (rows["leverage"] > rows["earlier_high"]),
+        inverted=traded & rows["inverted"],
+        leverage_high=traded & (rows["earlier_high"] > 0) & (rows["leverage"] > rows["earlier_high"]),
         risky_for_rating=_in_riskiest_third(rows[leading].where(live), grade),
         risky_for_sector=_in_riskiest_third(rows[leading].where(live), rows["sector"]),
     )
@@ -139,7 +142,7 @@ def _with_signals(snapshot: Snapshot, as_of: pd.Timestamp) -> pd.DataFrame:
     found = book_signals(snapshot, rows, as_of)
     words = ["; ".join(reasons(row)) for row in found.itertuples()]
     rows = with_signals(rows, found).assign(reasons=words)
-    rows["is_live"] &= rows["warning_score"].notna()
+    rows["is_live"] &= rows["warning_score"].notna() & ~has(rows["flags"], Flag.STALE_PRICE)
     odds = (rows["warning_score"] / (1 - rows["warning_score"])).where(rows["is_live"])
     usual = odds.dropna().median() if odds.notna().any() else np.nan
     rows["is_flagged"] = ((odds >= FLAGGED_ODDS * usual) | (odds >= 1)) & (rows["reasons"] != "")

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis.accounts import model as accounts
 from brinkwatch.analysis.declarations import Horizon
 from brinkwatch.analysis.inputs.balance_sheets import RUNGS
 from brinkwatch.analysis.inputs.daily import daily_inputs, firm_slices
@@ -161,6 +162,8 @@ def shocked_by(
         assets = assets * (1 + dearer * days["foreign_assets"].to_numpy())
         point = point * (1 + dearer * days["foreign_debt"].to_numpy())
         value = np.where(point == 0, assets, merton.equity_of(asset_value=assets, debt=point, **terms))
+    if "book_liabilities" in days:
+        days = accounts.shocked(days, equity, debt)
     if "drawdown" in days:
         more_debt = (1 + debt) * (1 + devaluation / (1 - devaluation) * days["foreign_debt"].to_numpy()) - 1
         days = shocked_fundamentals(days, value / days["equity"].to_numpy() - 1, more_debt, volatility)

@@ -9,6 +9,7 @@ import pandas as pd
 from brinkwatch.analysis.declarations import Model
 from brinkwatch.analysis.equity import structural
 from brinkwatch.analysis.firm.case import FirmCase
+from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.register import MODELS
 from brinkwatch.analysis.status import Flag
 from brinkwatch.errors import InputError
@@ -27,6 +28,14 @@ REAL_WORLD_FACTORS = {
     "Volatility": ("typical_vol",),
     "Debt and assets": ("short_term_debt", "long_term_debt", "total_liabilities", "total_assets"),
     "Earnings": ("return_on_assets", "pays_dividend"),
+    "Agency rating": ("agency_notch", "basis"),
+}
+
+ACCOUNTS_FACTORS = {
+    "Liabilities": ("book_liabilities", "book_long_term"),
+    "Earnings": ("book_earnings",),
+    "Working capital": ("book_liquidity",),
+    "Size": ("book_dollars",),
     "Agency rating": ("agency_notch", "basis"),
 }
 
@@ -57,7 +66,9 @@ def attribute(case: FirmCase, since: pd.Timestamp | None = None) -> Attribution:
     """From `since` to the case's date. By default from a year before, or from the first result if that is later."""
     if case.today["flags"] & Flag.DEFAULTED:
         case.require_probability()
-    scored = case.history.dropna(subset=[case.model.column, "equity", "equity_vol"])
+    by_accounts = case.model_key == "real_world" and case.today["basis"] == lead.ACCOUNTS
+    needed = ["book_liabilities"] if by_accounts else ["equity", "equity_vol"]
+    scored = case.history.dropna(subset=[case.model.column, *needed])
     if scored.empty or scored["date"].iloc[-1] != case.today["date"]:
         raise InputError(f"{case.label} has no default probability on {case.today['date']:%Y-%m-%d} to explain.")
     first, last = scored["date"].iloc[[0, -1]]
@@ -68,6 +79,7 @@ def attribute(case: FirmCase, since: pd.Timestamp | None = None) -> Attribution:
     ends = ends.assign(close=ends["close"].fillna(1.0), count=ends["equity"] / ends["close"].fillna(1.0))
 
     factors = REAL_WORLD_FACTORS if case.model_key == "real_world" else FACTORS
+    factors = ACCOUNTS_FACTORS if by_accounts else factors
     coalitions = np.arange(2 ** len(factors))
     mixed = pd.DataFrame(
         {
@@ -76,7 +88,8 @@ def attribute(case: FirmCase, since: pd.Timestamp | None = None) -> Attribution:
             for column in columns
         }
     )
-    mixed["equity"] = mixed["close"] * mixed["count"]
+    if not by_accounts:
+        mixed["equity"] = mixed["close"] * mixed["count"]
     if factors is FACTORS:
         fit = structural.implied_assets(mixed, case.settings)
         height = structural.barrier_height(

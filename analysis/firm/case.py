@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis import register
+from brinkwatch.analysis.accounts.unpriced import latest_days, own_months
 from brinkwatch.analysis.declarations import Model
 from brinkwatch.analysis.equity import maturity, structural
 from brinkwatch.analysis.inputs.dates import stale_price_flags
 from brinkwatch.analysis.inputs.defaults import default_dates
 from brinkwatch.analysis.inputs.firms import label_of
-from brinkwatch.analysis.inputs.known import price_dates
+from brinkwatch.analysis.inputs.known import scoring_dates
 from brinkwatch.analysis.inputs.rates import rates_at
 from brinkwatch.analysis.inputs.ratings import each_agency_on, rating_changes, ratings_on
 from brinkwatch.analysis.outlook import lead
@@ -41,23 +42,31 @@ def _rating_changes(snapshot: Snapshot, firm: str, first: pd.Timestamp, last: pd
     return changes[changes["date"].between(first, last)]
 
 
+@lru_cache(maxsize=256)
+def _latest_day(snapshot: Snapshot, firm: str) -> pd.Timestamp:
+    if (dates := scoring_dates(snapshot)).empty:
+        raise InputError("No share prices, statements or ratings are stored yet.")
+    return latest_days(snapshot, pd.Series([firm]), dates[-1]).iloc[0]
+
+
 @lru_cache(maxsize=64)
-def _days(snapshot: Snapshot, firm: str, settings: Settings) -> pd.DataFrame:
+def _days(snapshot: Snapshot, firm: str, settings: Settings, unpriced_until: pd.Timestamp | None) -> pd.DataFrame:
     days = structural.firm_days(snapshot, firm, settings)
+    if unpriced_until:
+        days = pd.concat([days.iloc[:0], own_months(snapshot, firm, unpriced_until)], ignore_index=True)
     return lead.with_standing(snapshot, days, days["date"]).copy()
 
 
 @lru_cache(maxsize=64)
-def _unmoved(snapshot: Snapshot, firm: str, settings: Settings) -> pd.DataFrame:
+def _unmoved(snapshot: Snapshot, firm: str, settings: Settings, unpriced_until: pd.Timestamp | None) -> pd.DataFrame:
     """The real-world probability, which barrier uncertainty does not move, so that its slider stays quick."""
-    return register.with_models(
-        _days(snapshot, firm, structural.without_sliders(settings)), settings, [register.MODELS["real_world"]]
-    )
+    days = _days(snapshot, firm, structural.without_sliders(settings), unpriced_until)
+    return register.with_models(days, settings, [register.MODELS["real_world"]])
 
 
 @lru_cache(maxsize=64)
-def _history(snapshot: Snapshot, firm: str, settings: Settings) -> pd.DataFrame:
-    days = _unmoved(snapshot, firm, replace(settings, uncertainty=DEFAULTS.uncertainty))
+def _history(snapshot: Snapshot, firm: str, settings: Settings, unpriced_until: pd.Timestamp | None) -> pd.DataFrame:
+    days = _unmoved(snapshot, firm, replace(settings, uncertainty=DEFAULTS.uncertainty), unpriced_until)
     return register.with_models(structural.with_probabilities(snapshot, days, settings), settings)
 
 
@@ -91,7 +100,17 @@ class FirmCase:
 
     @property
     def as_of(self) -> pd.Timestamp:
-        return price_dates(self.snapshot)[-1] if self.date is None else self.date
+        return _latest_day(self.snapshot, self.firm) if self.date is None else self.date
+
+    @cached_property
+    def is_unpriced(self) -> bool:
+        """Whether it has no share price up to the date. Its days are then months' ends, with only a standing."""
+        days = structural.firm_days(self.snapshot, self.firm, self.settings)
+        return days.empty or (self.date is not None and self.date < days["date"].iat[0])
+
+    @property
+    def _unpriced_until(self) -> pd.Timestamp | None:
+        return self.as_of if self.is_unpriced else None
 
     def until_date(self, days: pd.DataFrame) -> pd.DataFrame:
         return days if self.date is None else days.iloc[: days["date"].searchsorted(self.date, side="right")]
@@ -99,15 +118,18 @@ class FirmCase:
     @cached_property
     def days(self) -> pd.DataFrame:
         """Calibrated days up to the date, with their standing. Raises InputError if there are none."""
-        days = self.until_date(_days(self.snapshot, self.firm, structural.without_sliders(self.settings)))
-        if days.empty:
+        settings = structural.without_sliders(self.settings)
+        days = self.until_date(_days(self.snapshot, self.firm, settings, self._unpriced_until))
+        if self.is_unpriced and not (days["basis"] != "").any():
             before = "" if self.date is None else f" on or before {self.date:%Y-%m-%d}"
-            raise InputError(f"{self.label} has no share prices{before}.")
+            raise InputError(
+                f"{self.label} has no share prices{before}, nor a rating, nor total assets and liabilities."
+            )
         return days
 
     @cached_property
     def history(self) -> pd.DataFrame:
-        return _history(self.snapshot, self.firm, self.settings).iloc[: len(self.days)]
+        return _history(self.snapshot, self.firm, self.settings, self._unpriced_until).iloc[: len(self.days)]
 
     @cached_property
     def what_if(self) -> pd.DataFrame:
@@ -146,6 +168,8 @@ class FirmCase:
         return bool(self.days["default_point"].iat[-1] > 0 and np.isfinite(self.days["asset_value"].iat[-1]))
 
     def require_result(self) -> "FirmCase":
+        if self.is_unpriced and len(self.days):
+            raise InputError(f"{self.label} has no share prices, which the risk-neutral models need.")
         if not self.has_result:
             reasons = sentences(self.today["flags"] & (MISSING | Flag.NO_DEBT | Flag.ZERO_DEFAULT_POINT))
             raise InputError(f"{self.label} on {self.today['date']:%Y-%m-%d}: {' '.join(reasons)}")
@@ -154,7 +178,8 @@ class FirmCase:
     @cached_property
     def default_date(self) -> pd.Timestamp | None:
         """Of the default that the firm is in on the date asked for, which may be after its last price."""
-        dates = pd.DatetimeIndex([self.as_of, self.today["date"]]).to_numpy("M8[us]")
+        last_news = self.today["accounts_date" if self.is_unpriced else "date"]
+        dates = pd.DatetimeIndex([self.as_of, last_news]).to_numpy("M8[us]")
         found = default_dates(self.snapshot, pd.Series([self.firm]), dates[:1], dates[1:])[0]
         return None if np.isnat(found) else pd.Timestamp(found)
 

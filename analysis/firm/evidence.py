@@ -52,7 +52,8 @@ def _shares(case: FirmCase) -> list[Source]:
 
 def _real_world(case: FirmCase) -> list[Source]:
     curve = replace(case, model_key="real_world").require_probability().real_world_curve(EVIDENCE_HORIZONS)
-    note = "From the rating" if case.today["basis"] == lead.RATING else "Fitted on bankruptcies"
+    notes = {lead.RATING: "From the rating", lead.ACCOUNTS: "From the accounts"}
+    note = notes.get(case.today["basis"], "Fitted on bankruptcies")
     return [Source("real_world", "Our estimate", curve["probability"], is_risk_neutral=False, note=note)]
 
 

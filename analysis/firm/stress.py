@@ -45,11 +45,17 @@ def grade_target(case: FirmCase, grade: str) -> float:
 
 def _levers(case: FirmCase) -> list[str]:
     if case.model_key == "real_world" and case.today["basis"] == lead.RATING:
-        raise InputError(
-            f"The probability of {case.label} is its rating's, which no shock moves. Choose I² to stress it."
-        )
+        remedy = "" if case.is_unpriced else " Choose I² to stress it."
+        raise InputError(f"The probability of {case.label} is its rating's, which no shock moves.{remedy}")
+    if case.model_key == "real_world" and case.today["basis"] == lead.ACCOUNTS:
+        return ["equity", "debt"]
     is_exposed = case.today["foreign_debt"] + case.today["foreign_assets"] > 0
     return [lever for lever in LEVERS if lever != "devaluation" or is_exposed]
+
+
+def lever_name(case: FirmCase, lever: str) -> str:
+    is_book = lever == "equity" and case.today["basis"] == lead.ACCOUNTS and not case.model.is_risk_neutral
+    return "Book equity" if is_book else LEVERS[lever][0]
 
 
 def _probabilities(case: FirmCase, lever: str, changes: np.ndarray) -> np.ndarray:
@@ -83,7 +89,7 @@ def tornado(case: FirmCase) -> pd.DataFrame:
     case.require_probability()
     rows = {}
     for lever in _levers(case):
-        label = "Home currency" if lever == "devaluation" else LEVERS[lever][0]
+        label = "Home currency" if lever == "devaluation" else lever_name(case, lever)
         moves = STANDARD_SHOCK * np.array([1, -1] if lever == "devaluation" else [-1, 1])
         rows[f"{label} ±{STANDARD_SHOCK:.0%}"] = _probabilities(case, lever, moves)
     levels = np.clip(case.settings.uncertainty + np.array([-1, 1]), 0, 9.5)

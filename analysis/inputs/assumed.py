@@ -13,6 +13,7 @@ class Assumed(IntFlag):
     DOLLARS = auto()
     ROUGH_EXCHANGE_RATE = auto()
     TYPICAL_SIZE = auto()
+    NO_WORKING_CAPITAL = auto()
 
 
 # The words in an export, and the sentence on a page.
@@ -33,6 +34,10 @@ _WORDS = {
         "No rate to the US dollar is stored, so a rough built-in one gives the firm's size.",
     ),
     Assumed.TYPICAL_SIZE: ("typical size assumed", "No rate to the US dollar is stored, so a typical size is assumed."),
+    Assumed.NO_WORKING_CAPITAL: (
+        "without working capital",
+        "The probability does without working capital, which needs current assets and current liabilities.",
+    ),
 }
 
 

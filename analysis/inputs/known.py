@@ -1,5 +1,6 @@
 """What was known on each date, as a digest. A cached result keyed by it outlives the arrival of later data."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -13,6 +14,7 @@ from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.parallel.workers import FIRMS_AT_ONCE, for_each, in_groups
 
 _SCORED_FROM = tuple(name for name, table in TABLES.items() if table.feeds_scores)
+_UNPRICED_NEWS = ("balance_sheets", "income_statements", "ratings")
 _ALWAYS = pd.Timestamp("1700-01-01")
 
 
@@ -63,6 +65,22 @@ def has_digests(snapshot: Snapshot) -> bool:
 def price_dates(snapshot: Snapshot) -> pd.DatetimeIndex:
     """Every day that has a price, sorted."""
     return pd.DatetimeIndex(_daily_digests(snapshot, "prices").index)
+
+
+def last_publication(snapshot: Snapshot, firms: Sequence[str] | None = None) -> pd.Timestamp:
+    """Of any statement of these firms; NaT if there is none."""
+    tables = (snapshot.table(name, firms) for name in ("balance_sheets", "income_statements"))
+    return pd.DatetimeIndex([publication_dates(rows).max() for rows in tables]).as_unit("us").max()
+
+
+def scoring_dates(snapshot: Snapshot) -> pd.DatetimeIndex:
+    """`price_dates`; or, where there are no prices, every day from the first statement or rating to the last news."""
+    if snapshot.row_count("prices"):
+        return price_dates(snapshot)
+    days = [day for name in _UNPRICED_NEWS for day in _daily_digests(snapshot, name).index]
+    if not days:
+        return pd.DatetimeIndex([]).as_unit("us")
+    return pd.date_range(min(days), max([*days, *_daily_digests(snapshot, "defaults").index]), unit="us")
 
 
 def digests_known_on(snapshot: Snapshot, dates: pd.DatetimeIndex, tables: tuple[str, ...] = _SCORED_FROM) -> list[str]:

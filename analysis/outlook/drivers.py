@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis.accounts import model as accounts
 from brinkwatch.analysis.outlook import lead, market
 
 # Round figures for a middling listed firm. They are only the point that effects are told from.
@@ -41,7 +42,7 @@ _WORDING = {
 def drivers(rows: pd.DataFrame) -> list[list[Driver]]:
     """For each row that has its standing, the logit's terms, the one that raises the odds most first.
 
-    A row whose probability is not the market's has none.
+    A row whose probability is its rating's has none.
     """
     terms, logits = market.logit_terms(rows), market.shipped().logits
     figures = {
@@ -58,4 +59,7 @@ def drivers(rows: pd.DataFrame) -> list[list[Driver]]:
             odds = float(np.exp(slope * (terms[name][at] - _TYPICAL[name])))
             found[at].append(Driver(label, wording(figures[name][at]), odds))
         found[at].sort(key=lambda driver: -driver.odds)
+    if (by_accounts := np.flatnonzero(rows["basis"] == lead.ACCOUNTS)).size:
+        for at, effects in zip(by_accounts, accounts.effects(rows.iloc[by_accounts]), strict=True):
+            found[at] = [Driver(*effect) for effect in effects]
     return found

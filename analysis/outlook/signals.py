@@ -5,13 +5,15 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis.accounts import model as accounts
 from brinkwatch.analysis.inputs.daily import daily_inputs
+from brinkwatch.analysis.outlook.lead import ACCOUNTS
 from brinkwatch.analysis.outlook.market import with_steady_notch
 from brinkwatch.analysis.outlook.signals_fit import Coefficients, chosen, columns_of, cutoffs_of, fits_known_on, shipped
 from brinkwatch.analysis.outlook.signals_inputs import MARKET_INPUTS, Basis, signal_inputs
 from brinkwatch.analysis.outlook.signals_peers import neighbours
 from brinkwatch.analysis.settings import DEFAULTS, Settings
-from brinkwatch.analysis.status import MISSING, Flag, has
+from brinkwatch.analysis.status import MISSING, UNPRICED, Flag, has
 from brinkwatch.data.rating_scale import NOTCHES
 from brinkwatch.data.snapshot import Snapshot
 
@@ -61,7 +63,7 @@ def signals(
     They depend on the firm and its price date, and on no setting. `rating_gap` is in notches, and positive where the
     implied rating is the worse. `prior` replaces the shipped coefficients.
     """
-    priced = rows[rows["date"].notna()].filter(MARKET_INPUTS)
+    priced = rows[rows["date"].notna() & ~has(rows.get("flags", 0), UNPRICED)].filter(MARKET_INPUTS)
     found = pd.DataFrame(columns=[*_FITTED, *_CARRIED], dtype=float).assign(rating="")
     if len(priced):
         if len(priced.columns) < len(MARKET_INPUTS):
@@ -80,16 +82,32 @@ def _status_words(basis: int) -> str:
     return "; ".join(words for flag, words in _STATUS_WORDS.items() if basis & flag)
 
 
+def _with_accounts(rows: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
+    """Where the probability comes from the accounts, so does the implied rating."""
+    if "basis" not in rows:
+        return found
+    implied = found["implied_notch"].mask(rows["basis"] == ACCOUNTS, accounts.first_year(rows)[1])
+    is_unpriced = has(rows["flags"], UNPRICED)
+    notch = found["notch"].mask(is_unpriced, rows["agency_notch"])
+    return found.assign(
+        implied_notch=implied,
+        implied_rating=implied.round().map(dict(enumerate(NOTCHES))).astype("str"),
+        notch=notch,
+        rating=found["rating"].astype("str").mask(is_unpriced, rows["agency_rating"]),
+        rating_gap=implied - notch,
+    )
+
+
 def with_signals(rows: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
     """Rows of `score` joined to their `signals`, whose `basis` becomes `signal_basis`. The status covers both."""
     basis, flags = found["basis"].to_numpy(), rows["flags"]
     # A blank currency is the norm in a book of one currency, so it is a doubt only where the rate is one too.
     basis = np.where(has(flags, Flag.ASSUMED_RATE | Flag.ASSUMED_CURRENCY), basis, basis & ~int(Basis.NO_CURRENCY))
     basis = np.where(has(flags, Flag.DEFAULTED), basis & ~int(Basis.IN_DEFAULT), basis)
-    unexplained = np.where(has(flags, MISSING), 0, int(Basis.NO_INPUTS))
+    unexplained = np.where(has(flags, MISSING | UNPRICED), 0, int(Basis.NO_INPUTS))
     basis = np.where(basis & int(Basis.NO_INPUTS), unexplained, basis)
     words = pd.Series(basis, rows.index).map({value: _status_words(int(value)) for value in np.unique(basis)})
     words = words.astype("str")
     status = rows["status"].where(words == "", words.where(rows["status"] == "ok", rows["status"] + "; " + words))
-    found = found.rename(columns={"basis": "signal_basis"})
+    found = _with_accounts(rows, found).rename(columns={"basis": "signal_basis"})
     return rows.join(found.drop(columns=found.columns.intersection(rows.columns))).assign(status=status)

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis import register
+from brinkwatch.analysis.accounts import model as accounts
 from brinkwatch.analysis.inputs.defaults import default_events
 from brinkwatch.analysis.inputs.firms import directory
+from brinkwatch.analysis.outlook.lead import ACCOUNTS
 from brinkwatch.analysis.outlook.market import FITTED_ON
 from brinkwatch.analysis.validation import comparison
 from brinkwatch.analysis.validation.comparison import Sample
@@ -103,7 +105,7 @@ def record(panel: Panel, signal: str | None = None, alarm: float = ALARM) -> Rec
     with np.errstate(divide="ignore", invalid="ignore"):
         level = Estimate.of(probability.mean() / happened.mean(), predicted / observed, null=1.0)
     is_top = (found.rows.groupby("month")[signal].rank(pct=True) > 0.9).to_numpy(float)
-    is_alarm, dates = probability >= alarm, found.rows["date"]
+    is_alarm = probability >= alarm
     defaults, histories = _each_default(panel, signal, alarm)
     return Record(
         signal=signal,
@@ -121,5 +123,10 @@ def record(panel: Panel, signal: str | None = None, alarm: float = ALARM) -> Rec
         false_alarms=float(1 - happened[is_alarm].mean()) if is_alarm.any() else np.nan,
         defaults=defaults,
         histories=histories,
-        overlap=float(np.any([dates.between(*period) for period in FITTED_ON.values()], axis=0).mean()),
+        overlap=float(_was_fitted_on(found.rows).mean()),
     )
+
+
+def _was_fitted_on(rows: pd.DataFrame) -> np.ndarray:
+    by_market = np.any([rows["date"].between(*period) for period in FITTED_ON.values()], axis=0)
+    return np.where(rows["basis"] == ACCOUNTS, rows["date"].between(*accounts.FITTED_ON), by_market)

@@ -141,8 +141,9 @@ def overlap(found: defaults.Record, is_demo: bool) -> str:
     if is_demo or not found.overlap or found.signal != "real_world_pd":
         return ""
     return (
-        f"{found.overlap:.0%} of the months tested overlap those that the shipped model was fitted on, 2015–17 and "
-        "2021–24. If these are listed US firms, it may have seen them, and the figures are then somewhat too good."
+        f"{found.overlap:.0%} of the months tested overlap those that the shipped model was fitted on: 2015–17 and "
+        "2021–24 for share prices, and 2004–12 for accounts. If these are listed US firms, it may have seen them, and "
+        "the figures are then somewhat too good."
     )
 
 

@@ -11,7 +11,7 @@ from brinkwatch.analysis.book.score_table import signalled_parts
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.firm.currency import CurrencyCase
 from brinkwatch.analysis.inputs.firms import directory
-from brinkwatch.analysis.inputs.known import price_dates
+from brinkwatch.analysis.inputs.known import scoring_dates
 from brinkwatch.analysis.outlook.signals_inputs import WARNING_DAYS, days_to_event, rating_events
 from brinkwatch.data.cache import is_remembered, remembered
 from brinkwatch.data.rating_scale import DEFAULT_NOTCH, letter_grade
@@ -118,7 +118,7 @@ def _rows(snapshot: Snapshot, as_of: pd.Timestamp, known_until: pd.Timestamp, pr
 
 def _known_until(snapshot: Snapshot, date: pd.Timestamp | None) -> pd.Timestamp:
     """With no date asked for, defaults that came after the last price count too."""
-    return max([price_dates(snapshot)[-1], *snapshot.table("defaults")["date"]]) if date is None else date
+    return max([scoring_dates(snapshot)[-1], *snapshot.table("defaults")["date"]]) if date is None else date
 
 
 def _key(snapshot: Snapshot, date: pd.Timestamp | None) -> tuple[object, ...]:
@@ -131,9 +131,9 @@ def is_prepared(snapshot: Snapshot, date: pd.Timestamp | None) -> bool:
 
 def prepare(snapshot: Snapshot, date: pd.Timestamp | None, progress: Progress) -> tuple[pd.Timestamp, pd.DataFrame]:
     """The slow part of `panel`. It is kept on disk, so another process can do it."""
-    prices = price_dates(snapshot)
+    prices = scoring_dates(snapshot)
     if prices.empty or (date is not None and date < prices[0]):
-        raise InputError("No share prices are stored up to this date, so there are no signals to test.")
+        raise InputError("No share prices or statements are stored up to this date, so there are no signals to test.")
     as_of = prices[-1] if date is None else date
     return as_of, remembered(
         _key(snapshot, date), lambda: _rows(snapshot, as_of, _known_until(snapshot, date), progress)

@@ -1,6 +1,7 @@
 """One firm's probabilities over time and by horizon, and I²'s barrier."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -66,11 +67,36 @@ def _default_mark(case: FirmCase) -> dict[str, Any]:
     }
 
 
+def _unpriced_history(case: FirmCase, peers: Sequence[FirmCase], error_band: bool) -> go.Figure:
+    days, steps = case.history, {"shape": "hv"}
+    x, column = chart_dates(days["date"]), "real_world_pd"
+    traces = [line(x, days[column], "Real-world", "real_world", width=2.2, line=steps)]
+    traces[0]["mode"] = "lines" if len(days) > 1 else "markers"
+    if case.shock:
+        traces.append(line(x, case.what_if[column], "Real-world, what-if", "what_if", line=steps))
+    if error_band:
+        traces += theme.band(x, *lead.interval(days, case.settings.horizon), "Range", theme.INK, 0.12)
+    for peer, colour in zip(peers, cycle(_PEER_COLOURS)):
+        style = {"color": colour, "dash": "dashdot"}
+        traces.append(line(chart_dates(peer.history["date"]), peer.history[column], peer.label, width=1.3, line=style))
+    return chart(
+        traces + rating_marks(case, days[column]),
+        f"{case.label}: default probability over time",
+        caption(case, "real-world", assumed_words(case), f"what-if: {case.shock}" if case.shock else ""),
+        **_default_mark(case),
+        xaxis=date_axis(),
+        yaxis=probability_axis(within(case), *(trace["y"] for trace in traces)),
+        hovermode="x unified",
+    )
+
+
 def history(case: FirmCase, peers: Sequence[FirmCase] = (), error_band: bool = False, light: bool = False) -> go.Figure:
     """`light` thins the older part of the supporting lines on a long history, where a pixel spans days anyway.
 
     That makes it quicker to redraw. The chosen model's line and I²'s keep every day.
     """
+    if case.is_unpriced:
+        return _unpriced_history(case, peers, error_band)
     days = case.history
     x, position = chart_dates(days["date"]), np.arange(len(days))
     is_thinned = light and len(days) > _LONG_HISTORY
@@ -203,7 +229,7 @@ def barrier_today(case: FirmCase) -> go.Figure:
 def probability_terms(
     table: pd.DataFrame, name: str, subtitle: str, what_if: pd.DataFrame | None = None, moved: str = "i2"
 ) -> go.Figure:
-    models = [model for model in usual_models() if model.column in table]
+    models = [model for model in usual_models() if model.column in table and table[model.column].notna().any()]
     traces = [line(table["horizon"], table[model.column], model.label, model.key) for model in models]
     if what_if is not None:
         traces.append(line(what_if["horizon"], what_if[f"{moved}_pd"], f"{MODELS[moved]}, what-if", "what_if"))

@@ -8,7 +8,7 @@ from brinkwatch.analysis.declarations import Model
 from brinkwatch.analysis.firm.attribution import Attribution
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.firm.evidence import Evidence, Source
-from brinkwatch.analysis.firm.stress import LEVERS, ReverseStress
+from brinkwatch.analysis.firm.stress import ReverseStress, lever_name
 from brinkwatch.components import formats
 
 # Sources count as disagreeing when one is this many times another, and above 0.1%.
@@ -91,8 +91,9 @@ def what_would_break_it(case: FirmCase, stress: ReverseStress, grade: str = "") 
     target = formats.probability(stress.target) + (f", the historical default rate of {grade}," if grade else "")
     if case.probability >= stress.target:
         return f"The {name_of(case.model)} is already at or above {target.rstrip(',')}."
+    phrases = _MOVES | ({"equity": "a {} fall in book equity"} if lever_name(case, "equity") == "Book equity" else {})
     moves = [
-        _MOVES[lever].format(formats.percent(abs(change), 1 if abs(change) < 1 else 0))
+        phrases[lever].format(formats.percent(abs(change), 1 if abs(change) < 1 else 0))
         for lever, change in stress.changes.items()
         if not math.isnan(change)
     ]
@@ -111,9 +112,14 @@ def stress_table(case: FirmCase, stress: ReverseStress) -> pd.DataFrame:
         "volatility": lambda factor: formats.percent(today["asset_vol" if is_structural else "typical_vol"] * factor),
         "devaluation": lambda _: formats.MISSING,
     }
+    if lever_name(case, "equity") == "Book equity":
+        owed = today["book_liabilities"]
+        shares = {"equity": 1 - owed, "debt": owed if pd.isna(today["book_debt"]) else today["book_debt"]}
+        levels["equity"] = lambda factor: f"{formats.percent(shares['equity'] * factor, 0)} of today's assets"
+        levels["debt"] = lambda factor: f"{formats.percent(shares['debt'] * factor, 0)} of today's assets"
     rows = [
         (
-            "Debt (default point)" if lever == "debt" and is_structural else LEVERS[lever][0],
+            "Debt (default point)" if lever == "debt" and is_structural else lever_name(case, lever),
             "Not enough alone" if math.isnan(change) else formats.percent(change, signed=lever != "devaluation"),
             levels[lever](1),
             formats.MISSING if math.isnan(change) else levels[lever](1 + change),

@@ -1,6 +1,7 @@
 """What pages and reports say about one firm, in words and small tables."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,8 @@ from brinkwatch.analysis.inputs.assumed import Assumed
 from brinkwatch.analysis.inputs.ratings import standard_ratings
 from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.outlook.drivers import Driver, drivers
-from brinkwatch.analysis.settings import ASSET_METHODS, DEFAULT_POINTS, DEFAULTS, VOLATILITIES, Settings
-from brinkwatch.analysis.status import FACTS, MISSING, Flag, beyond_barrier, sentences, status_of
+from brinkwatch.analysis.settings import ASSET_METHODS, DEFAULT_POINTS, DEFAULTS, NO_SHOCK, VOLATILITIES, Settings
+from brinkwatch.analysis.status import FACTS, MISSING, UNPRICED, Flag, beyond_barrier, sentences, status_of
 from brinkwatch.components import formats
 from brinkwatch.models.incomplete_information import DEFAULT_UNCERTAINTY
 
@@ -33,10 +34,12 @@ def caption(case: FirmCase, *details: str, barrier: bool = True, flags: int = 0)
     """A chart's subtitle: its date, settings and doubts, so that it stands alone on a slide."""
     flags = int(case.today["flags"]) | int(flags)
     flags = (flags if barrier else beyond_barrier(flags)) & ~int(Flag.DEFAULTED)
+    source, flags = flags & int(Flag.FROM_ACCOUNTS | Flag.FROM_RATING), flags & ~int(UNPRICED)
     parts = [
         f"As of {formats.day(case.today['date'])}",
         *details,
-        f"barrier uncertainty {case.settings.uncertainty:g}" if barrier else "",
+        status_of(source) if source else "",
+        f"barrier uncertainty {case.settings.uncertainty:g}" if barrier and not case.is_unpriced else "",
         *unusual_settings(case.settings),
         f"caution: {status_of(flags)}" if flags else "",
         f"defaulted on {formats.day(case.default_date)}" if case.default_date else "",
@@ -121,6 +124,8 @@ def cautions(case: FirmCase) -> list[str]:
 def remarks(case: FirmCase) -> list[str]:
     """What is unusual or assumed, and is no sign of a mistake."""
     facts = case.today["flags"] & int(FACTS) & ~int(Flag.DEFAULTED)
+    if case.shock and case.today["basis"] == lead.ACCOUNTS:
+        return [*remarks(replace(case, shock=NO_SHOCK)), "A shock to the share price is applied to book equity."]
     # A blank currency is the norm in a book of one currency, and the rate's own flag says when it matters.
     return sentences(facts) + assumed.in_sentences(case.today["assumed"] & ~int(Assumed.DOLLARS))
 
@@ -168,15 +173,35 @@ def key_numbers(case: FirmCase, place: Place | None = None, implied_rating: str 
             figure("Real-world probability", "real_world_pd", formats.probability, interval),
             ("Within 5 years", formats.probability(curve["probability"].iloc[1]), "real-world"),
         ]
-    numbers = [*leading, figure("I² probability", "i2_pd", formats.probability, f"{horizon}, risk-neutral")]
+    numbers = list(leading)
+    if not case.is_unpriced:
+        numbers.append(figure("I² probability", "i2_pd", formats.probability, f"{horizon}, risk-neutral"))
     if implied_rating:
-        numbers.append(("Implied rating", implied_rating, "from the market and accounts"))
+        source = "the accounts" if today["basis"] == lead.ACCOUNTS else "the market and accounts"
+        numbers.append(("Implied rating", implied_rating, f"from {source}"))
     numbers.append(rating_number(case))
     return [*numbers, place_number(place)] if place else numbers
 
 
+def _unpriced_inputs(case: FirmCase) -> list[tuple[str, str, str, str]]:
+    today, shares = case.today, {"liabilities": "Liabilities", "earnings": "Net income", "liquidity": "Working capital"}
+    dated, source = formats.day(today["accounts_date"]), "The latest published accounts"
+    rows = [
+        (f"{label} ÷ assets", formats.percent(today[f"book_{name}"]), dated, source) for name, label in shares.items()
+    ]
+    rows.append(("Total assets", formats.money(np.exp(today["book_dollars"]) * 1e9, "USD"), dated, source))
+    found = f"Within {formats.horizon(case.settings.horizon)}, from the {today['basis'] or 'inputs above'}"
+    return [
+        *rows,
+        ("Real-world probability", formats.probability(today["real_world_pd"]), formats.day(today["date"]), found),
+    ]
+
+
 def inputs_table(case: FirmCase) -> pd.DataFrame:
     """Every input behind the last day's probability, with its date and origin."""
+    columns = ["Input", "Value", "As of", "Where it comes from"]
+    if case.is_unpriced:
+        return pd.DataFrame(_unpriced_inputs(case), columns=columns)
     today, settings = case.today, case.settings
     date, currency = formats.day(today["date"]), today["currency"]
     published = f"published {formats.day(today['published'])}" + (" (assumed)" if today["publication_assumed"] else "")
@@ -240,4 +265,4 @@ def inputs_table(case: FirmCase) -> pd.DataFrame:
             f"Within {formats.horizon(settings.horizon)}, at a drift of {formats.percent(today['horizon_rate'], 2)}",
         ),
     ]
-    return pd.DataFrame(rows, columns=["Input", "Value", "As of", "Where it comes from"])
+    return pd.DataFrame(rows, columns=columns)

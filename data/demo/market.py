@@ -8,6 +8,7 @@ import pandas as pd
 
 from brinkwatch.data.demo import credit
 from brinkwatch.data.demo.accounts import accounts_of
+from brinkwatch.data.demo.borrowers import private_tables
 from brinkwatch.data.demo.cast import cast
 from brinkwatch.data.demo.economy import simulate_economy
 from brinkwatch.data.demo.firm_paths import Path, simulate_firm
@@ -61,4 +62,6 @@ def simulate(seed: int = SEED) -> Market:
             columns=["firm", "currency", "asset_share", "debt_share"],
         ),
     }
+    for name, rows in private_tables(economy.days[-1], np.random.default_rng([seed, 18])).items():
+        tables[name] = pd.concat([tables[name], rows])
     return Market(tables, pd.concat((path.truth for path in paths), ignore_index=True))

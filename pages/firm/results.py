@@ -1,6 +1,7 @@
 """The firm page's finding, and its history, term structure, barrier and inputs tabs."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import dash
@@ -13,7 +14,10 @@ from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.status import MISSING, sentences
 from brinkwatch.components import cards, formats
 from brinkwatch.components.figures import firm as figures
+from brinkwatch.components.text import accounts as accounts_text
 from brinkwatch.components.text import firm as firm_text
+from brinkwatch.components.theme import message_chart
+from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.pages.firm.controls import BASE, CASE, ERROR_BAND, INPUTS_DAY, PEERS, RECOVERY, TABS, page, shocked_case
 from brinkwatch.pages.shared.choices import RATE, case_of
@@ -33,6 +37,11 @@ def _peers(case: FirmCase, firms: list[str]) -> tuple[list[FirmCase], list[str]]
     return peers, problems
 
 
+@lru_cache(maxsize=64)
+def _both_views(snapshot: Snapshot, firm: str, date: pd.Timestamp | None) -> str:
+    return accounts_text.both_views_of(FirmCase(snapshot, firm, date))
+
+
 # One request brings the finding and the main chart, which keeps the sliders quick.
 @page.updates(
     Output("firm-summary", "children"),
@@ -46,11 +55,14 @@ def summary(view: View) -> tuple[Any, Any, bool]:
     flags = case.today["flags"]
     place = place_if_quick(case.snapshot, case.firm, case.as_of)
     implied = "" if case.default_date else firm_signals(case.snapshot, case.firm, case.date).implied_rating
-    why, remarks = firm_text.why(case), firm_text.remarks(case)
+    why, remarks = (
+        f"{firm_text.why(case)} {_both_views(case.snapshot, case.firm, case.date)}".strip(),
+        firm_text.remarks(case),
+    )
     content = [
         cards.finding(firm_text.headline(case)),
         html.P(why, className="why") if why else None,
-        cards.missing(" ".join(sentences(flags & MISSING))) if flags & MISSING else None,
+        cards.missing(" ".join(sentences(flags & MISSING))) if flags & MISSING and not case.is_unpriced else None,
         cards.warnings(firm_text.cautions(case) + problems),
         cards.key_figures(*(cards.key_figure(*figure) for figure in firm_text.key_numbers(case, place, implied))),
         html.P(" ".join(remarks), className="remarks") if remarks else None,
@@ -80,12 +92,14 @@ def terms(view: View) -> tuple[Any, ...]:
             "Merton's expected recovery": rows["expected_recovery"].map(formats.percent),
         }
     )
-    subtitle = firm_text.caption(
-        case, "lines other than the real-world one are risk-neutral", f"what-if: {case.shock}" if case.shock else ""
-    )
+    kinds = "real-world" if case.is_unpriced else "lines other than the real-world one are risk-neutral"
+    shown = shown.loc[:, (shown != formats.MISSING).any()]
+    subtitle = firm_text.caption(case, kinds, f"what-if: {case.shock}" if case.shock else "")
     return (
         figures.probability_terms(table, case.label, subtitle, what_if, case.model_key),
-        figures.spread_terms(case, table, recovery, what_if),
+        message_chart("These spreads need a share price.")
+        if case.is_unpriced
+        else figures.spread_terms(case, table, recovery, what_if),
         html.Div(cards.table(shown, numeric=list(shown.columns[1:])), className="panel"),
     )
 

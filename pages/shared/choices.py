@@ -71,7 +71,7 @@ def ranked_firms(view: View) -> list[str]:
     """Riskiest first; or by id, where ranking would mean a wait."""
     if is_quick(view.snapshot, view[DATE]):
         return list(watchlist(view.snapshot, view[DATE])["firm"])
-    return view.snapshot.firms_in("prices")
+    return view.snapshot.firms_in("prices") or view.snapshot.firm_ids()
 
 
 def chosen_firm(view: View) -> str:

@@ -87,7 +87,7 @@ class Drawing:
 class Page:
     path: str
     name: str
-    order: int
+    order: float
     controls: Sequence[Control] = ()
     """Every one of these must be in the layout."""
     announces_demo: bool = True

@@ -30,8 +30,10 @@ def _panel(name: str, *charts: str) -> list[Any]:
 
 @page.layout
 def layout(view: View) -> list[Any]:
-    if not view.snapshot.row_count("prices"):
-        raise InputError("No share prices are stored. This page tests signals on defaults and rating changes.")
+    if not view.snapshot.row_count("prices") and not view.snapshot.row_count("balance_sheets"):
+        raise InputError(
+            "No share prices or statements are stored. This page tests signals on defaults and rating changes."
+        )
     if not any(view.snapshot.row_count(table) for table in ("ratings", "defaults", "cds")):
         raise InputError("No agency ratings or defaults are stored, so there is nothing to test the signals on.")
     outcome = outcome_of(view)

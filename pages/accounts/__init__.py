@@ -1,0 +1,1 @@
+"""The accounts page: what do the statements say?"""

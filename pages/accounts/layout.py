@@ -1,0 +1,61 @@
+"""The accounts page's layout."""
+
+from typing import Any
+
+from dash import html
+
+from brinkwatch.analysis.accounts.what_if import TAX_RATE
+from brinkwatch.components import cards
+from brinkwatch.components.cards import chart_card
+from brinkwatch.components.controls import reset_button
+from brinkwatch.components.text.accounts import FITTED_ON
+from brinkwatch.pages.accounts import controls, form
+from brinkwatch.pages.accounts.controls import page
+from brinkwatch.pages.shared.choices import firm_bar
+from brinkwatch.pages.shared.page import View
+
+
+def _panels(view: View) -> dict[str, Any]:
+    levers = [
+        cards.group_heading("What if", reset_button(controls.LEVERS)),
+        *map(view.show, controls.LEVERS),
+        cards.group_heading("Covenants"),
+        *map(view.show, controls.LEVELS.values()),
+    ]
+    what_if = [html.Div(id="accounts-what-if"), chart_card("accounts-what-if-terms", 320)]
+    return {
+        "spread": [
+            html.Div(id="accounts-spread"),
+            cards.toolbar(view.show(controls.RATIO, placeholder="The first key ratio", searchable=False)),
+            cards.side_by_side(chart_card("accounts-trend", 320), chart_card("accounts-earnings", 320)),
+        ],
+        "probability": [
+            html.Div(id="accounts-outlook"),
+            cards.side_by_side(chart_card("accounts-terms", 340), chart_card("accounts-history", 340)),
+        ],
+        "what-if": cards.beside(what_if, levers),
+        "new": form.panel(view),
+    }
+
+
+@page.layout
+def layout(view: View) -> list[Any]:
+    return [
+        firm_bar(view, view.show(controls.PERIODS), view.show(controls.LEASES)),
+        html.Div(id="accounts-summary", className="summary"),
+        view.show(controls.TABS, panels=_panels(view)),
+        cards.method(
+            "Each column is a balance sheet with the twelve months that end on it, as last restated by the date. "
+            "Open a ratio's name for its formula and inputs. Rank 1 is the best, among up to 100 firms of the sector "
+            "that are nearest in size. “Strong” and “weak” are rules of thumb for an industrial firm.",
+            f"{FITTED_ON} A private or foreign firm may fail more or less often than they did. Its implied rating "
+            "is a regression on agencies' ratings of large firms, or the probability's grade if that is worse.",
+            cards.formula(
+                "log odds = a + b·tanh(liabilities ÷ assets) + c·tanh(10 × net income ÷ assets) "
+                "+ d·working capital ÷ assets + e·ln(assets above USD 1 bn)"
+            ),
+            f"A what-if replays the latest year. Its change in profit, after tax at {TAX_RATE:.0%}, goes to cash and "
+            "equity, and what cash cannot pay is borrowed. Covenant headroom holds net debt and interest as they are.",
+            source="Altman (1968) for Z, and his later Z″; failures from Lombardo, Pellegrino and others (CC BY 4.0).",
+        ),
+    ]

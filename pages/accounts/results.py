@@ -1,0 +1,127 @@
+"""The accounts page's finding, spread, probability and what-if."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from dash import Output, html
+
+from brinkwatch.analysis.accounts.case import AccountsCase
+from brinkwatch.analysis.accounts.ratios import KEY_RATIOS, RATIOS, with_lines
+from brinkwatch.analysis.accounts.what_if import changed, headroom
+from brinkwatch.analysis.inputs import assumed
+from brinkwatch.components import cards, formats
+from brinkwatch.components.figures import accounts as figures
+from brinkwatch.components.text import accounts as text
+from brinkwatch.components.theme import message_chart
+from brinkwatch.pages.accounts.controls import BASE, LEVELS, LEVERS, RATIO, TABS, case_of, change_of, page
+from brinkwatch.pages.shared.page import View
+
+
+def _panel(table: pd.DataFrame, text_columns: int = 1, style: str = "") -> Any:
+    shown = cards.table(table, numeric=list(table.columns[text_columns:]))
+    return html.Div(shown, className=f"panel {style}".strip())
+
+
+def opening(case: AccountsCase) -> list[Any]:
+    numbers = text.key_numbers(case, 5)
+    if outlook := case.outlook:
+        chance = formats.probability(outlook.probability)
+        numbers.insert(0, ("Probability from accounts", chance, f"1 year, real-world; {outlook.implied_rating}"))
+    return [
+        cards.finding(text.headline(case)),
+        cards.warnings(text.cautions(case)),
+        cards.key_figures(*(cards.key_figure(*figure) for figure in numbers)),
+        html.P(f"{text.both_views(case)} {text.FITTED_ON}".strip(), className="remarks") if outlook else None,
+    ]
+
+
+def spread_tables(case: AccountsCase) -> list[Any]:
+    statements, ratios = text.statements_table(case), text.ratios_table(case)
+    ratios["Ratio"] = [
+        html.Details([html.Summary(label), html.P(text.workings(case, key))]) for key, label in ratios["Ratio"].items()
+    ]
+    # Blank columns keep each year's ratios under its statements.
+    blank = {" " * (at + 1): "" for at in range(len(ratios.columns) - len(statements.columns))}
+    return [
+        _panel(statements.assign(**blank), style=f"spread spread-{len(blank)}"),
+        _panel(ratios, style=f"spread spread-{len(blank)}") if len(ratios) else None,
+        html.P(text.left_out(case), className="remarks"),
+    ]
+
+
+@page.updates(Output("accounts-summary", "children"), on=[*BASE, TABS])
+def summary(view: View) -> Any:
+    # Another firm's finding above the form would pass for the typed borrower's.
+    return None if view[TABS] == "new" else opening(case_of(view))
+
+
+@page.updates(
+    Output("accounts-spread", "children"), Output("accounts-earnings", "figure"), on=BASE, tab=(TABS, "spread")
+)
+def spread(view: View) -> tuple[Any, Any]:
+    case = case_of(view)
+    return spread_tables(case), figures.earnings_and_debt(case)
+
+
+@page.updates(Output("accounts-trend", "figure"), on=[*BASE, RATIO], tab=(TABS, "spread"))
+def trend(view: View) -> Any:
+    case = case_of(view)
+    first = next((key for key in (*KEY_RATIOS, *RATIOS) if key in case.ratios), KEY_RATIOS[0])
+    return figures.ratio_trend(case, view[RATIO] or first)
+
+
+@page.updates(
+    Output("accounts-outlook", "children"),
+    Output("accounts-terms", "figure"),
+    Output("accounts-history", "figure"),
+    on=BASE,
+    tab=(TABS, "probability"),
+)
+def probability(view: View) -> tuple[Any, ...]:
+    case = case_of(view)
+    outlook = case.require_outlook()
+    curve = outlook.curve(np.array([1.0, 3.0, 5.0, 10.0]))
+    terms = curve.map(formats.probability).set_axis(["Probability", "Low", "High"], axis=1)
+    terms.insert(0, "Within", curve.index.map(formats.horizon))
+    content = [
+        cards.answer(text.probability_sentence(outlook)),
+        html.P(" ".join(assumed.in_sentences(outlook.inputs["assumed"].iloc[0])), className="remarks"),
+        cards.side_by_side(_panel(text.drivers_table(outlook), 2), _panel(terms)),
+    ]
+    return content, figures.by_horizon(case), figures.over_time(case)
+
+
+@page.updates(
+    Output("accounts-what-if", "children"),
+    Output("accounts-what-if-terms", "figure"),
+    on=[*BASE, *LEVERS, *LEVELS.values()],
+    tab=(TABS, "what-if"),
+)
+def what_if(view: View) -> tuple[Any, Any]:
+    case, change = case_of(view), change_of(view)
+    before = with_lines(case.latest, case.leases)
+    after = with_lines(changed(case.latest, change), case.leases) if change else None
+    sides = {"As it is": before} | ({} if after is None else {"What-if": after})
+    levels = {key: view[control] for key, control in LEVELS.items() if view[control] is not None}
+    tests = {name: [headroom(side, key, level) for key, level in levels.items()] for name, side in sides.items()}
+    moved = None if after is None else case.outlook_of(after)
+    if case.outlook and moved:
+        sentence = (
+            f"With {change}, the probability from accounts would go from "
+            f"{formats.probability(case.outlook.probability)} to {formats.probability(moved.probability)} within a "
+            f"year, and the implied rating from {case.outlook.implied_rating} to {moved.implied_rating}."
+        )
+    else:
+        year = f"the year to {formats.day(before['date'].iloc[0])}"
+        sentence = (
+            f"This is {year} with {change}." if change else f"Move a slider to replay {year}, or type a covenant."
+        )
+    content = [
+        cards.answer(f"{sentence} {text.covenant_sentence(list(tests.values())[-1])}".strip()),
+        _panel(text.covenant_table(tests), len(tests)) if levels else None,
+        _panel(text.what_if_table(before, after)),
+    ]
+    if case.outlook is None:
+        return content, message_chart("The accounts give no probability: the firm is in default, or lacks its totals.")
+    return content, figures.by_horizon(case, (change, moved) if moved else None)

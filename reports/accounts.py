@@ -1,0 +1,33 @@
+"""A firm's pack's page of accounts."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from brinkwatch.analysis.accounts.case import AccountsCase
+from brinkwatch.components.figures import accounts as figures
+from brinkwatch.components.text import accounts as text
+from brinkwatch.data.snapshot import Snapshot
+from brinkwatch.errors import InputError
+from brinkwatch.reports.pack import Chart, Pack, Table
+
+
+def with_accounts(pack: Pack, snapshot: Snapshot, firm: str, date: pd.Timestamp | None) -> Pack:
+    """Adds the spread, the ratios, a chart and the finding. A firm with no income statement has none of them."""
+    case = AccountsCase(snapshot, firm, date)
+    try:
+        if case.years["income_date"].isna().all():
+            return pack
+    except InputError:
+        return pack
+    finding, figure = text.headline(case), figures.earnings_and_debt(case)
+    charts = [Chart.of(figure, snapshot, "accounts", finding=finding)] if figure.data else []
+    tables = [Table.of("Accounts", text.statements_table(case)), Table.of("Ratios", text.ratios_table(case))]
+    return replace(
+        pack,
+        findings=[*pack.findings, *filter(None, [finding, text.both_views(case)])],
+        warnings=list(dict.fromkeys([*pack.warnings, *text.cautions(case)])),
+        assumptions=[*pack.assumptions, text.FITTED_ON],
+        charts=[*pack.charts[:1], *charts, *pack.charts[1:]],
+        tables=[*(table for table in tables if table.rows), *pack.tables],
+    )
