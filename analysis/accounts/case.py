@@ -8,7 +8,7 @@ import pandas as pd
 
 from brinkwatch.analysis.accounts import model
 from brinkwatch.analysis.accounts.ratios import RATIOS, measure, with_lines
-from brinkwatch.analysis.accounts.statements import Gap, accounts_on, spread
+from brinkwatch.analysis.accounts.statements import Gap, spread
 from brinkwatch.analysis.accounts.table import latest_accounts, latest_day, market_equity, priced_on
 from brinkwatch.analysis.inputs.defaults import default_dates
 from brinkwatch.analysis.inputs.firms import directory, label_of
@@ -70,10 +70,10 @@ def _peers(snapshot: Snapshot, firm: str, as_of: pd.Timestamp) -> tuple[str, pd.
     sectors = directory(snapshot)["sector"]
     sector = sectors[firm] if (sectors == sectors[firm]).sum() > FEWEST_PEERS else ""
     firms = pd.Series(sectors.index[(sectors == sector) | (not sector)], dtype="str")
-    sheets = accounts_on(snapshot, firms, as_of, ())
-    size = model.inputs_of(snapshot, sheets.assign(net_income=np.nan))["book_dollars"]
+    sheets = model.inputs_on(snapshot, firms, as_of)
+    size = sheets["book_dollars"]
     days = np.full(len(firms), as_of.to_numpy())
-    is_living = np.isnat(default_dates(snapshot, firms, days, sheets["date"].to_numpy()))
+    is_living = np.isnat(default_dates(snapshot, firms, days, sheets["accounts_date"].to_numpy()))
     is_peer = is_living & (firms != firm) & (sheets["gaps"] & int(Gap.STALE | Gap.NO_SHEET) == 0)
     nearest = (size[is_peer] - size[firms == firm].iloc[0]).abs().sort_values(kind="stable").index[:MOST_PEERS]
     return sector, latest_accounts(snapshot, sorted(firms[nearest]), as_of)

@@ -102,6 +102,8 @@ def _with_differences(cells: Cells, decimal: str) -> tuple[Cells, list[str]]:
         word = squeeze(label)
         return "ebitda" if word == "ebitda" else "equity" if _EQUITY.fullmatch(word) else field_of(label)
 
+    # Among other tables a bare "Interest" could be a rate, so the reader leaves it alone.
+    cells = [["Interest expense", *row[1:]] if squeeze(row[0]) == "interest" else row for row in cells]
     given, added, notes = {meaning(row[0]): row for row in cells if any(row[1:])}, [], []
     for line, (label, whole, part) in _DIFFERENCES.items():
         if line not in given and whole in given and part in given:

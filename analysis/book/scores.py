@@ -141,6 +141,8 @@ def score_on(
 def month_ends(snapshot: Snapshot, until: pd.Timestamp) -> pd.DatetimeIndex:
     """The end of each month that has a day to score, up to and ending with `until`."""
     dates = scoring_dates(snapshot)
+    if not snapshot.row_count("prices"):
+        dates = pd.date_range(dates[0], until)
     ends = (dates[dates <= until] + pd.offsets.MonthEnd(0)).unique()
     return ends[ends < until].append(pd.DatetimeIndex([until])).as_unit("us")
 

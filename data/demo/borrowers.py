@@ -30,7 +30,7 @@ class Borrower:
 
 
 BORROWERS = (
-    Borrower(FAILING_BORROWER, "Pellmoor Bakeries", 3.1e8, 0.31, (0.04, -0.11), (0.11, 0.015), due_soon=0.6),
+    Borrower(FAILING_BORROWER, "Pellmoor Bakeries", 3.1e8, 0.38, (0.04, -0.11), (0.11, -0.01), due_soon=0.7),
     Borrower("WYNF", "Wynfarrow Dairies", 6.4e8, 0.2, (0.03, 0.04), (0.1, 0.115)),
     Borrower("OSKA", "Oskavell Brewing", 9e7, 0.5, (0.09, 0.03), (0.19, 0.14)),
     Borrower("THRU", "Thrumley Orchards", 4.2e7, 0.35, (0.01, 0.06), (0.08, 0.13)),
