@@ -31,12 +31,13 @@ from brinkwatch.errors import InputError
 from brinkwatch.reports.accounts import with_accounts
 from brinkwatch.reports.pack import Chart, Pack, Table
 
+_PUBLISHED = "A balance sheet with no publication date counts from 90 days after its period. No later data is used."
 ASSUMPTIONS = [
     "The real-world probability is fitted on bankruptcies of listed US firms in 2015–2018 and 2021–2025.",
     "I², Merton, Geske and bond-implied probabilities are risk-neutral: they rank firms, and are not forecasts.",
     "Equity is the close times the latest published share count; its volatility is that of the last 252 daily returns.",
     "The default point is short-term debt plus half of long-term debt. Barrier uncertainty is 2.",
-    "A balance sheet with no publication date counts from 90 days after its period. No later data is used.",
+    _PUBLISHED,
     "The implied rating and the warning score are real-world estimates, from regressions on other firms' ratings.",
 ]
 DEMO_WARNING = "This is the demo: every firm is fictional and every number is simulated."
@@ -156,9 +157,11 @@ def standard_pack(snapshot: Snapshot, firm: str | None = None, date: str | None 
 def _standard_pack(snapshot: Snapshot, firm: str | None, date: str | None) -> Pack:
     day = None if date is None else as_date(date)
     pack = _watchlist_pack(snapshot, day) if firm is None else _firm_pack(snapshot, firm, day)
+    is_unpriced = firm is not None and FirmCase(snapshot, find_firm(snapshot, firm), day).is_unpriced
+    general = [_PUBLISHED] if is_unpriced else ASSUMPTIONS
     warnings = [DEMO_WARNING] * snapshot.is_demo + pack.warnings
     return replace(
-        pack, subject={"firm": firm, "date": date}, assumptions=ASSUMPTIONS + pack.assumptions, warnings=warnings
+        pack, subject={"firm": firm, "date": date}, assumptions=general + pack.assumptions, warnings=warnings
     )
 
 

@@ -30,7 +30,7 @@ class Borrower:
 
 
 BORROWERS = (
-    Borrower(FAILING_BORROWER, "Pellmoor Bakeries", 3.1e8, 0.38, (0.04, -0.11), (0.11, -0.01), due_soon=0.7),
+    Borrower(FAILING_BORROWER, "Pellmoor Bakeries", 3.1e8, 0.5, (0.04, -0.11), (0.11, -0.01), due_soon=0.7),
     Borrower("WYNF", "Wynfarrow Dairies", 6.4e8, 0.2, (0.03, 0.04), (0.1, 0.115)),
     Borrower("OSKA", "Oskavell Brewing", 9e7, 0.5, (0.09, 0.03), (0.19, 0.14)),
     Borrower("THRU", "Thrumley Orchards", 4.2e7, 0.35, (0.01, 0.06), (0.08, 0.13)),
@@ -66,6 +66,9 @@ def _accounts(borrower: Borrower, ends: pd.DatetimeIndex, rng: np.random.Generat
                 "operating_cash_flow": operating,
                 "capital_expenditure": invested,
                 "cash": cash,
+                "short_term_investments": 0,
+                "payables": 0.125 * revenue,
+                "total_debt": round(short, -3) + round(debt - short, -3),
                 "receivables": 0.11 * revenue,
                 "current_assets": cash + 0.2 * revenue,
                 "total_assets": cash + 0.2 * revenue + plant,

@@ -9,6 +9,7 @@ from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.inputs.firms import directory, find_firm
 from brinkwatch.analysis.register import LEADER
 from brinkwatch.analysis.settings import ASSET_METHODS, DEFAULT_POINTS, DEFAULTS, VOLATILITIES, Settings
+from brinkwatch.analysis.status import UNPRICED, has
 from brinkwatch.components import cards
 from brinkwatch.components.controls import Choice, Day, Number, Slider
 from brinkwatch.components.picker import Picker
@@ -68,14 +69,15 @@ def firm_options(snapshot: Snapshot) -> dict[str, str]:
 
 
 def ranked_firms(view: View) -> list[str]:
-    """Riskiest first; or by id, where ranking would mean a wait."""
+    """Riskiest first; or by id, where ranking would mean a wait. Listed firms lead, since most pages need a price."""
     if is_quick(view.snapshot, view[DATE]):
-        return list(watchlist(view.snapshot, view[DATE])["firm"])
+        rows = watchlist(view.snapshot, view[DATE])
+        return list(rows["firm"].iloc[has(rows["flags"], UNPRICED).argsort(kind="stable")])
     return view.snapshot.firms_in("prices") or view.snapshot.firm_ids()
 
 
 def chosen_firm(view: View) -> str:
-    """The firm in the link, or else the one at the top of the watchlist."""
+    """The firm in the link, or else the first of `ranked_firms`."""
     if view[FIRM] is not None:
         return find_firm(view.snapshot, view[FIRM])
     return ranked_firms(view)[0]

@@ -10,5 +10,6 @@ def test_the_demos_accounts_follow_its_firms_fortunes(demo):
     assert cover[cast.SLOW_SLIDE] < 0 < cover[cast.STILL_SLIDING] < 1.5 < 3 < cover.drop(defaults.index).median()
     assert last_year.loc[cast.SUDDEN_COLLAPSE, "net_income"] > 0
     sheets = demo.table("balance_sheets")
-    assert len(sheets) == len(income) and sheets.notna().all(axis=None) and income.notna().all(axis=None)
     assert (sheets["retained_earnings"] + sheets["total_liabilities"] <= sheets["total_assets"]).all()
+    sheets, income = (rows[rows["firm"].isin(demo.firms_in("prices"))] for rows in (sheets, income))
+    assert len(sheets) == len(income) and sheets.notna().all(axis=None) and income.notna().all(axis=None)

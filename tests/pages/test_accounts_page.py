@@ -19,9 +19,11 @@ def test_the_demos_failing_borrower(show, demo):
 
 
 def test_a_listed_firm_has_both_views(show):
-    shown = show("/accounts?firm=CORV&tab=probability")
+    collapsing = "firm=VANT&date=2022-06-28"
+    shown = show(f"/accounts?{collapsing}&tab=probability")
     assert "From the market" in shown.chart("accounts-terms") and "From the market" in shown.chart("accounts-history")
-    assert "The two views part" in shown.text() and "The two views part" in show("/firm?firm=CORV").text()
+    assert "The two views part" in shown.text() and "The two views part" in show(f"/firm?{collapsing}").text()
+    assert "broadly agree" in show("/accounts?firm=CORV").text()
 
 
 def test_a_what_if_breaks_a_covenant(show):

@@ -81,7 +81,7 @@ def test_the_models_recover_the_demos_true_assets(demo, method):
 def test_the_demo_fills_every_table_and_tells_its_stories(demo):
     assert all(demo.row_count(name) for name in TABLES.keys() - {"cds", "positions"})
     rows = watchlist(demo).set_index("firm")
-    assert len(rows) == 60
+    assert len(rows) == 64
     assert rows.loc[[cast.SLOW_SLIDE, cast.SUDDEN_COLLAPSE, cast.MATURITY_WALL], "in_default"].all()
     assert (rows.loc[cast.NO_DEBT, "status"], rows.loc[cast.NO_DEBT, "i2_pd"]) == ("no debt", 0)
     assert rows.loc[cast.BANK, "status"] == "bank or insurer"

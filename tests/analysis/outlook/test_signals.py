@@ -131,4 +131,4 @@ def test_rated_firms_with_no_prices_leave_the_shipped_coefficients():
     tables["balance_sheets"] = pd.concat([tables["balance_sheets"].assign(firm=firm) for firm in ("X", *others)])
     rows = score_table(MemorySnapshot(tables)).set_index("firm")
     assert rows.loc["X", BOTH].tolist() == score_table(MemorySnapshot(one_firm())).loc[0, BOTH].tolist()
-    assert set(rows["status"][others]) == {"no prices"}
+    assert set(rows["status"][others]) == {"from its rating"}
