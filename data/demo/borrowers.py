@@ -40,7 +40,7 @@ BORROWERS = (
 def _accounts(borrower: Borrower, ends: pd.DatetimeIndex, rng: np.random.Generator) -> pd.DataFrame:
     """Each year's cash follows from its flows, and a shortfall is borrowed, so the statements agree."""
     revenue, debt = borrower.revenue, borrower.debt * borrower.revenue
-    cash, plant, retained, rows = 0.06 * revenue, 0.5 * revenue, 0.12 * revenue, []
+    cash, plant, retained, rows = 0.06 * revenue, 0.5 * revenue, 0.05 * revenue, []
     for year, end in enumerate(ends):
         late = max(year - 2, 0) / (len(ends) - 3)
         growth, margin = (np.interp(late, [0, 1], pair) for pair in (borrower.growth, borrower.margin))
