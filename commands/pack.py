@@ -16,8 +16,10 @@ def pack(
     date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="By default, the latest prices.")] = None,
     saved: Annotated[str | None, typer.Option(metavar="NAME", help="A pack saved on the Pack page.")] = None,
     template: Annotated[Path | None, typer.Option(metavar="FILE", help="A .pptx or .potx for the slides.")] = None,
+    book: Annotated[str | None, typer.Option(metavar="NAME|all", help="A book's pack, or all books' together.")] = None,
 ) -> None:
     """Write a committee pack."""
+    from brinkwatch.analysis.book.positions import book_names
     from brinkwatch.data.csv_output import replacing
     from brinkwatch.reports import export, standard
     from brinkwatch.reports.pack import load, stored_template
@@ -25,8 +27,12 @@ def pack(
     file_format = export.check_format(out.suffix)
     if saved and (firm or date):
         raise InputError("A saved pack has its own firm and date. Leave out --firm and --date, or --saved.")
+    if book is not None and (firm or saved):
+        raise InputError("A pack is for one thing. Give only one of --book, --firm and --saved.")
     snapshot = open_snapshot(workspace)
-    content = load(snapshot, saved) if saved else standard.standard_pack(snapshot, firm, date)
+    if book == "all" and book not in book_names(snapshot):
+        book = ""
+    content = load(snapshot, saved) if saved else standard.standard_pack(snapshot, firm, date, book)
     if content.is_stale(snapshot):
         tell("The data has changed since this pack was saved. It keeps its numbers until you refresh it on its page.")
     file = export.export(content, file_format, _read_template(template) if template else stored_template(snapshot))

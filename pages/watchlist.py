@@ -4,9 +4,12 @@ import uuid
 from typing import Any
 
 import dash
+import pandas as pd
 from dash import Input, Output, State, dcc, html
 
 from brinkwatch.analysis import master_scale
+from brinkwatch.analysis.book import review as reviews
+from brinkwatch.analysis.book.positions import firms_in_book
 from brinkwatch.analysis.book.watchlist import is_quick, needs_attention, prepare, watchlist
 from brinkwatch.analysis.firm.scenarios import find_scenario, scenarios
 from brinkwatch.analysis.migration.rating_default import rate_sources
@@ -16,7 +19,11 @@ from brinkwatch.components.controls import Buttons, Choice, Hidden, Text
 from brinkwatch.components.figures.validation_ratings import warning_level_against_change
 from brinkwatch.components.text import watchlist as watchlist_text
 from brinkwatch.components.watchlist_grid import columns, filled_fields, grid, grid_rows
-from brinkwatch.pages.shared.choices import DATE
+from brinkwatch.data.csv_output import as_csv
+from brinkwatch.errors import InputError
+from brinkwatch.pages import review
+from brinkwatch.pages.shared import session
+from brinkwatch.pages.shared.choices import BOOK, DATE, book_picker
 from brinkwatch.pages.shared.jobs import background, job_panel
 from brinkwatch.pages.shared.page import Page, View
 from brinkwatch.parallel.workers import Progress
@@ -25,7 +32,7 @@ GRID = "watchlist-grid"
 RANKING = Buttons(
     "watchlist-view",
     "View",
-    options={"riskiest": "Riskiest", "attention": "Needs attention"},
+    options={"riskiest": "Riskiest", "review": "What changed", "attention": "Needs attention"},
     default="riskiest",
     key="view",
 )
@@ -41,7 +48,9 @@ SCENARIO = Choice("scenario", "Scenario", placeholder="None", help="Save scenari
 SORT = Hidden("watchlist-sort", key="sort")
 FILTERS = Hidden("watchlist-filters", key="filter")
 
-page = Page("/", "Watchlist", order=0, controls=[RANKING, DATE, SEARCH, SCENARIO, MATRIX, SORT, FILTERS])
+page = Page(
+    "/", "Watchlist", order=0, controls=[RANKING, DATE, BOOK, SEARCH, SCENARIO, MATRIX, SORT, FILTERS, *review.CONTROLS]
+)
 
 
 @page.layout
@@ -54,12 +63,16 @@ def layout(view: View) -> list[Any]:
         html.Div(id="watchlist-summary", className="summary"),
         cards.toolbar(
             view.show(RANKING, inputClassName="btn-check", labelClassName="btn btn-outline-primary"),
+            html.Div(view.show(review.SINCE), className="for-review"),
             view.show(DATE),
+            book_picker(view),
             view.show(SEARCH),
             view.show(SCENARIO, options={name: name for name in scenarios(view.snapshot)}, clearable=True),
             html.Div(view.show(MATRIX, options=rate_sources(view.snapshot)), id="watchlist-rates", hidden=True),
             download,
+            html.Button("Download CSV", id="review-download", className="btn btn-outline-secondary for-review"),
         ),
+        review.settings(view),
         html.Div([grid(GRID, view[FILTERS]), html.Div(id="watchlist-beside")], className="watchlist-pair"),
         view.show(SORT),
         view.show(FILTERS),
@@ -88,20 +101,37 @@ def layout(view: View) -> list[Any]:
     Output(GRID, "rowData"),
     Output(GRID, "columnDefs"),
     Output("watchlist-beside", "children"),
-    on=[RANKING, DATE, SCENARIO, MATRIX, Input("watchlist-scored", "data"), State(SORT.id, SORT.prop)],
+    on=[
+        RANKING,
+        DATE,
+        BOOK,
+        SCENARIO,
+        MATRIX,
+        *review.CONTROLS,
+        Input("watchlist-scored", "data"),
+        State(SORT.id, SORT.prop),
+        Input("review-changed", "data"),
+    ],
 )
-def summary(view: View, _scored: Any, sort: dict[str, str] | None) -> tuple[Any, ...]:
+def summary(view: View, _scored: Any, sort: dict[str, str] | None, _marked: Any = None) -> tuple[Any, ...]:
     warns, beside = view[RANKING] == "attention", None
-    if not is_quick(view.snapshot, view[DATE], warns):
+    is_review, since = view[RANKING] == "review", view[review.SINCE]
+    if not (
+        reviews.is_quick(view.snapshot, since, view[DATE]) if is_review else is_quick(view.snapshot, view[DATE], warns)
+    ):
         wanted = {"date": view.values[DATE.id], "signals": warns, "request": uuid.uuid4().hex}
+        wanted |= {"since": view.values[review.SINCE.id]} if is_review else {}
         dash.set_props("watchlist-wanted", {"data": wanted})
         return cards.finding("Scoring the firms for this date. It is done once, and kept."), [], [], None
+    if is_review:
+        head, items = review.drawn(view)
+        return head, [], [], items
     if warns:
-        rows = needs_attention(view.snapshot, view[DATE], view[MATRIX])
+        rows = _in_book(view, needs_attention(view.snapshot, view[DATE], view[MATRIX]))
         sentence, numbers = watchlist_text.attention(rows), watchlist_text.attention_numbers(rows)
         beside = cards.chart_card("watchlist-change", 420, warning_level_against_change(rows, view.snapshot.is_demo))
     else:
-        rows = watchlist(view.snapshot, view[DATE])
+        rows = _in_book(view, watchlist(view.snapshot, view[DATE]))
         sentence, numbers = watchlist_text.headline(rows), watchlist_text.key_numbers(rows)
     if view[SCENARIO]:
         scenario = find_scenario(view.snapshot, view[SCENARIO])
@@ -115,12 +145,41 @@ def summary(view: View, _scored: Any, sort: dict[str, str] | None) -> tuple[Any,
     return [cards.finding(sentence), figures], grid_rows(rows), columns(filled_fields(rows), sort), beside
 
 
+def _in_book(view: View, rows: pd.DataFrame) -> pd.DataFrame:
+    if view[BOOK] is None:
+        return rows
+    rows = rows[rows["firm"].isin(firms_in_book(view.snapshot, view[BOOK], view[DATE]))]
+    if rows.empty:
+        raise InputError(f"The book '{view[BOOK]}' has no position with a stored firm by this date.")
+    return rows
+
+
+@page.action(Input("review-mark", "data"), reads=[DATE, BOOK, *review.CONTROLS])
+def mark_seen(view: View, mark: dict[str, Any]) -> str:
+    dash.set_props("review-mark", {"data": None})
+    items = review.items_of(view)
+    with session.editing(f"Review of {mark['firm']}") as transaction:
+        if not mark["seen"]:
+            transaction.delete_document(reviews.KIND, mark["firm"])
+        for _, item in items[(items["firm"] == mark["firm"]) & bool(mark["seen"])].iterrows():
+            reviews.mark_seen(transaction, item, reviews.span(view.snapshot, None, view[DATE])[1])
+    dash.set_props("review-changed", {"data": uuid.uuid4().hex})
+    return ""
+
+
+@page.action(Input("review-download", "n_clicks"), Output("review-file", "data"), reads=[DATE, BOOK, *review.CONTROLS])
+def download_review(view: View, _clicks: int) -> tuple[str, Any]:
+    return "", dcc.send_string("\ufeff" + as_csv(review.items_of(view)[reviews.REVIEW_COLUMNS]), "review.csv")
+
+
 def _change_chart(view: View) -> Any:
-    return warning_level_against_change(needs_attention(view.snapshot, view[DATE]), view.snapshot.is_demo)
+    return warning_level_against_change(
+        _in_book(view, needs_attention(view.snapshot, view[DATE])), view.snapshot.is_demo
+    )
 
 
 # The chart is made only in the view that shows it, so that the usual view does not wait for Plotly.
-page.remember_charts([Output("watchlist-change", "figure")], [DATE], _change_chart)
+page.remember_charts([Output("watchlist-change", "figure")], [DATE, BOOK], _change_chart)
 
 
 @background(
@@ -132,7 +191,10 @@ page.remember_charts([Output("watchlist-change", "figure")], [DATE], _change_cha
     prevent_initial_call=True,
 )
 def score_in_background(progress: Progress, view: View, wanted: dict[str, Any]) -> str:
-    prepare(view.snapshot, DATE.read(wanted["date"]), progress, wanted["signals"])
+    if "since" in wanted:
+        reviews.prepare(view.snapshot, DATE.read(wanted["since"]), DATE.read(wanted["date"]), progress)
+    else:
+        prepare(view.snapshot, DATE.read(wanted["date"]), progress, wanted["signals"])
     return wanted["request"]
 
 

@@ -110,7 +110,16 @@ def series_of(figure: Json) -> list[Series]:
             return layout.get("scene", {}).get(f"{letter}axis", {})
         return layout.get(f"{letter}axis{trace.get(f'{letter}axis', letter)[1:]}", {})
 
-    return [Series(trace, axis(trace, "x"), axis(trace, "y")) for trace in figure["data"]]
+    return [Series(_with_positions(trace), axis(trace, "x"), axis(trace, "y")) for trace in figure["data"]]
+
+
+def _with_positions(trace: Json) -> Json:
+    """A treemap's tiles, as if they were bars."""
+    if trace.get("type") != "treemap":
+        return trace
+    tiles = [at for at, parent in enumerate(trace["parents"]) if parent]
+    fields = {"x": "labels", "y": "values", "text": "text"}
+    return trace | {name: [trace[field][at] for at in tiles] for name, field in fields.items()}
 
 
 def tables_of(figure: Json) -> list[pd.DataFrame]:

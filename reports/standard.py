@@ -8,15 +8,17 @@ from typing import Any
 import pandas as pd
 
 import brinkwatch
+from brinkwatch.analysis.book import notes
 from brinkwatch.analysis.book.firm_signals import firm_signals
 from brinkwatch.analysis.book.peers import place_of
+from brinkwatch.analysis.book.positions import firms_in_book
 from brinkwatch.analysis.book.score_table import score_table
 from brinkwatch.analysis.book.watchlist import needs_attention, watchlist
 from brinkwatch.analysis.firm import attribution, evidence, stress
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.firm.currency import CurrencyCase
 from brinkwatch.analysis.inputs.dates import as_date
-from brinkwatch.analysis.inputs.firms import find_firm
+from brinkwatch.analysis.inputs.firms import find_firm, label_of
 from brinkwatch.analysis.register import LEADER, usual_models
 from brinkwatch.analysis.status import FACTS, sentences
 from brinkwatch.components import formats
@@ -25,10 +27,12 @@ from brinkwatch.components.text import committee as committee_text
 from brinkwatch.components.text import firm as firm_text
 from brinkwatch.components.text import maturity as maturity_text
 from brinkwatch.components.text import watchlist as watchlist_text
+from brinkwatch.components.text.book import note_line
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.data.workspace import now
 from brinkwatch.errors import InputError
 from brinkwatch.reports.accounts import with_accounts
+from brinkwatch.reports.book import book_pack
 from brinkwatch.reports.pack import Chart, Pack, Table
 
 _PUBLISHED = "A balance sheet with no publication date counts from 90 days after its period. No later data is used."
@@ -148,21 +152,43 @@ def _watchlist_pack(snapshot: Snapshot, date: pd.Timestamp | None) -> Pack:
     )
 
 
-def standard_pack(snapshot: Snapshot, firm: str | None = None, date: str | None = None) -> Pack:
-    """A firm's pack or, with no firm, the watchlist's. With no date, on the latest prices."""
-    return replace(_standard_pack(snapshot, firm, date), made=now())
+def standard_pack(
+    snapshot: Snapshot, firm: str | None = None, date: str | None = None, book: str | None = None
+) -> Pack:
+    """A firm's pack, a book's ("" for all books) or, with neither, the watchlist's. By default, the latest."""
+    pack = replace(_standard_pack(snapshot, firm, date, book), made=now())
+    # Notes change no number, and so are no part of the key that the rest is kept by.
+    written = _notes(snapshot, firm, book, date)
+    return replace(pack, tables=[written, *pack.tables]) if written.rows else pack
+
+
+def _notes(snapshot: Snapshot, firm: str | None, book: str | None, date: str | None) -> Table:
+    """All of one firm's notes; for many firms, each one's latest."""
+    if firm is not None:
+        lines = [[note_line(note)] for note in notes.notes_on(snapshot, find_firm(snapshot, firm))]
+        return Table("Analysts' notes", ["Note"], lines)
+    noted = snapshot.document_names(notes.KIND)
+    if book is not None:
+        noted = sorted(
+            firms_in_book(snapshot, book or None, None if date is None else as_date(date)).intersection(noted)
+        )
+    rows = [
+        [label_of(snapshot, name), note_line(note)] for name in noted for note in notes.notes_on(snapshot, name)[:1]
+    ]
+    return Table("Analysts' notes", ["Firm", "Latest note"], rows)
 
 
 @lru_cache(maxsize=8)
-def _standard_pack(snapshot: Snapshot, firm: str | None, date: str | None) -> Pack:
-    day = None if date is None else as_date(date)
-    pack = _watchlist_pack(snapshot, day) if firm is None else _firm_pack(snapshot, firm, day)
+def _standard_pack(snapshot: Snapshot, firm: str | None, date: str | None, book: str | None) -> Pack:
+    day, subject = None if date is None else as_date(date), {"firm": firm, "date": date}
+    if book is not None:
+        pack, subject["book"] = book_pack(snapshot, book or None, day), book
+    else:
+        pack = _watchlist_pack(snapshot, day) if firm is None else _firm_pack(snapshot, firm, day)
+    warnings = [DEMO_WARNING, *pack.warnings] if snapshot.is_demo else pack.warnings
     is_unpriced = firm is not None and FirmCase(snapshot, find_firm(snapshot, firm), day).is_unpriced
-    general = [_PUBLISHED] if is_unpriced else ASSUMPTIONS
-    warnings = [DEMO_WARNING] * snapshot.is_demo + pack.warnings
-    return replace(
-        pack, subject={"firm": firm, "date": date}, assumptions=general + pack.assumptions, warnings=warnings
-    )
+    usual = [_PUBLISHED] if is_unpriced else ASSUMPTIONS if book is None else ASSUMPTIONS[:1]
+    return replace(pack, subject=subject, assumptions=usual + pack.assumptions, warnings=warnings)
 
 
 def refreshed(pack: Pack, snapshot: Snapshot, redraw: Callable[[Chart], Any]) -> tuple[Pack, list[str]]:

@@ -1,4 +1,4 @@
-"""What heavy tails cost a book: its loss over one period, under the normal and under a fitted law."""
+"""What heavy tails cost a book: its loss over a horizon, under the normal and under a fitted law."""
 
 from dataclasses import asdict, dataclass
 
@@ -39,15 +39,19 @@ def portfolio_losses(
     scenarios: int = 100_000,
     seed: int = 0,
     progress: Progress = no_progress,
+    periods: int = 1,
 ) -> Losses:
-    """Each law uses the matrix that it predicts or, with `observed_odds`, both use the observed one."""
+    """Each law uses the matrix that it predicts or, with `observed_odds`, both use the observed one.
+
+    The horizon is that many `periods` of the matrix.
+    """
     if not (0 <= loading < 1 and 0 <= loss_given_default <= 1 and 0 < level < 1 and scenarios * (1 - level) >= 9.99):
         raise InputError(
             "The factor loading, loss given default and confidence level lie between 0 and 1, and at least ten "
             "scenarios must fall beyond that level."
         )
     fits = fit_matrix(matrix, method, lambda share: progress(0.2 * share))
-    remaining = default_curves(matrix, [max(maturity - matrix.period_years, 0)])[0]
+    remaining = default_curves(matrix, [max(maturity - periods * matrix.period_years, 0)])[0]
     rates = loss_rates(remaining, loss_given_default) / book.exposure
     probabilities = np.geomspace(10 / scenarios, 0.99, 120)
     risk, exceedance = {}, {}
@@ -57,6 +61,7 @@ def portfolio_losses(
             progress(done + 0.4 * share)
 
         odds = matrix.probabilities if observed_odds else fit.parameters.matrix()
+        odds = np.linalg.matrix_power(odds, periods)
         losses = simulate_losses(odds, fit.parameters.alpha, loading, book.lines, rates, scenarios, seed, report)
         total, (defaults, migrations) = losses.sum(axis=1), losses.mean(axis=0)
         risk[law] = asdict(risk_measures(total, level)) | {"from_defaults": defaults, "from_migrations": migrations}

@@ -16,6 +16,9 @@ window.brinkwatch = window.brinkwatch || {};
       const axis = plot._fullLayout[`${letter}axis${(trace[`${letter}axis`] ?? "").slice(1)}`];
       return axis?.type === "date" && typeof value === "number" ? new Date(value).toISOString().slice(0, 10) : value;
     };
+    if (trace.type === "treemap") {
+      return trace.labels.map((label, i) => [trace.name, label, trace.values[i], trace.text[i]]).filter((row) => row[2]);
+    }
     const [x, y] = [trace.x ?? [], trace.y ?? []];
     const label = (at) => at(trace.hovertext) ?? at(trace.text);
     if (typeof trace.z?.[0] === "object") {

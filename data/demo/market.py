@@ -12,6 +12,7 @@ from brinkwatch.data.demo.borrowers import private_tables
 from brinkwatch.data.demo.cast import cast
 from brinkwatch.data.demo.economy import simulate_economy
 from brinkwatch.data.demo.firm_paths import Path, simulate_firm
+from brinkwatch.data.demo.loans import loans
 
 SEED = 7
 BOND_ISSUERS = 24
@@ -64,4 +65,6 @@ def simulate(seed: int = SEED) -> Market:
     }
     for name, rows in private_tables(economy.days[-1], np.random.default_rng([seed, 18])).items():
         tables[name] = pd.concat([tables[name], rows])
+    failed = list(tables["defaults"]["firm"])
+    tables["positions"] = loans(tables["firms"], failed, np.random.default_rng([seed, 20]))
     return Market(tables, pd.concat((path.truth for path in paths), ignore_index=True))

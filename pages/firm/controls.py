@@ -88,11 +88,13 @@ TABS = Tabs(
         "barrier": "I²'s barrier",
         "calculator": "Calculator",
         "inputs": "Inputs",
+        "notes": "Notes",
     },
     groups={
         "Evidence": ("evidence", "terms"),
         "Stress": ("stress", "scenarios"),
         "Models": ("models", "barrier", "calculator"),
+        "Inputs and notes": ("inputs", "notes"),
     },
 )
 

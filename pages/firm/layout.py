@@ -8,7 +8,7 @@ from brinkwatch.analysis.firm.scenarios import scenarios
 from brinkwatch.components import cards
 from brinkwatch.components.cards import chart_card
 from brinkwatch.components.controls import Text, reset_button
-from brinkwatch.pages.firm import calculator, controls, models
+from brinkwatch.pages.firm import calculator, controls, models, notes
 from brinkwatch.pages.firm.controls import page
 from brinkwatch.pages.shared.choices import HORIZON, UNCERTAINTY, firm_bar, firm_options
 from brinkwatch.pages.shared.page import View
@@ -52,6 +52,7 @@ def _panels(view: View) -> dict[str, Any]:
         "models": models.panel(view),
         "barrier": [chart_card("firm-fan"), chart_card("firm-assets"), chart_card("firm-barrier")],
         "inputs": [cards.toolbar(view.show(controls.INPUTS_DAY)), html.Div(id="firm-inputs", className="panel")],
+        "notes": notes.panel(),
         "calculator": calculator.panel(view),
     }
 

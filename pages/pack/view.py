@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 import dash_bootstrap_components as dbc
 from dash import Input, Output, dcc, html
 
+from brinkwatch.analysis.book.positions import book_names
 from brinkwatch.components import cards
 from brinkwatch.components.controls import Choice, as_options
 from brinkwatch.errors import InputError
@@ -20,7 +21,7 @@ from brinkwatch.reports.pack import Chart, Pack
 from brinkwatch.reports.standard import standard_pack
 
 STANDARD = {"firm": "Standard pack for a firm", "watchlist": "Standard pack for the watchlist"}
-SAVED = "saved:"
+SAVED, _BOOK = "saved:", "book:"
 PACK = Choice("pack", "Pack")
 _SMALL = "btn btn-sm btn-outline-secondary"
 
@@ -39,11 +40,15 @@ def shown_pack(view: View) -> Pack:
     if name := saved_name(view):
         return packs.load(view.snapshot, name)
     date = None if view[DATE] is None else f"{view[DATE]:%Y-%m-%d}"
+    if _chosen(view).startswith(_BOOK):
+        return standard_pack(view.snapshot, date=date, book=_chosen(view).removeprefix(_BOOK))
     return standard_pack(view.snapshot, chosen_firm(view) if _chosen(view) == "firm" else None, date)
 
 
 def pack_options(view: View) -> dict[str, str]:
-    options = STANDARD | {SAVED + name: name for name in view.snapshot.document_names(packs.KIND)}
+    books = {_BOOK: "Standard pack for the whole book"} if view.snapshot.row_count("positions") else {}
+    books |= {_BOOK + name: f"Standard pack for “{name}”" for name in book_names(view.snapshot)}
+    options = STANDARD | books | {SAVED + name: name for name in view.snapshot.document_names(packs.KIND)}
     if name := saved_name(view):
         options.setdefault(SAVED + name, f"{name} (deleted)")
     return options
@@ -180,6 +185,6 @@ def preview(view: View, _changed: Any) -> tuple[Any, ...]:
         content,
         _actions(view, pack),
         template,
-        "of-saved" if is_saved else f"of-{_chosen(view)}",
+        "of-saved" if is_saved else "of-firm" if _chosen(view) == "firm" else "of-watchlist",
         as_options(pack_options(view)),
     )

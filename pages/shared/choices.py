@@ -4,6 +4,9 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
+from dash import html
+
+from brinkwatch.analysis.book.positions import book_names
 from brinkwatch.analysis.book.watchlist import is_quick, watchlist
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.inputs.firms import directory, find_firm
@@ -20,6 +23,7 @@ from brinkwatch.pages.shared.page import View
 FIRM = Picker("firm", "Firm")
 FIRM.connect()
 DATE = Day("date", "As of", help="Only data published by this date is used.")
+BOOK = Choice("loan-book", "Book", placeholder="All", key="book")
 UNCERTAINTY = Slider(
     "uncertainty",
     "Barrier uncertainty",
@@ -66,6 +70,13 @@ def settings_of(view: View) -> Settings:
 def firm_options(snapshot: Snapshot) -> dict[str, str]:
     names = directory(snapshot)["name"].sort_values(key=lambda names: names.str.casefold())
     return {firm: firm if name == firm else f"{name} ({firm})" for firm, name in names.items()}
+
+
+def book_picker(view: View) -> Any:
+    """Out of sight where the positions name no book."""
+    names = book_names(view.snapshot)
+    picker = view.show(BOOK, options={name: name for name in names}, clearable=True)
+    return html.Div(picker, className="book-picker", hidden=not names)
 
 
 def ranked_firms(view: View) -> list[str]:

@@ -20,7 +20,15 @@ from brinkwatch.parallel.workers import TeamError, no_progress, surfacing_team_e
 POLL_MILLISECONDS = 250
 # Jobs over the whole book. With a team they stay on the server and share any scoring among the workers, so the
 # results reach the server's cache, where the pages look for them, and no worker waits for another.
-BOOK_JOBS = {"watchlist", "validation", "validation-league", "data-coverage-job", "bond-market-job"}
+BOOK_JOBS = {
+    "watchlist",
+    "book",
+    "book-lifetime",
+    "validation",
+    "validation-league",
+    "data-coverage-job",
+    "bond-market-job",
+}
 
 
 @dataclass(frozen=True)

@@ -83,8 +83,8 @@ ODDS = Buttons(
     "tails-odds",
     "Transition odds",
     key="odds",
-    default="fitted",
-    options={"fitted": "Each law's own", "observed": "Observed"},
+    default="observed",
+    options={"observed": "Observed", "fitted": "Each law's own"},
     help="With the observed matrix for both, the laws differ only in how often firms fail together.",
 )
 LOADING = Slider(

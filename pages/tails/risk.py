@@ -59,6 +59,8 @@ def fit_firm(progress: Any, view: View) -> Any:
 def simulate_losses(progress: Any, view: View) -> Any:
     matrix = SOURCE.migration(view).matrix
     book, level, scenarios = BOOK.book(view, matrix), float(view[c.LEVEL]) / 100, int(view[c.SCENARIOS])
+    periods = max(round(1 / matrix.period_years), 1)
+    span = "year" if periods > 1 else matrix.period
     found = portfolio_losses(
         matrix,
         book,
@@ -69,16 +71,17 @@ def simulate_losses(progress: Any, view: View) -> Any:
         maturity=view[c.MATURITY],
         level=level,
         scenarios=scenarios,
+        periods=periods,
         progress=lambda share: progress(share, "Simulating losses"),
     )
     shortfall = found.risk["expected_shortfall"]
     sentence = (
-        f"In the worst {100 - float(view[c.LEVEL]):.2g}% of {matrix.period}s the book loses "
+        f"In the worst {100 - float(view[c.LEVEL]):.2g}% of {span}s the book loses "
         f"{formats.percent(shortfall['stable'])} on average under the fitted law, against "
         f"{formats.percent(shortfall['normal'])} under the normal."
     )
     subtitle = (
-        f"{caption(matrix)} {book.description} Over a {matrix.period}, real-world; "
+        f"{caption(matrix)} {book.description} Over a {span}, real-world; "
         f"{TITLES[view[c.LOSS_SPECIFICATION]].lower()}; "
         f"{c.ODDS.options[view[c.ODDS]].lower()} odds. Assumed: ω = {view[c.LOADING]:g}, loss given default "
         f"{view[c.SEVERITY]:.0%}, maturity {view[c.MATURITY]:g} years."

@@ -1,0 +1,212 @@
+"""A book of positions joined to the firms' real-world probabilities: expected loss, risk weight and concentration."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import pandas as pd
+
+from brinkwatch.analysis import master_scale
+from brinkwatch.analysis.book.positions import find_book, joined, listed_on, positions_on, reporting_currency
+from brinkwatch.analysis.book.scores import score_on
+from brinkwatch.analysis.book.watchlist import is_live, latest_date
+from brinkwatch.analysis.inputs.firms import directory
+from brinkwatch.analysis.inputs.rates import rates_at
+from brinkwatch.analysis.outlook import lead
+from brinkwatch.analysis.settings import ASSUMED_RATE
+from brinkwatch.analysis.status import Flag, has
+from brinkwatch.data.rating_scale import DEFAULT_NOTCH, LETTER_GRADES, letter_grade
+from brinkwatch.data.snapshot import Snapshot
+from brinkwatch.errors import InputError
+from brinkwatch.models import real_world
+from brinkwatch.models.book import basel
+from brinkwatch.parallel.workers import Progress, no_progress
+
+# What `brinkwatch book` writes.
+BOOK_COLUMNS = [
+    *("firm", "exposure", "lgd", "real_world_pd_1y", "expected_loss_1y", "expected_loss_lifetime", "risk_weight"),
+    *("name", "book", "facility", "currency", "original_exposure", "original_currency", "maturity", "years", "limit"),
+    *("grade", "basis", "pd_at_origination", "has_deteriorated", "status"),
+]
+NOT_SCORED = "Not scored"
+GRADES = (*LETTER_GRADES, NOT_SCORED)
+# Risk has risen much when the probability has grown this many times, to above this level; or by this many points.
+MULTIPLE, LEVEL, POINTS = 2.0, 0.005, 0.1
+_LONGEST_QUARTERS = 4 * 50
+
+
+def has_risen(
+    before: pd.Series, now: pd.Series, multiple: float = MULTIPLE, level: float = LEVEL, points: float = POINTS
+) -> pd.Series:
+    return ((now >= multiple * before) & (now > level)) | (now - before >= points)
+
+
+def lifetime_share(hazards: np.ndarray, years: np.ndarray, rate: np.ndarray) -> np.ndarray:
+    """Each quarter's chance of default up to maturity, discounted from its middle, and summed."""
+    total, start, before = np.zeros(len(years)), np.zeros(len(years)), np.zeros(len(years))
+    for quarter in range(1, min(int(np.ceil(4 * years.max(initial=0))), _LONGEST_QUARTERS) + 1):
+        end = np.minimum(quarter / 4, years)
+        by_end = real_world.cumulative(hazards, end)
+        total += (by_end - before) * np.exp(-rate * (start + end) / 2)
+        start, before = end, by_end
+    return total
+
+
+@lru_cache(maxsize=8)
+def scored_on(snapshot: Snapshot, as_of: pd.Timestamp) -> pd.DataFrame:
+    """Every firm's row with its listing, indexed by firm. `one_year` is its probability, and 1 in default."""
+    rows = score_on(snapshot, pd.DatetimeIndex([as_of])).join(directory(snapshot), on="firm")
+    in_default = rows["default_date"].notna()
+    return rows.assign(
+        one_year=rows["real_world_pd_1y"].mask(in_default, 1.0), in_default=in_default, is_live=is_live(rows)
+    ).set_index(rows["firm"].rename(None))
+
+
+def _grades(firms: pd.DataFrame) -> pd.Series:
+    """The agencies' letter grade or, without one, that of the probability on the master scale."""
+    notch = firms["agency_notch"].fillna(pd.Series(master_scale.notch_at(firms["real_world_pd_1y"]), firms.index))
+    notch = notch.mask(firms["default_date"].notna(), DEFAULT_NOTCH).where(firms["one_year"].notna())
+    return notch.round().map({value: letter_grade(value) for value in range(DEFAULT_NOTCH + 1)}).fillna(NOT_SCORED)
+
+
+def priced(snapshot: Snapshot, positions: pd.DataFrame, as_of: pd.Timestamp) -> pd.DataFrame:
+    """Rows of `positions_on` with their probability and losses. One with no probability has no loss, and not 0."""
+    firms = scored_on(snapshot, as_of).reindex(positions["firm"].where(positions["is_matched"]))
+    firms = firms.set_axis(positions.index)
+    in_default, probability = firms["default_date"].notna(), firms["one_year"]
+    years, at_risk = positions["years"].to_numpy(), positions["exposure"] * positions["lgd"]
+    currencies = positions["original_currency"].where(positions["original_currency"] != "", positions["currency"])
+    rates = rates_at(snapshot, currencies, pd.Series(as_of, positions.index), years)
+    lifetime = np.where(in_default, 1.0, lifetime_share(lead.hazards(firms), years, rates.rate))
+    weight = basel.risk_weight(pd=probability.clip(lower=basel.FLOOR), lgd=positions["lgd"], maturity=years)
+    own = firms["status"].fillna("ok")
+    status = positions["status"].where(
+        own == "ok", own.where(positions["status"] == "ok", positions["status"] + "; " + own)
+    )
+    notes = {
+        "not scored, so no loss is counted": probability.isna(),
+        f"discounted at an assumed {ASSUMED_RATE:.0%}": has(rates.flags, Flag.ASSUMED_RATE) & (probability < 1),
+        "over its limit": positions["exposure"] > positions["limit"],
+    }
+    return positions.assign(
+        name=firms["name"].fillna(positions["firm"]),
+        sector=firms["sector"].fillna("").replace("", "No sector"),
+        grade=_grades(firms).astype("str"),
+        basis=firms["basis"].fillna(""),
+        in_default=in_default,
+        real_world_pd_1y=probability,
+        expected_loss_1y=at_risk * probability,
+        expected_loss_lifetime=at_risk * lifetime,
+        risk_weight=weight,
+        status=joined(notes, status),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Book:
+    snapshot: Snapshot
+    name: str | None
+    """None for all books together."""
+    as_of: pd.Timestamp
+    currency: str
+    rows: pd.DataFrame
+    """Every position, from `priced`."""
+    superseded: int
+    """How many stored rows belong to other lists, older or later."""
+
+    @cached_property
+    def counted(self) -> pd.DataFrame:
+        """The positions that totals can hold."""
+        return self.rows[self.rows["is_converted"] & (self.rows["exposure"] >= 0)]
+
+    @property
+    def unscored(self) -> pd.DataFrame:
+        return self.rows[self.rows["real_world_pd_1y"].isna()]
+
+    @property
+    def exposure(self) -> float:
+        return float(self.counted["exposure"].sum())
+
+    @cached_property
+    def by_firm(self) -> pd.DataFrame:
+        """Indexed by firm, the largest expected loss first. `at_risk` is exposure × LGD."""
+        rows = self.counted.assign(
+            at_risk=self.counted["exposure"] * self.counted["lgd"],
+            weighted=self.counted["exposure"] * self.counted["risk_weight"],
+        )
+        groups = rows.groupby("firm")
+        sums = groups[["exposure", "at_risk", "expected_loss_1y", "expected_loss_lifetime", "weighted"]].sum(
+            min_count=1
+        )
+        firms = sums.join(groups[["name", "sector", "grade", "in_default", "real_world_pd_1y"]].first())
+        return firms.sort_values("expected_loss_1y", ascending=False, kind="stable")
+
+    @property
+    def performing(self) -> pd.DataFrame:
+        """`by_firm`, for the firms that have a probability and have not defaulted."""
+        return self.by_firm[self.by_firm["real_world_pd_1y"].notna() & ~self.by_firm["in_default"]]
+
+    @property
+    def effective_names(self) -> float:
+        """How many equal loans would be as concentrated: the inverse of Herfindahl's index."""
+        return float(self.exposure**2 / (self.by_firm["exposure"] ** 2).sum()) if self.exposure else np.nan
+
+    def concentration(self, by: str) -> pd.DataFrame:
+        """Exposure, its share, expected loss and the number of firms, by name, sector or grade."""
+        groups = self.by_firm.groupby(by)
+        table = groups[["exposure", "expected_loss_1y"]].sum(min_count=1).assign(firms=groups.size())
+        table["share"] = table["exposure"] / self.exposure
+        if by == "grade":
+            return table.reindex([grade for grade in GRADES if grade in table.index])
+        return table.sort_values("exposure", ascending=False)
+
+    @property
+    def limits(self) -> pd.DataFrame:
+        """The positions that have a limit, with its `use`, the fullest first."""
+        rows = self.rows[self.rows["limit"] > 0]
+        return rows.assign(use=rows["exposure"] / rows["limit"]).sort_values("use", ascending=False, kind="stable")
+
+    def change_since(self, since: pd.Timestamp) -> pd.DataFrame:
+        """`by_firm` with the probability `before`, and the `change` in expected loss that it gives on today's loans.
+
+        The largest change comes first. Firms that lack either probability are left out.
+        """
+        before = scored_on(self.snapshot, since)["one_year"].reindex(self.by_firm.index)
+        rows = self.by_firm.assign(before=before)
+        rows["change"] = rows["at_risk"] * (rows["real_world_pd_1y"] - before)
+        return rows.dropna(subset="change").sort_values("change", key=abs, ascending=False, kind="stable")
+
+
+def month_before(as_of: pd.Timestamp) -> pd.Timestamp:
+    """As on the watchlist, whose scores are then reused."""
+    return as_of - pd.offsets.MonthEnd(1) if as_of.is_month_end else as_of - pd.DateOffset(months=1)
+
+
+@lru_cache(maxsize=8)
+def book_on(snapshot: Snapshot, name: str | None = None, date: pd.Timestamp | None = None) -> Book:
+    """With no date, the latest list at the latest prices."""
+    if not snapshot.row_count("positions"):
+        raise InputError("No positions are stored. Import a list of loans or holdings, with a firm and an exposure.")
+    name = None if name is None else find_book(snapshot, name)
+    listed = listed_on(snapshot, date, name)
+    if listed.empty:
+        raise InputError(f"The stored positions are all dated after {date:%Y-%m-%d}. Choose a later date.")
+    as_of, stored = latest_date(snapshot) if date is None else date, snapshot.table("positions")["book"]
+    superseded = int((stored == name).sum() if name else len(stored)) - len(listed)
+    rows = priced(snapshot, positions_on(snapshot, listed, as_of), as_of)
+    return Book(snapshot, name, as_of, reporting_currency(listed), rows, superseded)
+
+
+def with_origination(book: Book, progress: Progress = no_progress) -> pd.DataFrame:
+    """The book's rows with pd_at_origination, from the month-end before each loan was made, and has_deteriorated."""
+    rows = book.rows
+    day_after = (rows["originated"] + pd.Timedelta(days=1)).where(rows["originated"] <= book.as_of)
+    made = day_after - pd.to_timedelta(day_after.dt.day, "D")
+    then = pd.Series(np.nan, rows.index)
+    if made.notna().any():
+        scored = score_on(book.snapshot, pd.DatetimeIndex(made.dropna()).sort_values(), progress=progress)
+        known = scored[is_live(scored)].set_index(["firm", "as_of"])["real_world_pd_1y"]
+        then = known.reindex(pd.MultiIndex.from_arrays([rows["firm"], made])).set_axis(rows.index)
+    risen = has_risen(then, rows["real_world_pd_1y"]).astype("boolean")
+    is_known = then.notna() & rows["real_world_pd_1y"].notna()
+    return rows.assign(pd_at_origination=then, has_deteriorated=risen.where(is_known).mask(rows["in_default"], True))

@@ -1,0 +1,132 @@
+"""What a book could lose: its loss distribution over a year, stresses, and what a new loan would add."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from brinkwatch.analysis.book.expected_loss import Book, priced, scored_on
+from brinkwatch.analysis.book.positions import positions_on
+from brinkwatch.analysis.firm.scenarios import Scenario
+from brinkwatch.analysis.inputs.firms import find_firm, label_of
+from brinkwatch.data.matrices import builtin_table
+from brinkwatch.data.schema import conform
+from brinkwatch.errors import InputError
+from brinkwatch.models.book import basel, credit_risk_plus, simulation
+from brinkwatch.parallel.workers import Progress, no_progress
+
+LAWS = {"normal": "Normal", "heavy": "Heavy-tailed", "analytic": "CreditRisk+"}
+LEVEL, FREEDOM = 0.999, 8.0
+
+
+@dataclass(frozen=True)
+class LossDistribution:
+    """Of the performing firms. A default that has happened is a loss already."""
+
+    level: float
+    freedom: float
+    scenarios: int
+    expected_loss: float
+    risk: pd.DataFrame
+    """By law: value_at_risk and expected_shortfall, each with its `_error`."""
+    contributions: pd.DataFrame
+    """By firm, the largest first: its share of the expected shortfall under each simulated law."""
+    exceedance: pd.DataFrame
+    """By law, the loss that is exceeded with each probability."""
+
+
+def _terms(firms: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    probability = firms["real_world_pd_1y"].to_numpy(float)
+    return firms["at_risk"].to_numpy(float), probability, basel.correlation(probability)
+
+
+def _at_risk(book: Book) -> pd.DataFrame:
+    firms = book.performing[book.performing["at_risk"] > 0]
+    if firms.empty:
+        raise InputError("No performing position has both a probability and something to lose.")
+    return firms
+
+
+def _analytic(firms: pd.DataFrame) -> credit_risk_plus.Distribution:
+    amounts, probability, rho = _terms(firms)
+    variance = credit_risk_plus.matching_variance(amounts, probability, rho)
+    return credit_risk_plus.distribution(amounts=amounts, pd=probability, variance=variance)
+
+
+def loss_distribution(
+    book: Book, level: float = LEVEL, freedom: float = FREEDOM, progress: Progress = no_progress
+) -> LossDistribution:
+    """A firm's facilities default together. Correlations are Basel's, and `freedom` is the heavy law's ν."""
+    firms = _at_risk(book)
+    amounts, probability, rho = _terms(firms)
+    chances = np.geomspace(min(1e-4, (1 - level) / 2), 0.5, 120)
+    risk, shares, exceedance = {}, {}, {}
+    for law, own, done in (("normal", None, 0.0), ("heavy", freedom, 0.5)):
+
+        def report(share: float, done: float = done) -> None:
+            progress(done + share / 2, "Simulating years")
+
+        found = simulation.simulate(amounts=amounts, pd=probability, rho=rho, freedom=own, progress=report)
+        risk[law] = dict(vars(found.tail(level)))
+        shares[law], exceedance[law] = risk[law].pop("contributions"), found.exceeded_with(chances)
+    analytic = _analytic(firms)
+    risk["analytic"] = dict(zip(("value_at_risk", "expected_shortfall"), analytic.tail(level), strict=True))
+    return LossDistribution(
+        level=level,
+        freedom=freedom,
+        scenarios=len(found.losses),
+        expected_loss=float(amounts @ probability),
+        risk=pd.DataFrame(risk).T,
+        contributions=firms[["name", "exposure"]].assign(**shares).sort_values("normal", ascending=False),
+        exceedance=pd.DataFrame(exceedance | {"analytic": analytic.exceeded_with(chances)}, chances),
+    )
+
+
+@cache
+def bad_years() -> dict[int, float]:
+    """The common factor of each."""
+    return builtin_table("bad_years.csv")["factor"].to_dict()
+
+
+def stressed(book: Book, stress: Scenario | int, sector: str | None = None) -> pd.DataFrame:
+    """The performing firms with `stressed_pd` and `stressed_loss`, under a scenario or a year like one of `bad_years`.
+
+    With `sector`, the other firms are left as they are.
+    """
+    firms = book.performing
+    now = firms["real_world_pd_1y"]
+    if isinstance(stress, Scenario):
+        after = stress.probabilities(scored_on(book.snapshot, book.as_of).loc[firms.index], model="real_world")
+    else:
+        after = pd.Series(basel.conditional(now, bad_years()[stress]), firms.index)
+    after = after.fillna(now) if sector is None else after.where(firms["sector"] == sector).fillna(now)
+    return firms.assign(stressed_pd=after, stressed_loss=after * firms["at_risk"])
+
+
+@dataclass(frozen=True)
+class NewLoan:
+    position: pd.Series
+    """Its row, as the book would hold it."""
+    firm_share: float
+    """Of the book's exposure, with the firm's other loans."""
+    shortfall_before: float
+    shortfall_after: float
+    """From CreditRisk+, which has no simulation error to drown a small loan."""
+
+
+def new_loan(book: Book, firm: str, amount: float, lgd: float, years: float) -> NewLoan:
+    """`amount` is in the book's currency."""
+    if not (0 < amount < 1e18 and 0 <= lgd <= 1 and 0 < years <= 50):
+        raise InputError("A loan needs an amount above 0, an LGD of 0% to 100%, and up to 50 years to run.")
+    firm, maturity = find_firm(book.snapshot, firm), book.as_of + pd.Timedelta(days=round(years * 365.25))
+    typed = {"firm": [firm], "exposure": amount, "lgd": lgd, "maturity": maturity, "currency": book.currency}
+    loan = positions_on(book.snapshot, conform("positions", pd.DataFrame(typed)), book.as_of, book.currency)
+    loan = priced(book.snapshot, loan.assign(firm=firm, is_matched=True, status="ok"), book.as_of)
+    if not loan["real_world_pd_1y"].iloc[0] < 1:
+        raise InputError(f"{label_of(book.snapshot, firm)} has no probability to lend on: {loan['status'].iloc[0]}.")
+    larger = Book(book.snapshot, book.name, book.as_of, book.currency, pd.concat([book.rows, loan]), 0)
+    before, after = (
+        _analytic(_at_risk(each)).tail(LEVEL)[1] if each.performing["at_risk"].any() else 0.0 for each in (book, larger)
+    )
+    return NewLoan(loan.iloc[0], larger.by_firm["exposure"][firm] / larger.exposure, before, after)

@@ -1,0 +1,1 @@
+"""/book: what could I lose?"""

@@ -1,0 +1,112 @@
+"""The book page's tabs on the book as a whole."""
+
+from typing import Any
+
+from dash import Output, html
+
+from brinkwatch.analysis.book import tail_loss
+from brinkwatch.analysis.book.expected_loss import Book, month_before
+from brinkwatch.analysis.firm.scenarios import Scenario, find_scenario
+from brinkwatch.components import cards, formats
+from brinkwatch.components.figures import book as figures
+from brinkwatch.components.text import book as text
+from brinkwatch.errors import InputError
+from brinkwatch.pages.book import controls
+from brinkwatch.pages.book.controls import TABS, book_of, page, tab
+from brinkwatch.pages.shared.choices import BOOK, DATE, FIRM
+from brinkwatch.pages.shared.jobs import background
+from brinkwatch.pages.shared.page import View
+from brinkwatch.parallel.workers import Progress
+
+_BY = ("name", "sector", "grade")
+
+
+@tab("map", *(Output(f"book-{name}", "figure") for name in ("map", "contributors", "movers")))
+def overview(view: View, book: Book) -> tuple[Any, ...]:
+    since = month_before(book.as_of)
+    return figures.exposure_map(book), figures.contributors(book), figures.movers(book, book.change_since(since), since)
+
+
+@tab(
+    "concentration",
+    Output("book-concentration", "children"),
+    Output("book-limits", "children"),
+    *(Output(f"book-by-{by}", "figure") for by in _BY),
+)
+def concentration(view: View, book: Book) -> tuple[Any, ...]:
+    table = text.limits_table(book)
+    limits = [cards.group_heading("The fullest limits"), cards.table(table, numeric=list(table.columns[2:]))]
+    charts = (figures.concentration(book, by) for by in _BY)
+    return cards.answer(text.concentration(book)), html.Div(limits, className="panel") if len(table) else None, *charts
+
+
+@background(
+    page,
+    "book-loss",
+    Output("book-loss-text", "children"),
+    Output("book-risk", "children"),
+    Output("book-tail", "figure"),
+    Output("book-tail-names", "figure"),
+    on=[BOOK, DATE, controls.LEVEL, controls.FREEDOM],
+    tab=(TABS, "loss"),
+)
+def simulate(progress: Progress, view: View) -> tuple[Any, ...]:
+    book = book_of(view)
+    found = tail_loss.loss_distribution(book, float(view[controls.LEVEL]) / 100, view[controls.FREEDOM], progress)
+    table = text.risk_table(book, found)
+    note = (
+        f"± is one standard error of {found.scenarios:,} simulated years. CreditRisk+ is analytic, and should lie near "
+        "the normal figures. It lets a firm default twice, so it runs high where a few weak names dominate."
+    )
+    detail = html.Div(
+        [cards.table(table, numeric=list(table.columns[1:])), html.P(note, className="muted mb-0")], className="panel"
+    )
+    return (
+        cards.answer(text.tail(book, found)),
+        detail,
+        figures.loss_tail(book, found),
+        figures.tail_contributors(book, found),
+    )
+
+
+def _stress(view: View) -> tuple[Scenario | int, str]:
+    kind, _, name = view[controls.STRESS].partition(":")
+    if kind == "year" and name in map(str, tail_loss.bad_years()):
+        return int(name), f"a year like {name}"
+    scenario = find_scenario(view.snapshot, name)
+    return scenario, f"“{name}” ({scenario.shock})"
+
+
+@tab(
+    "stress",
+    Output("book-stress-text", "children"),
+    Output("book-stressed", "figure"),
+    on=[controls.STRESS, controls.SECTOR],
+)
+def stress(view: View, book: Book) -> tuple[Any, Any]:
+    (chosen, words), sector = _stress(view), view[controls.SECTOR]
+    words += f" in {sector}" if sector else ""
+    rows = tail_loss.stressed(book, chosen, sector)
+    return cards.answer(text.under_stress(book, rows, words)), figures.stress(book, rows, words)
+
+
+@tab("loan", Output("book-loan", "children"), on=controls.LOAN)
+def loan(view: View, book: Book) -> list[Any]:
+    if view[FIRM] is None and book.performing.empty:
+        raise InputError("Choose the firm to lend to.")
+    firm = view[FIRM] or book.performing["exposure"].idxmax()
+    amount = book.counted["exposure"].median() if view[controls.AMOUNT] is None else view[controls.AMOUNT]
+    if view[controls.LGD] is None or view[controls.YEARS] is None:
+        raise InputError("Type the loan's LGD and its years to maturity.")
+    found = tail_loss.new_loan(book, firm, amount, view[controls.LGD], view[controls.YEARS])
+    row = found.position
+    sentence = (
+        f"A loan of {formats.money(amount, book.currency)} to {row['name']}, whose probability of default within a "
+        f"year is {formats.probability(row['real_world_pd_1y'])}, would add:"
+    )
+    numbers = cards.key_figures(*(cards.key_figure(*figure) for figure in text.loan_numbers(book, found)))
+    return [
+        cards.answer(sentence),
+        numbers,
+        cards.warnings([] if row["status"] == "ok" else [f"Caution: {row['status']}."]),
+    ]

@@ -1,0 +1,67 @@
+"""The book page and the review."""
+
+import pytest
+
+from brinkwatch.analysis.book import notes, review
+from brinkwatch.data.workspace import Workspace
+from brinkwatch.errors import InputError
+from brinkwatch.pages import watchlist
+from brinkwatch.pages.firm import notes as notes_tab
+from brinkwatch.pages.shared import session
+from support.browser import served
+
+
+@pytest.mark.parametrize(
+    ("query", "chart", "words"),
+    [
+        ("", "book-map", "expected loss within a year was USD"),
+        ("tab=concentration&book=Corporate", "book-by-grade", "The book “Corporate” held"),
+        ("tab=lifetime", None, "Risk has risen much on"),
+        ("tab=loss&level=99", "book-tail", "In the worst 1% of years"),
+        ("tab=stress&stress=year:1933&sector=Energy", "book-stressed", "Under a year like 1933 in Energy"),
+        ("tab=stress&stress=scenario:Example: recession", "book-stressed", "equity −40%"),
+        ("tab=loan&firm=CORV&amount=20", None, "A loan of USD 20.0 m to Corvessa Energy"),
+        ("tab=loan&firm=HALD", None, "has no probability to lend on"),
+    ],
+)
+def test_each_tab_answers(show, query, chart, words):
+    page = show(f"/book?{query}")
+    assert words in page.text() and (chart is None or page.figure(chart))
+
+
+def test_the_watchlist_narrows_to_a_book(show, demo):
+    rows = show("/?book=Energy and resources")["watchlist-grid"]["rowData"]
+    assert {row["firm"] for row in rows} == set(demo.table("positions").query("book == 'Energy and resources'")["firm"])
+
+
+def test_a_reader_can_write_no_note_and_mark_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr(session, "_served", Workspace(tmp_path))
+    monkeypatch.setattr("dash.set_props", lambda *_: None)
+    view, token = watchlist.page.read_query({})[0], session.current_user.set(session.User("rita", can_write=False))
+    view.values["firm"] = "CORV"
+    try:
+        for act in (
+            lambda: watchlist.mark_seen(view, {"firm": "CORV", "seen": True}),
+            lambda: notes_tab.save(view, 1, "A note", None),
+            lambda: notes_tab.delete(view, {"firm": "CORV", "saved": "", "text": ""}),
+        ):
+            with pytest.raises(InputError, match="read-only"):
+                act()
+    finally:
+        session.current_user.reset(token)
+    assert not any(Workspace(tmp_path).snapshot().document_names(kind) for kind in (notes.KIND, review.KIND))
+
+
+def test_marking_an_item_seen_and_keeping_a_note(visit, tmp_path):
+    with served(tmp_path) as address:
+        visitor = visit(address, "/?view=review&since=2025-06-30")
+        row = visitor.page.locator(".review tr", has_text="Corvessa Energy")
+        row.get_by_role("link", name="Note").click()
+        visitor.page.locator("#note-text").fill("<i>Waiver</i> agreed")
+        visitor.page.get_by_role("button", name="Save note").click()
+        visitor.page.locator("#note-list").get_by_text("<i>Waiver</i> agreed").wait_for()
+        visitor.open("/?view=review&since=2025-06-30")
+        row.get_by_role("button", name="Mark seen").click()
+        visitor.page.get_by_text("Marked as seen, and hidden: 1.").wait_for()
+        assert row.count() == 0
+        visitor.page.close()
