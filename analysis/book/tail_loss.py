@@ -8,8 +8,10 @@ import pandas as pd
 
 from brinkwatch.analysis.book.expected_loss import Book, priced, scored_on
 from brinkwatch.analysis.book.positions import positions_on
-from brinkwatch.analysis.firm.scenarios import Scenario
+from brinkwatch.analysis.equity import structural
 from brinkwatch.analysis.inputs.firms import find_firm, label_of
+from brinkwatch.analysis.outlook import lead
+from brinkwatch.analysis.settings import Shock
 from brinkwatch.data.matrices import builtin_table
 from brinkwatch.data.schema import conform
 from brinkwatch.errors import InputError
@@ -89,15 +91,16 @@ def bad_years() -> dict[int, float]:
     return builtin_table("bad_years.csv")["factor"].to_dict()
 
 
-def stressed(book: Book, stress: Scenario | int, sector: str | None = None) -> pd.DataFrame:
-    """The performing firms with `stressed_pd` and `stressed_loss`, under a scenario or a year like one of `bad_years`.
+def stressed(book: Book, stress: Shock | int, sector: str | None = None) -> pd.DataFrame:
+    """The performing firms with `stressed_pd` and `stressed_loss`, under a shock or in a year like one of `bad_years`.
 
     With `sector`, the other firms are left as they are.
     """
     firms = book.performing
     now = firms["real_world_pd_1y"]
-    if isinstance(stress, Scenario):
-        after = stress.probabilities(scored_on(book.snapshot, book.as_of).loc[firms.index], model="real_world")
+    if isinstance(stress, Shock):
+        rows = structural.shocked(scored_on(book.snapshot, book.as_of).loc[firms.index], stress)
+        after = pd.Series(lead.probability(rows), firms.index)
     else:
         after = pd.Series(basel.conditional(now, bad_years()[stress]), firms.index)
     after = after.fillna(now) if sector is None else after.where(firms["sector"] == sector).fillna(now)

@@ -6,7 +6,8 @@ from dash import Output, html
 
 from brinkwatch.analysis.book import tail_loss
 from brinkwatch.analysis.book.expected_loss import Book, month_before
-from brinkwatch.analysis.firm.scenarios import Scenario, find_scenario
+from brinkwatch.analysis.firm.scenarios import find_scenario
+from brinkwatch.analysis.settings import Shock
 from brinkwatch.components import cards, formats
 from brinkwatch.components.figures import book as figures
 from brinkwatch.components.text import book as text
@@ -69,12 +70,12 @@ def simulate(progress: Progress, view: View) -> tuple[Any, ...]:
     )
 
 
-def _stress(view: View) -> tuple[Scenario | int, str]:
+def _stress(view: View) -> tuple[Shock | int, str]:
     kind, _, name = view[controls.STRESS].partition(":")
     if kind == "year" and name in map(str, tail_loss.bad_years()):
         return int(name), f"a year like {name}"
     scenario = find_scenario(view.snapshot, name)
-    return scenario, f"“{name}” ({scenario.shock})"
+    return scenario.shock, f"“{name}” ({scenario.shock})"
 
 
 @tab(

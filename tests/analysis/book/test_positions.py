@@ -97,7 +97,7 @@ def test_the_parts_add_up_and_stresses_and_a_new_loan_add_risk(demo):
         shortfall[["normal", "heavy"]].tolist()
     )
     assert shortfall["heavy"] > shortfall["normal"] == pytest.approx(shortfall["analytic"], rel=0.2)
-    energy = tail_loss.stressed(book, EXAMPLES["Example: recession"], "Energy")
+    energy = tail_loss.stressed(book, EXAMPLES["Example: recession"].shock, "Energy")
     assert set(energy["sector"][energy["stressed_pd"] > energy["real_world_pd_1y"]]) == {"Energy"}
     by_year = [tail_loss.stressed(book, year)["stressed_loss"].sum() for year in (2009, 1933)]
     assert total < by_year[0] < by_year[1]
