@@ -78,6 +78,7 @@ def layout(view: View) -> list[Any]:
         view.show(FILTERS),
         cards.method(
             "Each row is the firm's last price on or before the date, with the balance sheet published by then. "
+            "A firm with no usable price is scored from its accounts, by a model fitted on listed US firms. "
             "The leading probability is real-world, over one year. I² is risk-neutral, at a barrier uncertainty of 2. "
             "Firms that have defaulted or stopped trading come last. The download has more columns.",
             "“Inverted” means that Geske's near-term risk is above the long-term. “Peak leverage” is a six-month high.",

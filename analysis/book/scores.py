@@ -91,7 +91,9 @@ def _all_firms_on(
     with results_cache() as cached:
         found = {date: cached.get(key) for date, key in keys.items()}
         if missing := [date for date, rows in found.items() if rows is None]:
-            tasks = for_each_group(score_dates, snapshot, None, (settings, pd.DatetimeIndex(missing)), progress)
+            # With no prices, one firm is enough to give the empty table its columns.
+            priced = snapshot.firms_in("prices") or snapshot.firm_ids()[:1]
+            tasks = for_each_group(score_dates, snapshot, priced, (settings, pd.DatetimeIndex(missing)), progress)
             fresh = pd.concat(tasks, ignore_index=True)
             positions = fresh.groupby("as_of").indices
             for date in missing:

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis import master_scale
+from brinkwatch.analysis.accounts.unpriced import latest_days
 from brinkwatch.analysis.book.score_table import book_signals, has_book_signals
-from brinkwatch.analysis.book.scores import score_on, unscored
+from brinkwatch.analysis.book.scores import score, score_on, unscored
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.analysis.inputs.known import has_digests, scoring_dates
 from brinkwatch.analysis.inputs.ratings import each_agency_on, ratings_on
@@ -94,13 +95,24 @@ def watchlist(snapshot: Snapshot, date: pd.Timestamp | None = None, settings: Se
 
     Firms that have defaulted, or whose prices have stopped, come after those that still trade (`is_live`).
     """
-    return _watchlist(snapshot, latest_date(snapshot) if date is None else date, settings).copy(deep=False)
+    as_of = latest_date(snapshot) if date is None else date
+    return _watchlist(snapshot, as_of, settings, () if date else _ahead_of_prices(snapshot, as_of)).copy(deep=False)
+
+
+@lru_cache(maxsize=4)
+def _ahead_of_prices(snapshot: Snapshot, as_of: pd.Timestamp) -> tuple[str, ...]:
+    """Private firms whose latest accounts came after the last price. With no date asked for, those count."""
+    firms = directory(snapshot).index.to_series()
+    return tuple(firms[latest_days(snapshot, firms, as_of) > as_of])
 
 
 @lru_cache(maxsize=16)
-def _watchlist(snapshot: Snapshot, as_of: pd.Timestamp, settings: Settings) -> pd.DataFrame:
+def _watchlist(snapshot: Snapshot, as_of: pd.Timestamp, settings: Settings, ahead: tuple[str, ...]) -> pd.DataFrame:
     scored, leading = score_on(snapshot, trend_dates(as_of), settings), leader().column
     rows = scored[scored["as_of"] == as_of].reset_index(drop=True)
+    if ahead:
+        later = score(snapshot, ahead, settings=settings).assign(as_of=as_of)
+        rows = pd.concat([rows[~rows["firm"].isin(ahead)], later]).sort_values("firm", ignore_index=True)
     trend = scored[leading].where(is_live(scored)).to_numpy().reshape(TREND_MONTHS + 1, len(rows)).T
     rows = rows.join(directory(snapshot), on="firm").join(ratings_on(snapshot, rows.assign(date=as_of)))
     rows["in_default"], live = rows["default_date"].notna(), is_live(rows)

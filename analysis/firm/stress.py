@@ -48,7 +48,7 @@ def _levers(case: FirmCase) -> list[str]:
         remedy = "" if case.is_unpriced else " Choose I² to stress it."
         raise InputError(f"The probability of {case.label} is its rating's, which no shock moves.{remedy}")
     if case.model_key == "real_world" and case.today["basis"] == lead.ACCOUNTS:
-        return ["equity", "debt"]
+        return ["equity", "debt"] if case.today["book_liabilities"] < 1 else ["debt"]
     is_exposed = case.today["foreign_debt"] + case.today["foreign_assets"] > 0
     return [lever for lever in LEVERS if lever != "devaluation" or is_exposed]
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from brinkwatch.analysis.accounts import model
 from brinkwatch.analysis.accounts.case import AccountsCase, Outlook
-from brinkwatch.analysis.accounts.ratios import KEY_RATIOS, LINES, RATIOS, Ratio, line_name, measure
+from brinkwatch.analysis.accounts.ratios import KEY_RATIOS, LINES, RATIOS, WORST, Ratio, line_name, measure
 from brinkwatch.analysis.accounts.statements import gap_sentences, gap_words
 from brinkwatch.analysis.accounts.what_if import Headroom
 from brinkwatch.analysis.firm.case import FirmCase
@@ -64,13 +64,16 @@ def _move(case: AccountsCase, key: str) -> float:
 
 
 def trend(case: AccountsCase, key: str) -> str:
-    """Against a year before. A ratio that stays beyond either mark is judged by its relative change."""
-    move, before, now = _move(case, key), _year_before(case, key), case.ratios[key].iloc[-1]
-    if before is None or np.isnan(move):
+    """Against a year before. A move counts if it is large for the ratio's marks, or for the figure itself."""
+    before, now = _year_before(case, key), case.ratios[key].iloc[-1]
+    if before is None or np.isnan([before["standing"], now["standing"]]).any():
         return formats.MISSING
-    if move == 0 and abs(now["value"] - before["value"]) > 0.2 * abs(before["value"]):
-        move = np.sign(now["standing"] - before["standing"])
-    return "▲ better" if move >= _TREND else "▼ worse" if move <= -_TREND else "steady"
+    if now["standing"] == before["standing"]:
+        return "still weak" if now["standing"] == WORST else "steady"
+    move, step, size = now["standing"] - before["standing"], abs(now["value"] - before["value"]), abs(before["value"])
+    if abs(move) < _TREND / 4 or step < 0.05 * size or (abs(move) < _TREND and step < 0.25 * size):
+        return "steady"
+    return "▲ better" if move > 0 else "▼ worse"
 
 
 def place(case: AccountsCase, key: str) -> str:
@@ -113,15 +116,16 @@ def headline(case: AccountsCase) -> str:
 
     best, worst = (pick(standings, key=lambda key: standings[key]) for pick in (max, min))
     if standings[best] >= 0.5:
-        sentence = f"{opening}{case.label} was strongest on {named(best)}."
+        sentence = f"{opening}{case.label} was strongest on {named(best)}"
+        sentence += f", and weakest on {named(worst)}." if standings[worst] < 0 else "."
     else:
         sentence = f"{opening}{case.label} had no strong ratio, and was weakest on {named(worst)}."
     moves = {key: move for key in now if not np.isnan(move := _move(case, key))}
-    # What is still strong after its fall is no worry.
-    worse = [key for key in moves if moves[key] <= -_TREND and now[key]["standing"] < 1]
+    # What is still strong after its fall is no worry, and nor are three years of cash.
+    worse = [key for key in moves if moves[key] <= -_TREND and now[key]["standing"] < (1 if key in standings else 0.5)]
     told = [
         f"{_name(key)}, from {shown(RATIOS[key], _year_before(case, key))} to {shown(RATIOS[key], now[key])}"
-        for key in sorted(worse, key=lambda key: moves[key])[:2]
+        for key in sorted(worse, key=lambda key: (key not in standings, moves[key]))[:2]
     ]
     if told:
         sentence += f" Getting worse: {'; and '.join(told)}."

@@ -94,7 +94,7 @@ def answer(*values: Any) -> Any:
         return cards.notice(str(error), "info")
     if borrower is None:
         return cards.answer(
-            "Type a year or more, and the answer appears here. The lines in bold give a probability; the others give "
+            "The answer appears here as you type. The lines in bold give a probability; the others give "
             "more ratios. Nothing is stored until you save."
         )
     case = AccountsCase(borrower.snapshot, borrower.firm)

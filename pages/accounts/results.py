@@ -7,7 +7,7 @@ import pandas as pd
 from dash import Output, html
 
 from brinkwatch.analysis.accounts.case import AccountsCase
-from brinkwatch.analysis.accounts.ratios import KEY_RATIOS, RATIOS, with_lines
+from brinkwatch.analysis.accounts.ratios import KEY_RATIOS, LINES, RATIOS, with_lines
 from brinkwatch.analysis.accounts.what_if import changed, headroom
 from brinkwatch.analysis.inputs import assumed
 from brinkwatch.components import cards, formats
@@ -16,6 +16,8 @@ from brinkwatch.components.text import accounts as text
 from brinkwatch.components.theme import message_chart
 from brinkwatch.pages.accounts.controls import BASE, LEVELS, LEVERS, RATIO, TABS, case_of, change_of, page
 from brinkwatch.pages.shared.page import View
+
+_TOTALS = [LINES[line] for line in ("revenue", "net_income", "free_cash_flow", "total_assets", "total_liabilities")]
 
 
 def _panel(table: pd.DataFrame, text_columns: int = 1, style: str = "") -> Any:
@@ -27,7 +29,9 @@ def opening(case: AccountsCase) -> list[Any]:
     numbers = text.key_numbers(case, 5)
     if outlook := case.outlook:
         chance = formats.probability(outlook.probability)
-        numbers.insert(0, ("Probability from accounts", chance, f"1 year, real-world; {outlook.implied_rating}"))
+        numbers.insert(
+            0, ("Probability from accounts", chance, f"1 year, real-world; implies {outlook.implied_rating}")
+        )
     return [
         cards.finding(text.headline(case)),
         cards.warnings(text.cautions(case)),
@@ -41,6 +45,8 @@ def spread_tables(case: AccountsCase) -> list[Any]:
     ratios["Ratio"] = [
         html.Details([html.Summary(label), html.P(text.workings(case, key))]) for key, label in ratios["Ratio"].items()
     ]
+    lines = statements.columns[0]
+    statements[lines] = [html.B(label) if label in _TOTALS else label for label in statements[lines]]
     # Blank columns keep each year's ratios under its statements.
     blank = {" " * (at + 1): "" for at in range(len(ratios.columns) - len(statements.columns))}
     return [
@@ -53,7 +59,9 @@ def spread_tables(case: AccountsCase) -> list[Any]:
 @page.updates(Output("accounts-summary", "children"), on=[*BASE, TABS])
 def summary(view: View) -> Any:
     # Another firm's finding above the form would pass for the typed borrower's.
-    return None if view[TABS] == "new" else opening(case_of(view))
+    if view[TABS] == "new":
+        return cards.finding("Type or paste a borrower's last two or three years, for its ratios and its probability.")
+    return opening(case_of(view))
 
 
 @page.updates(
@@ -107,10 +115,12 @@ def what_if(view: View) -> tuple[Any, Any]:
     tests = {name: [headroom(side, key, level) for key, level in levels.items()] for name, side in sides.items()}
     moved = None if after is None else case.outlook_of(after)
     if case.outlook and moved:
+        grades = case.outlook.implied_rating, moved.implied_rating
+        rating = f"stay at {grades[0]}" if grades[0] == grades[1] else f"go from {grades[0]} to {grades[1]}"
         sentence = (
             f"With {change}, the probability from accounts would go from "
             f"{formats.probability(case.outlook.probability)} to {formats.probability(moved.probability)} within a "
-            f"year, and the implied rating from {case.outlook.implied_rating} to {moved.implied_rating}."
+            f"year, and the implied rating would {rating}."
         )
     else:
         year = f"the year to {formats.day(before['date'].iloc[0])}"

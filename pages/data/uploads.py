@@ -199,6 +199,7 @@ def _next_steps(batch: Batch) -> list[Any]:
     ]
     firms = list(dict.fromkeys(firm for names in equities for firm in names))
     steps = preview.firm_links("/firm", [firm for firm in firms if firm in priced and firm in stated])
+    steps += preview.firm_links("/accounts", [firm for firm in firms if firm in stated and firm not in priced])
     steps += [dcc.Link("Open the watchlist", href="/", className="onward")] if steps else []
     if any(reading.kind == "bonds" for reading in batch.readings):
         steps.append(dcc.Link("Open bond curves", href="/bonds", className="onward"))

@@ -18,7 +18,9 @@ def _shock(name: str, label: str, low: int, high: int, help: str) -> Slider:
     return Slider(name, label, low=low, high=high, step=1, default=0, marks=marks, scale=0.01, help=help)
 
 
-EQUITY_SHOCK = _shock("equity-shock", "Share price (%)", -90, 100, "Volatility is held.")
+EQUITY_SHOCK = _shock(
+    "equity-shock", "Share price (%)", -90, 100, "Volatility is held. Without a share price, it moves book equity."
+)
 DEBT_SHOCK = _shock("debt-shock", "Debt (%)", -90, 200, "Equity and earnings are held.")
 VOLATILITY_SHOCK = _shock(
     "volatility-shock",

@@ -80,6 +80,7 @@ def layout(view: View) -> list[Any]:
         cards.method(
             "The real-world probability is a logit fitted on the bankruptcies of listed US firms, with a small floor "
             "that follows the implied rating. After the first year its hazard fades into that of the firm's ratings. "
+            "A firm with no usable share price is judged by its accounts. "
             "A bank or insurer takes its agency rating's probability. The range covers errors of estimation, at 90%, "
             "and not a recession.",
             cards.formula("log odds = a + b·ln(liabilities ÷ equity) + c·ln(volatility) + d·net income ÷ assets"),

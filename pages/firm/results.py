@@ -3,10 +3,11 @@
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
+from urllib.parse import urlencode
 
 import dash
 import pandas as pd
-from dash import Input, Output, html, no_update
+from dash import Input, Output, dcc, html, no_update
 
 from brinkwatch.analysis.book.firm_signals import firm_signals
 from brinkwatch.analysis.book.peers import place_if_quick
@@ -42,6 +43,12 @@ def _both_views(snapshot: Snapshot, firm: str, date: pd.Timestamp | None) -> str
     return accounts_text.both_views_of(FirmCase(snapshot, firm, date))
 
 
+def _to_accounts(case: FirmCase) -> Any:
+    query = urlencode({"firm": case.firm} | ({"date": f"{case.date:%Y-%m-%d}"} if case.date else {}))
+    link = dcc.Link("Its ratios, and what-ifs on revenue, margin and interest", href=f"/accounts?{query}")
+    return html.P(link, className="remarks is-unpriced")
+
+
 # One request brings the finding and the main chart, which keeps the sliders quick.
 @page.updates(
     Output("firm-summary", "children"),
@@ -66,6 +73,7 @@ def summary(view: View) -> tuple[Any, Any, bool]:
         cards.warnings(firm_text.cautions(case) + problems),
         cards.key_figures(*(cards.key_figure(*figure) for figure in firm_text.key_numbers(case, place, implied))),
         html.P(" ".join(remarks), className="remarks") if remarks else None,
+        _to_accounts(case) if case.is_unpriced else None,
     ]
     figure = figures.history(case, peers, view[ERROR_BAND], light=True) if view[TABS] == "history" else no_update
     return content, figure, not (case.today["foreign_debt"] or case.today["foreign_assets"] or case.shock.devaluation)

@@ -84,6 +84,8 @@ def test_accounts_newer_than_the_last_price_are_scored():
     snapshot = workspace_of(one_firm(), borrower())
     row = score_table(snapshot).set_index("firm").loc["P"]
     assert row["real_world_pd_1y"] == pytest.approx(FirmCase(snapshot, "P", model_key="real_world").probability)
+    assert watchlist(snapshot).set_index("firm").loc["P", "real_world_pd"] == pytest.approx(row["real_world_pd_1y"])
+    assert watchlist(snapshot, pd.Timestamp("2021-07-01")).set_index("firm").loc["P", "basis"] == ""
 
 
 def test_a_private_firm_goes_into_default_and_comes_out():

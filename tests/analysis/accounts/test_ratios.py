@@ -172,9 +172,8 @@ def test_a_restatement_counts_from_the_day_it_is_published():
 
 def test_the_finding_names_what_is_strongest_and_what_is_getting_worse():
     case = AccountsCase(workspace_of(borrower(interest_expense=100, current_assets=480)), "P")
-    assert "strongest on current ratio (2.4×). Getting worse: interest cover, from 4.0× to 1.20×." in text.headline(
-        case
-    )
+    assert "strongest on current ratio (2.4×), and weakest on cash" in text.headline(case)
+    assert "Getting worse: interest cover, from 4.0× to 1.20×." in text.headline(case)
     assert text.key_ratios(case.snapshot, "P")[1] == ("Interest cover", "1.20×", "4.0× a year before")
     assert text.key_ratios(case.snapshot, "P", pd.Timestamp("2001-01-01")) == []
 
@@ -213,3 +212,8 @@ def test_the_command_writes_a_row_a_firm(run, demo):
     assert code == 0 and list(rows["firm"]) == ["CORV", "PELL"] and set(RATIOS) < set(rows)
     assert list(rows["date"]) == ["2024-09-30", "2024-06-30"] and list(rows["altman_z"].notna()) == [True, False]
     assert run("ratios", "--date", "soon")[0] == run("ratios", "--firm", "NOPE")[0] == 2
+
+
+def test_a_weak_ratio_that_gets_weaker_is_never_called_steady(demo):
+    trends = text.ratios_table(AccountsCase(demo, "PELL"))["Trend"]
+    assert set(trends) == {"▼ worse"}
