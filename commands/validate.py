@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from brinkwatch.commands._options import WorkspaceOption, open_snapshot, progress_bar
+from brinkwatch.errors import InputError
 
 
 def validate(
@@ -22,6 +23,9 @@ def validate(
     joining.use_every_core()
     until = None if date is None else as_date(date)
     snapshot = open_snapshot(workspace)
+    # Each test reports what it lacks and goes on, so a damaged table would pass for missing data.
+    if snapshot.without_damaged_tables() is not snapshot:
+        raise InputError(f"Missing or damaged: {', '.join(snapshot.damage())}. Run `brinkwatch repair`.")
     with progress_bar() as progress:
         found = report.validate(snapshot, until, matrix, in_full=as_json, progress=progress)
     typer.echo(json.dumps(found, allow_nan=False) if as_json else "\n\n".join(found["findings"]))

@@ -44,6 +44,10 @@ class Snapshot(ABC):
         """Names each table or document whose file is missing or damaged."""
         return []
 
+    def without_damaged_tables(self) -> "Snapshot":
+        """For an import, which only looks up the stored firms. Never for results."""
+        return self
+
     def firm_ids(self) -> list[str]:
         """Every firm that has a listing, price, statement or rating, sorted."""
         tables = ("firms", "prices", "balance_sheets", "income_statements", "ratings")

@@ -302,10 +302,9 @@ class StoredSnapshot(Snapshot):
         return _read_parquet(path, columns=unknown) if unknown else None
 
     def without_damaged_tables(self) -> "StoredSnapshot":
-        """For an import, which only looks up the stored firms. Never for results."""
         tables = self.manifest["tables"]
         whole = {name: entry for name, entry in tables.items() if integrity.is_whole(self._path(entry["file"]))}
-        return StoredSnapshot(self.folder, self.manifest | {"tables": whole})
+        return self if whole == tables else StoredSnapshot(self.folder, self.manifest | {"tables": whole})
 
     def damage(self) -> list[str]:
         parts = {

@@ -24,6 +24,7 @@ from brinkwatch.pages.shared.page import View
 
 
 def firm_choices(snapshot: Snapshot) -> dict[str, str]:
+    snapshot = snapshot.without_damaged_tables()
     listed = firm_options(snapshot)
     return listed | {firm: firm for firm in edits.stored_firms(snapshot) if firm not in listed}
 
@@ -35,6 +36,9 @@ def _count(number: int, name: str) -> str:
 def _holdings(snapshot: Snapshot) -> str:
     if snapshot.is_demo:
         return "Your workspace is empty, so every page shows the demo. Add prices and a balance sheet to begin."
+    whole = snapshot.without_damaged_tables()
+    opening = "Your workspace holds" if whole is snapshot else "Apart from what is damaged, your workspace holds"
+    snapshot = whole
     counts = [
         _count(snapshot.row_count(name), TABLES[name].row_name)
         for name in TABLES
@@ -43,7 +47,7 @@ def _holdings(snapshot: Snapshot) -> str:
     if matrices := len(snapshot.document_names(MATRICES)):
         counts.append(f"{matrices} transition {'matrix' if matrices == 1 else 'matrices'}")
     listed = " and ".join(", ".join(counts).rsplit(", ", 1))
-    return f"Your workspace holds {_count(len(edits.stored_firms(snapshot)), 'firm')}{': ' if counts else ''}{listed}."
+    return f"{opening} {_count(len(edits.stored_firms(snapshot)), 'firm')}{': ' if counts else ''}{listed}."
 
 
 @page.updates(
@@ -107,9 +111,8 @@ def show_coverage(progress: Progress, view: View, _changed: Any) -> Any:
 )
 def fetch_tickers(progress: Progress, view: View, _clicks: int, tickers: str, contact: str) -> Any:
     try:
-        fetched = fetching.fetch(
-            [tickers or ""], session.writable_workspace().snapshot(), contact or "", progress=progress
-        )
+        snapshot = session.writable_workspace().snapshot().without_damaged_tables()
+        fetched = fetching.fetch([tickers or ""], snapshot, contact or "", progress=progress)
         with session.editing(fetched.note) as transaction:
             fetching.store_fetched(transaction, fetched)
     except InputError as error:

@@ -146,7 +146,7 @@ def _cards(staged: Staged, corrections: Mapping[str, Answers], batch: Batch) -> 
 def show_preview(progress: Progress, view: View, staged: Staged, corrections: dict[str, Answers]) -> Any:
     if not staged:
         return None, True, True, None
-    snapshot = session.workspace().snapshot()
+    snapshot = session.workspace().snapshot().without_damaged_tables()
     batch = _read(staged, corrections, snapshot, progress)
     waiting = [problem.file for problem in batch.problems if not problem.passed_over]
     used, aside = sum(len(one.rows) for one in batch.readings), sum(one.rows_set_aside for one in batch.readings)
@@ -154,7 +154,8 @@ def show_preview(progress: Progress, view: View, staged: Staged, corrections: di
     if waiting:
         readiness = f"First answer, correct or leave out: {', '.join(dict.fromkeys(waiting))}."
     shown = _cards(staged, corrections, batch)
-    if not waiting:
+    # The effect would be worked out without the damaged table, and so be wrong.
+    if not waiting and not session.workspace().snapshot().damage():
         progress(0.9, "Working out the effect on each firm")
         shown.append(preview.effect_card(import_effect(snapshot, batch.readings)))
     return shown, False, bool(waiting) or not batch.readings, readiness
@@ -172,9 +173,11 @@ def show_preview(progress: Progress, view: View, staged: Staged, corrections: di
 )
 def import_staged(progress: Progress, view: View, _clicks: int, staged: Staged, corrections: dict[str, Answers]) -> Any:
     try:
-        batch = _read(staged, corrections, session.writable_workspace().snapshot(), progress)
+        batch = _read(staged, corrections, session.writable_workspace().snapshot().without_damaged_tables(), progress)
         batch.check()
         with session.editing(importing.change_note(batch)) as transaction:
+            for reading in batch.readings:
+                transaction.step_back_if_damaged(reading.kind)
             changes = importing.store_batch(transaction, batch, progress)
     except InputError as error:
         return (
@@ -192,7 +195,7 @@ def import_staged(progress: Progress, view: View, _clicks: int, staged: Staged, 
 
 
 def _next_steps(batch: Batch) -> list[Any]:
-    snapshot = session.workspace().snapshot()
+    snapshot = session.workspace().snapshot().without_damaged_tables()
     priced, stated = set(snapshot.firms_in("prices")), set(snapshot.firms_in("balance_sheets"))
     equities = [
         reading.rows["firm"].unique() for reading in batch.readings if reading.kind in ("prices", "balance_sheets")

@@ -1,11 +1,15 @@
+import dash
 import pytest
 from playwright.sync_api import expect
 
+from brinkwatch.data.importing import staging
+from brinkwatch.data.readers.formats.grid import no_progress
 from brinkwatch.data.workspace import Workspace
 from brinkwatch.errors import InputError
+from brinkwatch.pages.data import manage, uploads
 from brinkwatch.pages.shared import session
 from brinkwatch.pages.shared.loading import load_pages
-from brinkwatch.pages.shared.page import PAGES
+from brinkwatch.pages.shared.page import PAGES, View
 from brinkwatch.pages.shared.repair import repair_and_report
 from brinkwatch.reports import pack as packs
 from brinkwatch.server.jobs.manager import JobManager
@@ -38,6 +42,36 @@ def test_every_page_offers_repair_and_only_an_editor_may_take_it(workspace):
             repair_and_report(1)
     finally:
         session.current_user.reset(before)
+
+
+@pytest.mark.parametrize("table", ["prices", "balance_sheets"])
+def test_with_a_table_damaged_the_data_page_still_imports_and_undoes(workspace, monkeypatch, run, table):
+    monkeypatch.setattr(session, "_served", workspace)
+    rows = one_firm()[table]
+    (workspace.folder / workspace.snapshot().table_hash(table)).write_bytes(b"cut short")
+    shown = rendered("/data", workspace.snapshot())
+    assert {"repair", "data-upload", "data-undo"} <= set(shown.mounted())
+    assert "Apart from what is damaged" in shown.text() and not shown["data-undo-row"]["hidden"]
+
+    def upload(name, text):
+        staged = [{"name": name, "token": staging.stage(text.encode())}]
+        _, _, is_blocked, readiness = uploads.show_preview(no_progress, View({}), staged, {})
+        assert not is_blocked, readiness
+        return str(uploads.import_staged(no_progress, View({}), 1, staged, {})[0])
+
+    assert "Imported" in upload("ratings.csv", "firm,date,rating\nNEW,2020-01-31,BBB\n")
+    assert "Undone" in str(manage.undo(View({}), 1, workspace.history()[-1])[0])
+    assert workspace.snapshot().row_count("ratings") == 0
+    monkeypatch.setattr(dash, "set_props", lambda *_: None)
+    assert "Imported" in upload(f"{table}.csv", rows.to_csv(index=False))
+    assert workspace.snapshot().damage() == [] and len(workspace.snapshot().table(table)) == len(rows)
+
+
+@pytest.mark.parametrize("table", ["prices", "rates"])
+def test_validate_refuses_a_damaged_table(workspace, run, table):
+    (workspace.folder / workspace.snapshot().table_hash(table)).write_bytes(b"cut short")
+    code, out, err = run("validate", "--workspace", workspace.folder)
+    assert (code, out) == (2, "") and f"the {table} table" in err and "brinkwatch repair" in err
 
 
 def test_what_a_job_made_of_a_damaged_table_is_not_reused_once_it_is_whole(workspace, monkeypatch):
