@@ -16,13 +16,14 @@ from flask import Blueprint, Response, send_from_directory
 from brinkwatch.components import cards
 from brinkwatch.data.workspace import Workspace
 from brinkwatch.errors import InputError
-from brinkwatch.pages.shared import session
+from brinkwatch.pages.shared import menu, session
 from brinkwatch.pages.shared.loading import load_pages
 from brinkwatch.pages.shared.page import PAGES
 from brinkwatch.server.auth.access import Access
 from brinkwatch.server.auth.front_door import protect
 from brinkwatch.server.auth.sign_in_page import signed_in_as
 from brinkwatch.server.jobs.manager import JobManager
+from brinkwatch.server.routes import routes
 
 if TYPE_CHECKING:
     from brinkwatch.parallel.team import Team
@@ -52,15 +53,10 @@ def _released_asset(name: str, kind: str) -> Response:
 
 
 def _shell(access: Access) -> html.Div:
-    links = [
-        html.A(page.name, href=page.path, **{"data-route": page.path})
-        for page in sorted(PAGES, key=lambda page: page.order)
-    ]
-    brand = html.A([html.Img(src="/assets/icon.svg", alt=""), "Brinkwatch"], href="/", className="brand")
     account = signed_in_as(session.current_user.get(), not access.user_header) if access.needs_sign_in else None
     return html.Div(
         [
-            html.Header([brand, html.Nav(links, **{"aria-label": "Pages"}), account], className="masthead"),
+            menu.header(PAGES, account),
             html.Main([html.Div(id="toast", className="toast-area"), dash.page_container]),
             dcc.Store(id="visit"),
             dcc.Store(id="pinned-chart"),
@@ -114,6 +110,7 @@ def create_app(
         page.register()
     app.layout = partial(_shell, access)
     app.server.register_blueprint(_bootstrap_files())
+    app.server.register_blueprint(routes)
     app.server.add_url_rule("/assets/<name>.<any(css, js):kind>", view_func=_released_asset)
     protect(app, access, jobs.can_run_jobs)
     return app

@@ -1,13 +1,13 @@
-"""From a slider's move to the last chart that it redraws, on the demo's ten-year daily histories.
+"""How often charts follow a dragged slider, and how soon they follow a key, on the demo's ten-year daily histories.
 
-Each move is to a new value, so no cache on the server helps. The baseline is Plotly redrawing the same charts from
-data that it already holds. Sliders that start a background job are left out.
+The baseline is Plotly redrawing the same charts from data that it already holds, with a paint after each time.
+Sliders that start a background job are left out.
 """
 
 import statistics
 import sys
 import tempfile
-from collections.abc import Callable
+import time
 from pathlib import Path
 
 from playwright.sync_api import Locator, sync_playwright
@@ -19,60 +19,60 @@ SLIDERS = {
     "/firm?firm=CORV": ["uncertainty", "horizon", "equity-shock", "debt-shock", "volatility-shock"],
     "/firm?firm=SERR": ["currency-shock"],
     "/firm?firm=CORV&tab=terms": ["recovery"],
-    "/firm?firm=CORV&tab=barrier": ["uncertainty"],
-    "/geske?firm=CORV": ["refinanced", "short-maturity", "long-maturity"],
-    "/currency?firm=SERR": ["fx-correlation", "fx-volatility", "foreign-debt", "foreign-assets", "devaluation"],
+    "/geske?firm=CORV": ["refinanced"],
+    "/currency?firm=SERR": ["fx-correlation", "fx-volatility", "devaluation"],
     "/migration": ["migration-horizon"],
-    "/migration?tab=sensitivity": ["migration-change"],
-    "/migration?tab=joint": ["migration-correlation"],
-    "/tails": ["alpha", "tails-error", "tails-error-slope"],
-    "/bonds": ["bond-a0", "bond-a1", "bond-a2", "bond-kappa"],
-    "/bonds?tab=default": ["bond-recovery"],
-    "/validation?tab=lending": ["validation-recovery", "validation-markdown"],
+    "/tails": ["alpha"],
+    "/bonds": ["bond-a0"],
 }
-MOVES = 9
+DRAG_SECONDS, KEY_PRESSES = 3, 5
+# A redraw counts only if the chart's values differ from the last.
 WATCH = """() => {
-    for (const name of ["pointerup", "keydown"])
-        addEventListener(name, event => Object.assign(window, {moved: event.timeStamp, redrawn: new Map()}), true);
-    for (const plot of document.querySelectorAll(".js-plotly-plot"))
-        plot.on("plotly_afterplot", () => window.redrawn?.set(plot, performance.now() - moved));
+    addEventListener("keydown", event => Object.assign(window, {moved: event.timeStamp, redrawn: new Map()}), true);
+    window.redraws = new Map();
+    for (const plot of document.querySelectorAll(".js-plotly-plot")) {
+        const values = () => plot.data.map(({y, z}) => (z ?? y)?.bdata ?? String(z ?? y)).join();
+        let last = values();
+        plot.on("plotly_afterplot", () => {
+            if (last === (last = values())) return;
+            redraws.set(plot, (redraws.get(plot) ?? 0) + 1);
+            window.redrawn?.set(plot, performance.now() - moved);
+        });
+    }
 }"""
-BARE = """async () => {
-    const start = performance.now();
-    for (const plot of redrawn.keys()) await Plotly.redraw(plot);
-    return performance.now() - start;
+BARE_RATE = """async () => {
+    const [start, times] = [performance.now(), 20];
+    for (let done = 0; done < times; done++) {
+        for (const plot of redraws.keys()) await Plotly.redraw(plot);
+        await new Promise(painted => requestAnimationFrame(() => setTimeout(painted)));
+    }
+    return 1000 * times / (performance.now() - start);
 }"""
 
 
-def drag(visitor: Visitor, thumb: Locator, direction: int) -> None:
-    """The thumb rests for a quarter of a second before it is let go."""
+def drag_rate(visitor: Visitor, thumb: Locator) -> float:
+    """Redraws a second while the thumb crosses its track once, so that no cache on the server helps."""
     page, box = visitor.page, thumb.bounding_box()
-    track = thumb.evaluate("thumb => thumb.closest('.dash-slider-root').clientWidth")
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    page.mouse.move(x, y)
+    track = thumb.locator("xpath=ancestor::*[contains(@class, 'dash-slider-root')]").bounding_box()
+    y = box["y"] + box["height"] / 2
+    page.mouse.move(box["x"] + box["width"] / 2, y)
     page.mouse.down()
-    page.mouse.move(x + direction * track * 0.05, y)
-    page.wait_for_timeout(250)
+    start = time.perf_counter()
+    while (elapsed := time.perf_counter() - start) < DRAG_SECONDS:
+        page.mouse.move(track["x"] + track["width"] * (0.05 + 0.9 * elapsed / DRAG_SECONDS), y)
+    redraws = page.evaluate("Math.max(0, ...redraws.values())")
+    elapsed = time.perf_counter() - start
     page.mouse.up()
+    visitor.settle()
+    return redraws / elapsed
 
 
-def press(_: Visitor, thumb: Locator, direction: int) -> None:
-    thumb.press("ArrowRight" if direction > 0 else "ArrowLeft")
-
-
-def median_milliseconds(visitor: Visitor, path: str, slider: str, move: Callable[..., None]) -> float:
-    page = visitor.open(path).page
-    thumb = page.locator(f'[id="{slider}"] [role=slider]')
-    thumb.evaluate("thumb => thumb.closest('details')?.setAttribute('open', '')")
-    thumb.scroll_into_view_if_needed()
-    low, now, high = (float(thumb.get_attribute(f"aria-value{name}")) for name in ("min", "now", "max"))
-    page.evaluate(WATCH)
+def key_milliseconds(visitor: Visitor, thumb: Locator) -> float:
     times = []
-    for _ in range(MOVES):
-        move(visitor, thumb, 1 if high - now > now - low else -1)
-        page.wait_for_timeout(400)  # Asking the page whether it is done would slow it.
-        visitor.settle()
-        times += page.evaluate("redrawn.size ? [Math.max(...redrawn.values())] : []")
+    for _ in range(KEY_PRESSES):
+        thumb.press("ArrowLeft")
+        visitor.page.wait_for_timeout(400)  # Asking the page whether it is done would slow it.
+        times += visitor.settle().page.evaluate("redrawn.size ? [Math.max(...redrawn.values())] : []")
     return statistics.median(times)
 
 
@@ -83,12 +83,15 @@ def main(*only: str) -> None:
             visitor = Visitor(page, address)
             for path, sliders in SLIDERS.items():
                 for slider in [name for name in sliders if name in only or not only]:
-                    dragged, pressed = (median_milliseconds(visitor, path, slider, move) for move in (drag, press))
-                    bare = statistics.median(page.evaluate(BARE) for _ in range(5))
+                    thumb = visitor.open(path).page.locator(f'[id="{slider}"] [role=slider]')
+                    thumb.scroll_into_view_if_needed()
+                    page.wait_for_function("document.querySelector('.js-plotly-plot')?.data?.length")
+                    page.evaluate(WATCH)
+                    dragged, pressed = drag_rate(visitor, thumb), key_milliseconds(visitor, thumb)
+                    bare = page.evaluate(BARE_RATE)
                     print(
-                        f"{slider} on {path}, {page.evaluate('redrawn.size')} charts: "
-                        f"drag {dragged:.0f} ms ({dragged / bare:.1f} bare redraws), "
-                        f"key {pressed:.0f} ms ({pressed / bare:.1f})",
+                        f"{slider} on {path}, {page.evaluate('redraws.size')} charts: {dragged:.1f} redraws a second, "
+                        f"bare {bare:.1f}, ratio {dragged / bare:.2f}; key {pressed:.0f} ms",
                         flush=True,
                     )
 

@@ -4,6 +4,26 @@ window.brinkwatch = window.brinkwatch || {};
 (() => {
   const item = (values, index) => (typeof values === "object" ? values?.[index] : undefined);
 
+  const TYPES = {
+    f8: Float64Array, f4: Float32Array, i4: Int32Array, u4: Uint32Array,
+    i2: Int16Array, u2: Uint16Array, i1: Int8Array, u1: Uint8Array,
+  };
+
+  // Plotly sends an array of numbers as {dtype, bdata, shape}, with its bytes in base64.
+  brinkwatch.decoded = (values) => {
+    if (typeof values?.bdata !== "string") return values;
+    const text = atob(values.bdata);
+    const bytes = new Uint8Array(text.length).map((_, i) => text.charCodeAt(i));
+    const flat = new TYPES[values.dtype](bytes.buffer);
+    const [rows, columns] = String(values.shape ?? "").split(",").map(Number);
+    return columns ? Array.from({ length: rows }, (_, j) => flat.subarray(j * columns, (j + 1) * columns)) : flat;
+  };
+
+  const withArrays = (part) =>
+    Object.fromEntries(
+      Object.entries(part).map(([key, value]) => [key, /^error_/.test(key) ? withArrays(value) : brinkwatch.decoded(value)]),
+    );
+
   const intervalOf = (trace, index) => {
     const letter = ["x", "y"].find((letter) => trace[`error_${letter}`]?.array);
     if (!letter || trace.meta?.intervals === false) return [];
@@ -13,7 +33,7 @@ window.brinkwatch = window.brinkwatch || {};
 
   const rowsOf = (plot, trace) => {
     const cell = (letter, value) => {
-      const axis = plot._fullLayout[`${letter}axis${(trace[`${letter}axis`] ?? "").slice(1)}`];
+      const axis = plot.layout[`${letter}axis${(trace[`${letter}axis`] ?? "").slice(1)}`];
       return axis?.type === "date" && typeof value === "number" ? new Date(value).toISOString().slice(0, 10) : value;
     };
     if (trace.type === "treemap") {
@@ -41,9 +61,9 @@ window.brinkwatch = window.brinkwatch || {};
   };
 
   brinkwatch.csvOf = (plot) => {
-    const { layout, _fullLayout: full, _fullData: traces } = plot;
+    const [layout, traces] = [plot.layout, plot.data.map(withArrays)];
     const name = (axis, otherwise) =>
-      (layout.scene ?? layout)[axis]?.title?.text ?? ((full.scene ?? full)[axis]?.type === "date" ? "Date" : otherwise);
+      (layout.scene ?? layout)[axis]?.title?.text ?? ((layout.scene ?? layout)[axis]?.type === "date" ? "Date" : otherwise);
     const rows = traces.flatMap((trace) => rowsOf(plot, trace));
     const hasGrid = traces.some((trace) => typeof trace.z?.[0] === "object");
     const header = [

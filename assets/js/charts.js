@@ -21,6 +21,7 @@ window.brinkwatch = window.brinkwatch || {};
       const plot = card.querySelector(".js-plotly-plot");
       if (!plot?.layout) continue;
       if (!card.firstChild.firstChild) card.firstChild.innerHTML = CAPTION;
+      brinkwatch.thinPointLabels(plot);
       setText(card.querySelector(".chart-title"), titleOf(plot));
       setText(card.querySelector(".chart-subtitle"), plain(plot.layout.title?.subtitle?.text));
       card.classList.toggle("is-empty", Boolean(plot.layout.meta?.empty));
@@ -60,6 +61,7 @@ window.brinkwatch = window.brinkwatch || {};
     ));
 
   const act = async (action, plot) => {
+    await brinkwatch.settled(plot.closest(".chart-card"));
     const name = titleOf(plot).replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "") || "chart";
     if (action === "pin") {
       dash_clientside.set_props("pinned-chart", {

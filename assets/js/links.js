@@ -9,24 +9,30 @@ window.brinkwatch = window.brinkwatch || {};
   // The address that Dash last laid a page out for. It does not hear of the changes that keepInLink makes.
   let laidOut = address();
 
-  brinkwatch.linkTo = (path, changes = {}) => {
-    const current = new URLSearchParams(location.search);
+  const linkFrom = (search, path, changes = {}) => {
+    const current = new URLSearchParams(search);
     const kept = FOLLOWING.filter((key) => current.has(key)).map((key) => [key, current.get(key)]);
     const query = new URLSearchParams({ ...Object.fromEntries(kept), ...changes }).toString();
     return path + (query ? `?${query}` : "");
   };
+  brinkwatch.linkTo = (path, changes) => linkFrom(location.search, path, changes);
 
+  // Dash lays out the page for a new address when it hears of Back or Forward.
   brinkwatch.go = (url) => {
     history.pushState(null, "", url);
-    dispatchEvent(new CustomEvent("_dashprivate_pushstate"));
+    dispatchEvent(new PopStateEvent("popstate"));
     scrollTo(0, 0);
   };
 
   brinkwatch.markNavigation = () => {
-    for (const link of document.querySelectorAll("a[data-route]")) {
-      const href = brinkwatch.linkTo(link.dataset.route);
+    for (const link of document.querySelectorAll("a[data-route], a[data-home]")) {
+      const { route, section } = link.dataset;
+      // Among a firm's own pages the firm on screen follows, even if it was the page that picked it.
+      const search = link.closest("[data-of=Firm]") ? new URL(brinkwatch.fullLink(), location).search : location.search;
+      const href = linkFrom(search, route ?? "/");
       if (link.getAttribute("href") !== href) link.setAttribute("href", href);
-      if (link.dataset.route === location.pathname) link.setAttribute("aria-current", "page");
+      if (route === location.pathname) link.setAttribute("aria-current", "page");
+      else if (section?.split(" ").includes(location.pathname)) link.setAttribute("aria-current", "true");
       else link.removeAttribute("aria-current");
     }
   };
@@ -46,10 +52,10 @@ window.brinkwatch = window.brinkwatch || {};
   let latest = null;
   brinkwatch.fullLink = () => (latest?.path === location.pathname && latest.query ? `${latest.path}?${latest.query}` : address());
 
-  // Where a gate's data holds a control's value: −1 if it does not, or if the gate's tab is closed.
-  brinkwatch.placeInOpenGate = (store, id) => {
-    const gate = latest?.plan.gates.find((gate) => gate.store === store && latest.values[gate.tabs] === gate.tab);
-    return gate ? gate.reads.findIndex((position) => latest.plan.controls[position].id === id) : -1;
+  // That address with one control at another value, or null if the page has no such control.
+  brinkwatch.linkWith = (id, value) => {
+    const position = latest?.path === location.pathname ? latest.plan.controls.findIndex((one) => one.id === id) : -1;
+    return position < 0 ? null : `${latest.path}?${queryFor(latest.plan.controls, latest.values.with(position, value))}`;
   };
 
   // `values` holds each control's value, then what each gate holds now.
@@ -63,8 +69,8 @@ window.brinkwatch = window.brinkwatch || {};
       const step = brinkwatch.userActed ? "pushState" : "replaceState";
       brinkwatch.userActed = false;
       history[step](null, "", url);
-      brinkwatch.markNavigation();
     }
+    brinkwatch.markNavigation();
     const gates = plan.gates.map((gate, index) => {
       const wanted = gate.reads.map((position) => values[position] ?? null);
       const held = values[plan.controls.length + index];
@@ -82,22 +88,29 @@ window.brinkwatch = window.brinkwatch || {};
     addEventListener(name, () => (brinkwatch.userActed = true), true);
   }
 
-  for (const name of ["popstate", "_dashprivate_pushstate"]) {
-    addEventListener(name, () => {
-      brinkwatch.userActed = false;
-      if (address() === laidOut) dash_clientside.set_props("visit", { data: Date.now() });
-      laidOut = address();
-      dash_clientside.set_props("toast", { children: null });
-      brinkwatch.markNavigation();
-    });
-  }
+  const arrive = () => {
+    brinkwatch.userActed = false;
+    latest = null;
+    if (address() === laidOut) dash_clientside.set_props("visit", { data: Date.now() });
+    laidOut = address();
+    dash_clientside.set_props("toast", { children: null });
+    brinkwatch.markNavigation();
+  };
+  addEventListener("popstate", arrive);
+
+  // Every link to one of the menu's pages is followed here, before a dcc.Link can, so that the firm and date go along.
+  const follow = (event) => {
+    const link = event.target.closest("a[href^='/']");
+    if (!link || link.target || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    if (![...document.querySelectorAll("a[data-route]")].some(({ dataset }) => dataset.route === link.pathname)) return;
+    event.preventDefault();
+    event.stopPropagation();
+    const isComplete = link.search || link.matches("[data-route], [data-inside]");
+    brinkwatch.go(isComplete ? link.getAttribute("href") : brinkwatch.linkTo(link.pathname));
+  };
+  document.addEventListener("click", follow, true);
 
   document.addEventListener("click", (event) => {
-    const link = event.target.closest("a[data-route], a[data-inside]");
-    if (link && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
-      event.preventDefault();
-      brinkwatch.go(link.getAttribute("href"));
-    }
     const setter = event.target.closest("[data-set]");
     for (const [id, props] of Object.entries(setter ? JSON.parse(setter.dataset.set) : {})) {
       dash_clientside.set_props(id, props);

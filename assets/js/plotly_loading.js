@@ -1,27 +1,17 @@
-// Dash loads Plotly when the first chart appears, which takes about a second. A page with no chart can load it ahead.
+// Dash loads Plotly when the first chart appears, which takes about a second, unless the page already has it.
+// So a page with no chart loads it ahead. If that fails, or comes too late, Dash loads its own.
 window.brinkwatch = window.brinkwatch || {};
 
 (() => {
-  let library, loading;
+  const SOURCE = "/_plotly.js";
+  const isWanted = () => !window.Plotly && !document.querySelector(`.chart-card, script[src="${SOURCE}"]`);
 
-  Object.defineProperty(window, "Plotly", {
-    configurable: true,
-    // Dash awaits what it finds here, so a promise keeps it from loading a second copy.
-    get: () => library ?? loading,
-    set: (loaded) => {
-      if (loaded && loaded !== library) loaded.react = brinkwatch.quicken(loaded.react);
-      library = loaded;
-    },
-  });
-
-  const load = () => {
-    if (window.Plotly || document.querySelector(`script[src="${_dashPlotlyJSURL}"]`)) return;
-    const script = Object.assign(document.createElement("script"), { src: _dashPlotlyJSURL });
-    loading = new Promise((onload, onerror) => Object.assign(script, { onload, onerror }));
-    // After a failure Dash tries for itself.
-    loading.catch(() => (loading = undefined));
-    document.body.append(script);
+  const load = async () => {
+    // Downloaded before it is run, so that a chart which opens meanwhile does not end up with two copies.
+    if (isWanted()) await (await fetch(SOURCE)).arrayBuffer();
+    if (isWanted()) document.body.append(Object.assign(document.createElement("script"), { src: SOURCE }));
   };
 
-  brinkwatch.loadPlotlyWhenIdle = () => setTimeout(() => (window.requestIdleCallback ?? setTimeout)(load), 500);
+  brinkwatch.loadPlotlyWhenIdle = () =>
+    setTimeout(() => (window.requestIdleCallback ?? setTimeout)(() => load().catch(() => {})), 500);
 })();

@@ -9,16 +9,22 @@ window.brinkwatch = window.brinkwatch || {};
     Math.min(a.right, b.right) > Math.max(a.left, b.left) &&
     Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > SLACK_PIXELS;
 
+  // A label is anchored at its point, and then shifted aside.
+  const isAnchoredAt = (label, point) => {
+    const { e: x, f: y } = point.transform.baseVal[0]?.matrix ?? {};
+    return Math.hypot(label.getAttribute("x") - x, label.getAttribute("y") - y) < 0.5;
+  };
+
   brinkwatch.thinPointLabels = (plot) => {
     const labels = [...plot.querySelectorAll(".scatterlayer .textpoint text")];
     if (!labels.length) return;
     const points = [...labels[0].closest(".trace").querySelectorAll(".point")];
-    const taken = points.map((point) => ({ datum: point.__data__, box: point.getBoundingClientRect() }));
+    const taken = points.map((point) => ({ point, box: point.getBoundingClientRect() }));
     for (const label of labels) {
-      const [datum, box] = [label.__data__, label.getBoundingClientRect()];
-      const isCrowded = taken.some((other) => other.datum !== datum && overlap(box, other.box));
+      const box = label.getBoundingClientRect();
+      const isCrowded = taken.some(({ point, box: other }) => overlap(box, other) && !(point && isAnchoredAt(label, point)));
       label.style.visibility = isCrowded ? "hidden" : "";
-      if (!isCrowded) taken.push({ datum, box });
+      if (!isCrowded) taken.push({ box });
     }
   };
 })();

@@ -17,14 +17,51 @@
     if (list.nextElementSibling) set(list.nextElementSibling, { role: "tabpanel", "aria-label": label });
   };
 
+  // A group's tabs share a label and only one shows, and its row of buttons is drawn afresh for each choice.
+  // So the element that was pressed may be gone by the time that its panel opens.
+  let wantsFocus = null;
+  const isShown = (element) => element.offsetParent !== null;
+  const keepFocus = () => {
+    const wanted = wantsFocus && !isShown(wantsFocus.pressed) && wantsFocus.tabs.querySelector(wantsFocus.selector);
+    if (!wanted) return;
+    if ([document.body, wantsFocus.pressed].includes(document.activeElement)) wanted.focus({ preventScroll: true });
+    wantsFocus = null;
+  };
+
+  document.addEventListener(
+    "click",
+    (event) => {
+      const pressed = event.target.closest("[role=tab], .subtabs button");
+      const selector = pressed?.matches("button") ? ".subtabs [aria-pressed=true]" : ".tab--selected";
+      wantsFocus = pressed && { pressed, selector, tabs: pressed.closest(".tabs") };
+    },
+    true,
+  );
+
   document.addEventListener("keydown", (event) => {
     const tab = event.target.closest("[role=tab]");
-    const next = { Enter: tab, " ": tab, ArrowLeft: tab?.previousSibling, ArrowRight: tab?.nextSibling }[event.key];
-    if (!next) return;
+    if (!tab || event.altKey || event.ctrlKey || event.metaKey) return;
+    const tabs = [...tab.parentElement.children].filter(isShown);
+    const here = tabs.indexOf(tab);
+    const steps = { Enter: here, " ": here, ArrowLeft: here - 1, ArrowRight: (here + 1) % tabs.length, Home: 0, End: -1 };
+    if (!(event.key in steps)) return;
     event.preventDefault();
+    const next = tabs.at(steps[event.key]);
     next.focus();
     next.click();
   });
+
+  // The date's clear mark is a link with no address, which no key presses.
+  document.addEventListener(
+    "keydown",
+    (event) => {
+      if (!event.target.matches(".dash-datepicker-clear") || !["Enter", " "].includes(event.key)) return;
+      event.preventDefault();
+      event.stopPropagation();
+      event.target.click();
+    },
+    true,
+  );
 
   const mendWidgets = () => {
     each(".control :is([role=slider], input:not([type=radio], [type=checkbox]))", (widget) => {
@@ -37,6 +74,7 @@
       set(button, { tabindex: 0, "aria-labelledby": `${button.id}-label ${button.id}-value` }),
     );
     each(".dash-datepicker-input-wrapper[aria-expanded]", (wrapper) => wrapper.removeAttribute("aria-expanded"));
+    each(".dash-datepicker-clear", (link) => set(link, { role: "button", tabindex: 0 }));
     each("input[type=file]", (input) => set(input, { "aria-label": "Choose a file" }));
     each(".tab-container", mendTabs);
   };
@@ -49,7 +87,9 @@
       waiting = false;
       brinkwatch.copyHeadings();
       brinkwatch.markNavigation();
+      brinkwatch.fillFirmSearch();
       mendWidgets();
+      keepFocus();
     });
   }).observe(document.documentElement, { childList: true, subtree: true, attributeFilter: ["class"] });
 })();

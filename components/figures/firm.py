@@ -1,6 +1,7 @@
 """One firm's probabilities over time and by horizon, and I²'s barrier."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import cycle
 from typing import Any
 
@@ -33,14 +34,19 @@ def money_scale(amount: float, currency: str) -> tuple[float, str]:
     return scale, f"{currency} {unit}".strip() or "currency units"
 
 
+@lru_cache(maxsize=1024)
+def _move_in_words(agency: str, before: str, after: str) -> str:
+    text = f"{agency} {in_own_notation(before, agency)} → {in_own_notation(after, agency)}"
+    return formats.chart_text(text.strip())
+
+
 def rating_marks(case: FirmCase, heights: pd.Series) -> list[Trace]:
     """Rating changes, placed on the line `heights`."""
     changes = case.rating_changes
     dates, is_down = chart_dates(changes["date"]), changes["change"].to_numpy() > 0
     on_line = heights.to_numpy()[chart_dates(case.days["date"]).searchsorted(dates, side="right") - 1]
     moves = zip(changes["agency"], changes["previous_rating"], changes["rating"], strict=True)
-    texts = (f"{by} {in_own_notation(before, by)} → {in_own_notation(after, by)}" for by, before, after in moves)
-    words = np.array([formats.chart_text(text.strip()) for text in texts])
+    words = np.array([_move_in_words(*move) for move in moves])
     kinds = (("Downgrade", "triangle-down", theme.INK, is_down), ("Upgrade", "triangle-up", "white", ~is_down))
     return [
         line(dates[rows], np.fmax(on_line[rows], theme.SMALLEST_PROBABILITY), name)
@@ -88,6 +94,14 @@ def _unpriced_history(case: FirmCase, peers: Sequence[FirmCase], error_band: boo
         yaxis=probability_axis(within(case), *(trace["y"] for trace in traces)),
         hovermode="x unified",
     )
+
+
+def _leverage_range(traces: Sequence[Trace]) -> list[float]:
+    """Up to the next quarter, so that the axis holds still while a what-if is dragged."""
+    values = np.concatenate([trace["y"] for trace in traces if trace.get("yaxis") == "y2"])
+    highest = values[np.isfinite(values)].max(initial=0.01)
+    step = 0.25 if highest > 0.1 else 0.05
+    return [0, float(np.ceil(highest / step) * step * 1.04)]
 
 
 def history(case: FirmCase, peers: Sequence[FirmCase] = (), error_band: bool = False, light: bool = False) -> go.Figure:
@@ -149,7 +163,9 @@ def history(case: FirmCase, peers: Sequence[FirmCase] = (), error_band: bool = F
         **_default_mark(case),
         xaxis=date_axis(anchor="y3"),
         yaxis=probability,
-        yaxis2=axis("Leverage", domain=[0.21, 0.37], tickformat=".0%", hoverformat=".1%", rangemode="tozero"),
+        yaxis2=axis(
+            "Leverage", domain=[0.21, 0.37], tickformat=".0%", hoverformat=".1%", range=_leverage_range(traces)
+        ),
         yaxis3=axis(
             f"Price {case.today['currency']}".strip(), domain=[0, 0.16], hoverformat=",.2f", rangemode="tozero"
         ),

@@ -153,6 +153,5 @@ def _grid(trace: Trace, title: str, subtitle: str, names: tuple[str, str], marke
         xaxis=axis(names[1], side="top", range=[-0.5, len(trace["x"]) - 0.5], **edge),
         yaxis=axis(names[0], range=[len(trace["y"]) - 0.5, -0.5], **edge),
         shapes=shapes,
-        meta={"grid": True},  # Lets assets/js/redraw.js draw the labels.
         margin={"l": 64, "r": 4, "t": 50, "b": 4, "autoexpand": long_labels},
     )

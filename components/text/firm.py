@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -153,6 +154,12 @@ def rating_number(case: FirmCase) -> tuple[str, str, str]:
     return "Agency rating", shown, agencies if len(each) > 1 else f"{agencies}, {formats.day(rating['rating_date'])}"
 
 
+@lru_cache(maxsize=64)
+def _near_and_far(case: FirmCase) -> pd.DataFrame:
+    """The real-world curve at the horizon and at five years. Kept, since most sliders do not move it."""
+    return case.real_world_curve(np.array([case.settings.horizon, 5.0]))
+
+
 def key_numbers(case: FirmCase, place: Place | None = None, implied_rating: str = "") -> list[tuple[str, str, str]]:
     """Label, value and note for each headline figure."""
     today, horizon = case.today, formats.horizon(case.settings.horizon)
@@ -160,7 +167,8 @@ def key_numbers(case: FirmCase, place: Place | None = None, implied_rating: str 
     def figure(label: str, column: str, show: Callable[[float], str], note: str) -> tuple[str, str, str]:
         return label, show(today[column]), f"what-if: {show(case.what_if_today[column])}" if case.shock else note
 
-    curve = case.real_world_curve(np.array([case.settings.horizon, 5.0]))
+    settings = replace(case.settings, uncertainty=DEFAULT_UNCERTAINTY)
+    curve = _near_and_far(replace(case, settings=settings, shock=NO_SHOCK))
     low, high = (formats.probability(curve[end].iloc[0]) for end in ("low", "high"))
     interval = "none" if pd.isna(today["real_world_pd"]) else f"{horizon}; range {low} to {high}"
     if case.default_date:

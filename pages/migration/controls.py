@@ -23,6 +23,7 @@ TABS = Tabs(
         "precision": "Precision",
         "tests": "Tests",
     },
+    groups={"Reliability": ("precision", "tests"), "Cycle and momentum": ("cycle", "beyond")},
 )
 
 HORIZON = Slider(

@@ -95,6 +95,8 @@ class Page:
     _gates: list[_Gate] = field(default_factory=list)
     _charts: dict[str, Callable[[View], Any]] = field(default_factory=dict)
     drawings: list[Drawing] = field(default_factory=list)
+    followers: dict[str, list[Drawing]] = field(default_factory=dict)
+    """By a slider's id, the callbacks that run while it is dragged."""
 
     @property
     def _prefix(self) -> str:
@@ -167,17 +169,13 @@ class Page:
 
         `on` lists the controls that it reads (all by default), then any other Input or State, whose values follow
         the view. With `tab`, it runs only while that tab is open. An InputError replaces the outputs with its message.
-        One that reads a slider must write nothing: the browser may ask for a value that is never chosen.
+        One that reads a slider must write nothing: it also runs for values that a dragged thumb only passes.
         """
 
         def register(draw: Callable[..., Any]) -> Callable[..., Any]:
             dependencies, unpack = self.wiring(on, tab)
 
-            is_repeatable = any(isinstance(item, Slider) for item in (self.controls if on is None else on))
-
             def respond(*arguments: Any) -> Any:
-                if is_repeatable:  # Lets assets/js/look_ahead.js ask before a slider is let go.
-                    dash.ctx.response.set_header("Brinkwatch-Repeatable", "yes")
                 try:
                     return compact(draw(*unpack(arguments)))
                 except InputError as error:
@@ -186,11 +184,19 @@ class Page:
             self.remember_charts(outputs, on, draw)
             if not options.get("prevent_initial_call"):
                 self.drawings.append(Drawing(outputs, on, tab, draw))
+                self._follow_sliders(self.drawings[-1])
             # Behind a tab, the gate makes the first call.
             dash.callback(*outputs, *dependencies, **{"prevent_initial_call": bool(tab), **options})(respond)
             return draw
 
         return register
+
+    def _follow_sliders(self, drawing: Drawing) -> None:
+        """A callback that reads nothing but controls can be run for a link, and so can follow a dragged thumb."""
+        listed = self.controls if drawing.on is None else drawing.on
+        if all(isinstance(item, Control) for item in listed):
+            for slider in (item for item in listed if isinstance(item, Slider)):
+                self.followers.setdefault(slider.id, []).append(drawing)
 
     def remember_charts(self, outputs: Sequence[Output], on: Sequence[Any] | None, draw: Callable[..., Any]) -> None:
         """Lets `redraw` make a callback's figures again from a link, if they depend on nothing but its controls."""

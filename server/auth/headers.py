@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from flask import Response, request
 
-_STATIC = ("/assets/", "/bootstrap/", "/_dash-component-suites/")
+_STATIC = ("/assets/", "/bootstrap/", "/_dash-component-suites/", "/_plotly.js")
 _FIXED = {
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "DENY",

@@ -130,8 +130,21 @@ class Visitor:
         self.page.locator(".dash-dropdown-option", has_text=label).first.click()
         self.page.keyboard.press("Escape")
 
+    def go_by_menu(self, route):
+        """Opens the page's section first if its link is in a second row that is not showing."""
+        links = self.page.locator(f"nav a[data-route='{route}']:visible")
+        if not links.count():
+            self.page.click(f"nav a[data-section~='{route}']")
+            self.settle()
+        links.last.click()
+        return self.settle()
+
     def open_tab(self, label):
-        self.page.get_by_role("tab", name=label, exact=True).click()
+        """`label` is a tab's, or a group's and then one of its buttons', as in "Stress > Scenarios"."""
+        tab, _, button = label.partition(" > ")
+        self.page.get_by_role("tab", name=tab, exact=True).click()
+        if button:
+            self.page.locator(".subtabs").get_by_role("button", name=button, exact=True).click()
         return self.settle()
 
     def cancel_job(self, job, at):

@@ -1,0 +1,42 @@
+"""What the browser's scripts ask for beside Dash's callbacks. Like those, each request passes the front door."""
+
+from functools import cache
+
+import plotly
+from flask import Blueprint, Response, jsonify, request
+from plotly.io.json import to_json_plotly
+from plotly.offline import get_plotlyjs
+
+from brinkwatch.errors import InputError
+from brinkwatch.pages.shared import session
+from brinkwatch.pages.shared.choices import firm_options
+from brinkwatch.pages.shared.live import frame
+
+routes = Blueprint("scripts", __name__)
+_plotly_script = cache(get_plotlyjs)
+
+
+@routes.get("/_live/<slider>/", defaults={"page": ""})
+@routes.get("/_live/<slider>/<page>")
+def _live_frame(slider: str, page: str) -> Response:
+    shown = frame(f"/{page}", slider, request.args.to_dict(flat=False))
+    return Response(to_json_plotly(shown), mimetype="application/json")
+
+
+@routes.get("/_firms")
+def _firms() -> Response:
+    """For the menu's search box."""
+    try:
+        options = firm_options(session.snapshot())
+    except InputError:
+        return jsonify(values=[], labels=[], problem="The firms cannot be listed until the workspace is repaired.")
+    return jsonify(values=list(options), labels=list(options.values()))
+
+
+@routes.get("/_plotly.js")
+def _plotly() -> Response:
+    response = Response(_plotly_script(), mimetype="text/javascript")
+    response.set_etag(plotly.__version__)
+    response.cache_control.no_cache = True
+    response.make_conditional(request)
+    return response
