@@ -165,7 +165,7 @@ def _capitalised(texts: pd.Series) -> pd.Series:
     return texts.str[:1].str.upper() + texts.str[1:]
 
 
-def _badges(rows: pd.DataFrame) -> list[list[str]]:
+def badges(rows: pd.DataFrame) -> list[list[str]]:
     """A few short words for each row. The Flags cell's own text, on hover and in the download, has them in full."""
     is_stale = ~rows["is_live"] & ~rows["in_default"] & has(rows["flags"], Flag.STALE_PRICE)
     raised = {
@@ -195,7 +195,7 @@ def grid_rows(watchlist: pd.DataFrame) -> list[dict[str, Any]]:
     kept = ["firm", "name", "sector", "notch", "status", "basis", "agencies", "scenario", *signals, *_SHOWN]
     rows = watchlist.filter(kept).assign(
         notes=_capitalised(notes),
-        badges=_badges(watchlist),
+        badges=badges(watchlist),
         rating=watchlist["agency_rating"],
         driver=_capitalised(watchlist["driver"].astype("str")),
         date=watchlist["date"].dt.strftime("%Y-%m-%d"),

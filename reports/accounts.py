@@ -12,6 +12,17 @@ from brinkwatch.errors import InputError
 from brinkwatch.reports.pack import Chart, Pack, Table
 
 
+def _leverage(case: AccountsCase) -> str:
+    """The chart's finding."""
+    last = case.years.iloc[-1]
+    debt, earned = last["net_debt"], last["ebitda"]
+    if pd.isna(debt) or pd.isna(earned):
+        return ""
+    if earned <= 0:
+        return "The firm earns nothing before interest and depreciation"
+    return f"Net debt is {debt / earned:,.1f} times EBITDA" if debt > 0 else "The firm has no net debt"
+
+
 def with_accounts(pack: Pack, snapshot: Snapshot, firm: str, date: pd.Timestamp | None) -> Pack:
     """Adds the spread, the ratios, a chart and the finding. A firm with no income statement has none of them."""
     case = AccountsCase(snapshot, firm, date)
@@ -21,7 +32,8 @@ def with_accounts(pack: Pack, snapshot: Snapshot, firm: str, date: pd.Timestamp 
     except InputError:
         return pack
     finding, figure = text.headline(case), figures.earnings_and_debt(case)
-    charts = [Chart.of(figure, snapshot, "accounts", finding=finding)] if figure.data else []
+    words = " ".join(filter(None, [finding, text.both_views(case)]))
+    charts = [Chart.of(figure, snapshot, "accounts", finding=words).stating(_leverage(case))] if figure.data else []
     tables = [Table.of("Accounts", text.statements_table(case)), Table.of("Ratios", text.ratios_table(case))]
     return replace(
         pack,

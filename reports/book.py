@@ -14,7 +14,7 @@ from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.reports.pack import Chart, Pack, Table
 
-_LISTED = 25
+_LISTED = 20
 _BAD_YEAR = 2009
 
 
@@ -28,8 +28,10 @@ def book_pack(snapshot: Snapshot, name: str | None, date: pd.Timestamp | None) -
         "map": (figures.exposure_map(book), text.concentration(book)),
         "contributors": (figures.contributors(book), text.largest_losses(book)),
         "movers": (figures.movers(book, change, since), text.what_moved(book, change, since)),
-        "grades": (figures.concentration(book, "grade"), ""),
     }
+    titles = text.titles(book, change)
+    if len(book.concentration("grade")) > 2:
+        drawn["grades"] = figures.concentration(book, "grade"), ""
     tables = {
         "The review": text.review_table(items.head(_LISTED)),
         "The largest expected losses": text.contributors_table(book),
@@ -39,6 +41,9 @@ def book_pack(snapshot: Snapshot, name: str | None, date: pd.Timestamp | None) -
         year = f"a year like {_BAD_YEAR}"
         drawn["tail"] = figures.loss_tail(book, losses), text.tail(book, losses)
         drawn["stress"] = figures.stress(book, stressed, year), text.under_stress(book, stressed, year)
+        worst, multiple = losses.risk["value_at_risk"]["normal"], stressed["stressed_loss"].sum() / losses.expected_loss
+        titles["tail"] = f"One year in a thousand would cost {formats.money(worst, book.currency)} or more"
+        titles["stress"] = f"A year like {_BAD_YEAR} would bring {multiple:.1f} times the expected loss"
         tables["Losses in a bad year"] = text.risk_table(book, losses)
     tables["Risk risen much since lending"] = text.deterioration_table(book, rows)
     tables["The fullest limits"] = text.limits_table(book)
@@ -52,8 +57,10 @@ def book_pack(snapshot: Snapshot, name: str | None, date: pd.Timestamp | None) -
         warnings=text.gaps(book),
         assumptions=[text.DISCLAIMER, *text.assumptions(book), text.review_rule(review.USUAL)],
         charts=[
-            Chart.of(figure, snapshot, key, finding=words) for key, (figure, words) in drawn.items() if figure.data
+            Chart.of(figure, snapshot, key, finding=words).stating(titles.get(key, ""))
+            for key, (figure, words) in drawn.items()
+            if figure.data
         ],
-        tables=[Table.of(title, table) for title, table in tables.items() if len(table)],
+        tables=[Table.of(title, table).without_blanks() for title, table in tables.items() if len(table)],
         scores=Table.of("Positions", rows[BOOK_COLUMNS].assign(maturity=rows["maturity"].dt.strftime("%Y-%m-%d"))),
     )

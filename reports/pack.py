@@ -21,10 +21,12 @@ KIND = "packs"
 # Which pack each user is working on: the one that "Add to pack" adds to.
 OPEN_PACKS = "open_packs"
 TEMPLATE = ("templates", "slides")
+COVER = "trend"
 LISTED_CHARTS = 12
 LONGEST_TITLE, LONGEST_COMMENT = 120, 1200
 # Text pasted from Word and PowerPoint holds their own line breaks, and bullets from the Symbol and Wingdings fonts.
 _OFFICE_MARKS = str.maketrans({"\v": "\n", "\f": "\n", "\x1e": "-", "\uf0b7": "•", "\uf0a7": "•", "\uf0d8": "•"})
+_FIGURE = re.compile(r"–|([A-Z]{3} )?[<>+−×÷]?\s?[\d,.]+\s?(%|×|pp|bp|m|bn|tn)?( ± [\d.]+)?")
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0d-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -45,6 +47,8 @@ class Chart:
     finding: str = ""
     comment: str = ""
     is_retitled: bool = False
+    subject: str = ""
+    """What the chart shows, where its title states a finding."""
 
     @staticmethod
     def of(figure: Any, snapshot: Snapshot, key: str, **details: str) -> "Chart":
@@ -54,6 +58,12 @@ class Chart:
         texts = (heading.get("text", ""), heading.get("subtitle", {}).get("text", ""))
         title, caption = (unescape(text) for text in texts)
         return replace(Chart(key, title, caption, content, snapshot.content_hash), **details)  # type: ignore[arg-type]
+
+    def stating(self, finding: str) -> "Chart":
+        """With a finding for its title. What it shows moves to the head of the caption."""
+        subject = self.title.rpartition(": ")[2]
+        subject = subject[:1].upper() + subject[1:]
+        return replace(self, title=finding, caption=f"{subject} · {self.caption}", subject=subject) if finding else self
 
     @property
     def fingerprint(self) -> str:
@@ -73,6 +83,20 @@ class Table:
         return Table(
             title, [str(name) for name in frame.columns], json.loads(to_json_plotly(cells.to_numpy().tolist()))
         )
+
+    def without_blanks(self) -> "Table":
+        """Without the columns that are empty in every row."""
+        kept = [at for at in range(len(self.columns)) if any(row[at] not in (None, "", "–") for row in self.rows)]
+        return Table(self.title, [self.columns[at] for at in kept], [[row[at] for at in kept] for row in self.rows])
+
+    @property
+    def numeric(self) -> list[bool]:
+        """Which columns hold figures, and so align right."""
+        columns = ([str(row[at]) for row in self.rows if row[at]] for at in range(len(self.columns)))
+        return [
+            at > 0 and 2 * sum(map(bool, map(_FIGURE.fullmatch, cells))) > len(cells)
+            for at, cells in enumerate(columns)
+        ]
 
 
 @dataclass(frozen=True)
@@ -95,6 +119,8 @@ class Pack:
     tables: list[Table] = field(default_factory=list)
     scores: Table | None = None
     """Rows of `brinkwatch score`, at full precision."""
+    panels: list[Table] = field(default_factory=list)
+    """Small tables that make page one a credit paper: they replace the findings, beside the chart `COVER`."""
 
     @staticmethod
     def from_document(content: dict[str, Any]) -> "Pack":
@@ -102,9 +128,23 @@ class Pack:
         parts: dict[str, Any] = {
             "charts": [Chart(**known_fields(Chart, chart)) for chart in content["charts"]],
             "tables": [Table(**known_fields(Table, table)) for table in content["tables"]],
+            "panels": [Table(**known_fields(Table, table)) for table in content.get("panels", [])],
             "scores": content["scores"] and Table(**known_fields(Table, content["scores"])),
         }
         return Pack(**known_fields(Pack, content) | parts)
+
+    @property
+    def cover_chart(self) -> Chart | None:
+        return next((chart for chart in self.charts if self.panels and chart.key == COVER), None)
+
+    @property
+    def pages(self) -> list[Chart]:
+        """The charts that get a page each. The cover's gets one too if it has a comment."""
+        return [chart for chart in self.charts if chart is not self.cover_chart or chart.comment]
+
+    @property
+    def comment_label(self) -> str:
+        return "Recommendation" if self.panels else "Comment"
 
     @property
     def summary_points(self) -> list[str]:
@@ -116,7 +156,8 @@ class Pack:
 
     @property
     def footer(self) -> str:
-        return f"Brinkwatch {self.version} · data {self.data_hash} · made {self.made[:10]}"
+        by = f" by {self.author[:60]}" if self.author else ""
+        return f"Brinkwatch {self.version} · data {self.data_hash} · made {self.made[:10]}{by}"
 
     @property
     def record(self) -> Table:
@@ -137,7 +178,8 @@ class Pack:
         return [
             *self.tables,
             *([Table("Warnings and assumptions", ["Kind", "Note"], notes)] if notes else []),
-            self.record,
+            # The footer is record enough, unless a chart has a view or data of its own.
+            *([self.record] if any(chart.link or chart.data_hash != self.data_hash for chart in self.charts) else []),
         ]
 
     def printable(self) -> "Pack":
@@ -178,7 +220,7 @@ def load(snapshot: Snapshot, name: str) -> Pack:
 def _with_later_fields(content: dict[str, Any], stored: dict[str, Any]) -> dict[str, Any]:
     """`content`, with each field of the stored pack, its charts and its tables that this release does not know."""
     kept = stored | content
-    for part, identity in (("charts", "key"), ("tables", "title")):
+    for part, identity in (("charts", "key"), ("tables", "title"), ("panels", "title")):
         before = {item.get(identity): item for item in stored.get(part, [])}
         kept[part] = [before.get(item[identity], {}) | item for item in content[part]]
     if content["scores"]:

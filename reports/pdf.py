@@ -5,12 +5,22 @@ import re
 import tempfile
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from brinkwatch.errors import InputError
-from brinkwatch.reports.pack import Pack
+from brinkwatch.reports.pack import Chart, Pack, Table
 from brinkwatch.reports.pictures import Pictures
 
 _TEMPLATE = Path(__file__).parent / "templates" / "pack.typ"
+
+
+def _chart(chart: Chart) -> dict[str, str]:
+    words = {name: getattr(chart, name) for name in ("title", "caption", "finding", "comment")}
+    return words | {"file": f"{chart.fingerprint}.svg"}
+
+
+def _table(table: Table) -> dict[str, Any]:
+    return asdict(table) | {"numeric": table.numeric}
 
 
 def as_pdf(pack: Pack, pictures: Pictures) -> bytes:
@@ -18,19 +28,18 @@ def as_pdf(pack: Pack, pictures: Pictures) -> bytes:
 
     content = {
         **{name: getattr(pack, name) for name in ("title", "headline", "key_numbers", "warnings", "comment", "footer")},
+        "comment_label": pack.comment_label,
         "points": pack.summary_points,
-        "charts": [
-            {name: getattr(chart, name) for name in ("title", "caption", "finding", "comment")}
-            | {"file": f"{index}.svg"}
-            for index, chart in enumerate(pack.charts)
-        ],
-        "appendix": [asdict(table) for table in pack.appendix],
+        "cover": pack.cover_chart and _chart(pack.cover_chart),
+        "panels": [_table(table) for table in pack.panels],
+        "charts": [_chart(chart) for chart in pack.pages],
+        "appendix": [_table(table) for table in pack.appendix],
     }
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "pack.typ").write_bytes(_TEMPLATE.read_bytes())
         Path(folder, "pack.json").write_text(json.dumps(content), encoding="utf-8")
-        for index, chart in enumerate(pack.charts):
-            Path(folder, f"{index}.svg").write_bytes(pictures[chart.fingerprint])
+        for chart in pack.charts:
+            Path(folder, _chart(chart)["file"]).write_bytes(pictures[chart.fingerprint])
         try:
             # PDF/A suits a record, and it refuses to print a box in place of a character that no font has.
             return typst.compile(str(Path(folder, "pack.typ")), root=folder, pdf_standards="a-2b")

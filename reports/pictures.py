@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from brinkwatch.errors import InputError
-from brinkwatch.reports.pack import Chart
+from brinkwatch.reports.pack import COVER, Chart
 
 # SVG or PNG, by each chart's fingerprint.
 Pictures = dict[str, bytes]
@@ -13,6 +13,11 @@ Pictures = dict[str, bytes]
 Painter = Callable[[Sequence[Chart], str], Pictures]
 
 WIDTH, HEIGHT, FONT_SIZE, PNG_SCALE = 1100, 580, 14, 2
+
+
+def size_of(chart: Chart) -> dict[str, int]:
+    """The cover's chart is printed at half the width, so it is drawn smaller, which keeps its text readable."""
+    return {"width": 660, "height": 380} if chart.key == COVER else {"width": WIDTH, "height": HEIGHT}
 
 
 def draw_with_chrome(charts: Sequence[Chart], image_format: str) -> Pictures:
@@ -24,8 +29,6 @@ def draw_with_chrome(charts: Sequence[Chart], image_format: str) -> Pictures:
 
     options = {
         "format": image_format,
-        "width": WIDTH,
-        "height": HEIGHT,
         "scale": PNG_SCALE if image_format == "png" else 1,
     }
 
@@ -35,7 +38,7 @@ def draw_with_chrome(charts: Sequence[Chart], image_format: str) -> Pictures:
         async with kaleido.Kaleido(mathjax=False) as chrome:
             for chart in charts:
                 figure = chart.figure | {"layout": chart.figure["layout"] | {"font": {"size": FONT_SIZE}}}
-                pictures[chart.fingerprint] = await chrome.calc_fig(figure, options)
+                pictures[chart.fingerprint] = await chrome.calc_fig(figure, options | size_of(chart))
         return pictures
 
     try:

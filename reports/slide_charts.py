@@ -56,9 +56,9 @@ def add_native(slide: Any, figure: Json, box: Box) -> None:
     # Room above for the legend, and below for the shared axis.
     heights = np.array([np.ptp(panel[0].y_axis.get("domain", [0, 1])) for panel in panels])
     above, below = np.zeros(len(panels)), np.zeros(len(panels))
-    above[0], below[-1] = 0.09, 0.12
+    above[0], below[-1] = max(0.09, Pt(28) / box[3]), 0.12
     heights = np.maximum(heights, 0.2)
-    heights = heights / heights.sum() * (1 - 0.21 - 0.04 * len(panels))
+    heights = heights / heights.sum() * (1 - above[0] - below[-1] - 0.04 * len(panels))
     left, top, width, height = box
     span = np.concatenate([as_numbers(s.x) for s in traces])
     for panel, inner, over, under in zip(panels, heights, above + 0.02, below + 0.02, strict=True):

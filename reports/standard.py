@@ -9,30 +9,23 @@ import pandas as pd
 
 import brinkwatch
 from brinkwatch.analysis.book import notes
-from brinkwatch.analysis.book.firm_signals import firm_signals
-from brinkwatch.analysis.book.peers import place_of
 from brinkwatch.analysis.book.positions import firms_in_book
 from brinkwatch.analysis.book.score_table import score_table
 from brinkwatch.analysis.book.watchlist import needs_attention, watchlist
-from brinkwatch.analysis.firm import attribution, evidence, stress
 from brinkwatch.analysis.firm.case import FirmCase
-from brinkwatch.analysis.firm.currency import CurrencyCase
 from brinkwatch.analysis.inputs.dates import as_date
 from brinkwatch.analysis.inputs.firms import find_firm, label_of
 from brinkwatch.analysis.register import LEADER, usual_models
-from brinkwatch.analysis.status import FACTS, sentences
 from brinkwatch.components import formats
-from brinkwatch.components.figures import committee, currency, firm, maturity
-from brinkwatch.components.text import committee as committee_text
-from brinkwatch.components.text import firm as firm_text
-from brinkwatch.components.text import maturity as maturity_text
+from brinkwatch.components.figures import committee
 from brinkwatch.components.text import watchlist as watchlist_text
 from brinkwatch.components.text.book import note_line
+from brinkwatch.components.watchlist_grid import badges
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.data.workspace import now
 from brinkwatch.errors import InputError
-from brinkwatch.reports.accounts import with_accounts
 from brinkwatch.reports.book import book_pack
+from brinkwatch.reports.firm_paper import firm_paper
 from brinkwatch.reports.pack import Chart, Pack, Table
 
 _PUBLISHED = "A balance sheet with no publication date counts from 90 days after its period. No later data is used."
@@ -45,7 +38,7 @@ ASSUMPTIONS = [
     "The implied rating and the warning score are real-world estimates, from regressions on other firms' ratings.",
 ]
 DEMO_WARNING = "This is the demo: every firm is fictional and every number is simulated."
-LISTED_FIRMS = 25
+LISTED_FIRMS = 20
 
 
 def _scores(snapshot: Snapshot, firms: list[str] | None, date: pd.Timestamp | None) -> Table:
@@ -55,55 +48,7 @@ def _scores(snapshot: Snapshot, firms: list[str] | None, date: pd.Timestamp | No
 
 def _firm_pack(snapshot: Snapshot, name: str, date: pd.Timestamp | None) -> Pack:
     case = FirmCase(snapshot, find_firm(snapshot, name), date, model_key=LEADER)
-    charts, tables = list[Chart](), [Table.of("Inputs", firm_text.inputs_table(case))]
-    found, lacking = evidence.gather(case), list[str]()
-    signals = firm_signals(snapshot, case.firm, date)
-
-    place = place_of(snapshot, case.firm, case.as_of)
-    findings = [firm_text.why(case), watchlist_text.firm_signals(signals) if signals.implied_rating else ""]
-
-    def add(key: str, build: Callable[[], tuple[Any, str]]) -> None:
-        try:
-            figure, finding = build()
-            charts.append(Chart.of(figure, snapshot, key, finding=finding))
-        except InputError as error:
-            lacking.append(str(error))
-
-    def why_it_moved() -> tuple[Any, str]:
-        change = attribution.attribute(case)
-        return committee.waterfall(case, change), committee_text.why_it_moved(change)
-
-    def what_would_break_it() -> tuple[Any, str]:
-        reverse = stress.reverse_stress(case, stress.usual_target(case.probability))
-        return committee.tornado(case, stress.tornado(case)), committee_text.what_would_break_it(case, reverse)
-
-    add("history", lambda: (firm.history(case), ""))
-    if found.sources:
-        add("evidence", lambda: (committee.evidence(case, found), committee_text.disagreement(found)))
-        tables.append(Table.of("Cumulative default probability by source", committee_text.evidence_table(found)))
-    if case.has_result or case.today["basis"] == "accounts":
-        add("moved", why_it_moved)
-        add("stress", what_would_break_it)
-    if case.has_result:
-        add("barrier", lambda: (firm.assets_and_barrier(case), ""))
-        add("geske", lambda: (maturity.history(case, case.geske_days), maturity_text.headline(case, case.geske_days)))
-        add("ladder", lambda: (maturity.ladder(case, case.geske_days), ""))
-    if "currency" in found.at(1):
-        exposed = CurrencyCase(case)
-        add("currency", lambda: (currency.history(exposed, exposed.history()), ""))
-    pack = Pack(
-        f"{case.label}: default risk on {formats.day(case.today['date'])}",
-        snapshot.content_hash,
-        headline=firm_text.headline(case),
-        key_numbers=[list(figure) for figure in firm_text.key_numbers(case, place, signals.implied_rating)],
-        findings=list(filter(None, [*findings, *(chart.finding for chart in charts)])),
-        assumptions=firm_text.remarks(case) + signals.notes,
-        warnings=list(dict.fromkeys(sentences(case.today["flags"] & ~int(FACTS)) + found.missing + lacking)),
-        charts=charts,
-        tables=tables,
-        scores=_scores(snapshot, [case.firm], date),
-    )
-    return with_accounts(pack, snapshot, case.firm, date)
+    return firm_paper(case, _scores(snapshot, [case.firm], date))
 
 
 def _watchlist_pack(snapshot: Snapshot, date: pd.Timestamp | None) -> Pack:
@@ -114,15 +59,17 @@ def _watchlist_pack(snapshot: Snapshot, date: pd.Timestamp | None) -> Pack:
         "change": committee.level_against_change,
         "sectors": committee.by_sector,
     }
+    if live["sector"].nunique() < 3:
+        del drawn["sectors"]
     figures = {key: draw(rows, snapshot.is_demo) for key, draw in drawn.items() if len(live)}
     top = live.head(LISTED_FIRMS)
     listing = pd.DataFrame(
         {
             "Firm": top["name"],
-            "Rating": top["rating"],
+            "Rating": top["agency_rating"],
             **{model.label: top[model.column].map(formats.probability) for model in usual_models()},
             "12-month change": top["change_12m"].map(formats.probability_change),
-            "Flags": (top["alerts"] + "; " + top["status"].replace("ok", "")).str.strip("; "),
+            "Flags": ["; ".join(words) for words in badges(top)],
         }
     )
     warned = needs_attention(snapshot, date)
@@ -130,24 +77,28 @@ def _watchlist_pack(snapshot: Snapshot, date: pd.Timestamp | None) -> Pack:
     attention = pd.DataFrame(
         {
             "Firm": flagged["name"],
-            "Rating": flagged["rating"],
+            "Rating": flagged["agency_rating"],
             "Implied rating": flagged["implied_rating"],
             "Warning": flagged["warning_score"].map(lambda chance: formats.percent(chance, 0)),
             "Why": flagged["reasons"],
         }
     )
-    counts = rows.loc[rows["status"] != "ok", "status"].str.split("; ").explode().value_counts()
+    counts = rows.loc[rows["status"] != "ok", "status"].str.replace(r" on \d[\d-]+", "", regex=True)
+    counts = counts.str.split("; ").explode().value_counts()
+    statuses = "Firms by status: " + "; ".join(f"{words} ({count})" for words, count in counts.items()) + "."
+    titles, tables = (
+        watchlist_text.titles(rows),
+        {"The riskiest firms": listing, "Firms that need attention": attention},
+    )
     return Pack(
         f"Watchlist: default risk on {formats.day(rows['as_of'].iloc[0])}",
         snapshot.content_hash,
         headline=watchlist_text.headline(rows),
         key_numbers=[list(figure) for figure in watchlist_text.key_numbers(rows)],
         findings=[*watchlist_text.findings(rows), watchlist_text.attention(warned)],
-        warnings=["Firms flagged: " + "; ".join(f"{words} ({count})" for words, count in counts.items()) + "."]
-        * bool(len(counts)),
-        charts=[Chart.of(figure, snapshot, key) for key, figure in figures.items() if figure.data],
-        tables=[Table.of("The riskiest firms", listing)]
-        + [Table.of("Firms that need attention", attention)] * bool(len(attention)),
+        assumptions=[statuses] if len(counts) else [],
+        charts=[Chart.of(figure, snapshot, key).stating(titles[key]) for key, figure in figures.items() if figure.data],
+        tables=[Table.of(title, table).without_blanks() for title, table in tables.items() if len(table)],
         scores=_scores(snapshot, None, date),
     )
 
@@ -159,6 +110,10 @@ def standard_pack(
     pack = replace(_standard_pack(snapshot, firm, date, book), made=now())
     # Notes change no number, and so are no part of the key that the rest is kept by.
     written = _notes(snapshot, firm, book, date)
+    if firm is not None and (own := notes.own_rating(notes.notes_on(snapshot, find_firm(snapshot, firm)))):
+        pack = replace(
+            pack, key_numbers=[*pack.key_numbers, ["Own rating", own.rating, f"{own.author}, {own.saved[:10]}"]]
+        )
     return replace(pack, tables=[written, *pack.tables]) if written.rows else pack
 
 

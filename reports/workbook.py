@@ -56,10 +56,13 @@ def as_workbook(pack: Pack) -> bytes:
         summary.row += 1
         for figure in pack.key_numbers:
             summary.add(figure)
+        summary.row += 1
+        for panel in pack.panels:
+            summary.table(panel.columns, panel.rows, summary.wrapped)
         if pack.scores:
             _Sheet(book, "Scores", [18] * len(pack.scores.columns)).table(pack.scores.columns, pack.scores.rows)
         for number, chart in enumerate(pack.charts, 1):
-            sheet = _Sheet(book, f"{number} {chart.title.rpartition(': ')[2]}", [22] * 40)
+            sheet = _Sheet(book, f"{number} {chart.subject or chart.title.rpartition(': ')[2]}", [22] * 40)
             sheet.add([chart.title], sheet.title)
             for text in filter(None, [chart.caption, chart.finding, chart.comment]):
                 sheet.add([text])
@@ -69,7 +72,7 @@ def as_workbook(pack: Pack) -> bytes:
                 sheet.table(table.columns, table.itertuples(index=False), start=left)
                 left += table.shape[1] + 1
         appendix = _Sheet(book, "Appendix", [34, 50, 16, 50, 16, 50])
-        for part in pack.appendix:
+        for part in pack.appendix if pack.record in pack.appendix else [*pack.appendix, pack.record]:
             appendix.add([part.title], appendix.title)
             appendix.table(part.columns, part.rows, appendix.wrapped)
     return file.getvalue()

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis import master_scale
+from brinkwatch.analysis.accounts import model as accounts
 from brinkwatch.analysis.book.positions import find_book, joined, listed_on, positions_on, reporting_currency
 from brinkwatch.analysis.book.scores import score_on
 from brinkwatch.analysis.book.watchlist import is_live, latest_date
@@ -63,8 +63,9 @@ def scored_on(snapshot: Snapshot, as_of: pd.Timestamp) -> pd.DataFrame:
 
 
 def _grades(firms: pd.DataFrame) -> pd.Series:
-    """The agencies' letter grade or, without one, that of the probability on the master scale."""
-    notch = firms["agency_notch"].fillna(pd.Series(master_scale.notch_at(firms["real_world_pd_1y"]), firms.index))
+    """The agencies' letter grade or, without one, the implied rating's under the shipped coefficients."""
+    implied = firms["steady_notch"].mask(firms["basis"] == lead.ACCOUNTS, accounts.first_year(firms)[1])
+    notch = firms["agency_notch"].fillna(implied)
     notch = notch.mask(firms["default_date"].notna(), DEFAULT_NOTCH).where(firms["one_year"].notna())
     return notch.round().map({value: letter_grade(value) for value in range(DEFAULT_NOTCH + 1)}).fillna(NOT_SCORED)
 

@@ -156,6 +156,7 @@ def riskiest(rows: pd.DataFrame, is_demo: bool, count: int = 15) -> go.Figure:
 
 def by_sector(rows: pd.DataFrame, is_demo: bool) -> go.Figure:
     live = rows[rows["is_live"]]
+    live = live[live["sector"] != ""] if (live["sector"] != "").any() else live
     groups = live.groupby(live["sector"].replace("", "No sector"))[_LEADING].agg(["mean", "count"]).nlargest(15, "mean")
     labels = groups.index.str[:40] + " (" + groups["count"].astype(str) + ")"
     subtitle = book_caption(rows, is_demo, "number of firms in brackets")

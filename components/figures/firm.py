@@ -47,7 +47,7 @@ def rating_marks(case: FirmCase, heights: pd.Series) -> list[Trace]:
     on_line = heights.to_numpy()[chart_dates(case.days["date"]).searchsorted(dates, side="right") - 1]
     moves = zip(changes["agency"], changes["previous_rating"], changes["rating"], strict=True)
     words = np.array([_move_in_words(*move) for move in moves])
-    kinds = (("Downgrade", "triangle-down", theme.INK, is_down), ("Upgrade", "triangle-up", "white", ~is_down))
+    kinds = (("Downgrade", "triangle-down", theme.VERMILION, is_down), ("Upgrade", "triangle-up", "white", ~is_down))
     return [
         line(dates[rows], np.fmax(on_line[rows], theme.SMALLEST_PROBABILITY), name)
         | {

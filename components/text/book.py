@@ -88,8 +88,9 @@ def key_numbers(book: Book) -> list[tuple[str, str, str]]:
 
 
 def _names(rows: pd.DataFrame) -> str:
+    """To end a sentence with."""
     names = list(dict.fromkeys(rows["name"]))
-    return listed(names[:_NAMED] + ([f"{len(names) - _NAMED:,} more"] if len(names) > _NAMED else []))
+    return listed(names[:_NAMED] + ([f"{len(names) - _NAMED:,} more"] if len(names) > _NAMED else [])).removesuffix(".")
 
 
 def gaps(book: Book) -> list[str]:
@@ -146,6 +147,23 @@ def concentration(book: Book) -> str:
         f"The largest name, {firm.index[0]}, is {firm['share'].iloc[0]:.0%} of the exposure, and the largest sector, "
         f"{sector.index[0]}, {sector['share'].iloc[0]:.0%}. Firms below investment grade hold {weak:.0%}.{over}"
     )
+
+
+def titles(book: Book, change: pd.DataFrame) -> dict[str, str]:
+    """The finding of each of the pack's charts that has one."""
+    if not book.exposure:
+        return {}
+    sector, grades, total = (
+        book.concentration("sector").iloc[0],
+        book.concentration("grade")["share"],
+        change["change"].sum(),
+    )
+    return {
+        "map": f"{sector.name} is the largest sector, with {sector['share']:.0%} of the exposure",
+        "contributors": f"{book.by_firm['name'].iloc[0]} has the largest expected loss",
+        "movers": f"Expected loss {'rose' if total > 0 else 'fell'} by {_money(book)(abs(total))} in a month",
+        "grades": f"{grades.reindex(['AAA', 'AA', 'A', 'BBB']).sum():.0%} of the exposure is investment grade",
+    }
 
 
 def contributors_table(book: Book, count: int = 15) -> pd.DataFrame:
@@ -272,7 +290,7 @@ def review_headline(items: pd.DataFrame, since: pd.Timestamp, as_of: pd.Timestam
         if worse["exposure"].any()
         else ""
     )
-    return f"{span}, {counted(len(worse), 'firm')} got worse{stake}, led by {worse['name'].iloc[0]}.{better}"
+    return f"{span}, {counted(len(worse), 'firm')} got worse{stake}, led by {_names(worse.head(1))}.{better}"
 
 
 def review_numbers(items: pd.DataFrame) -> list[tuple[str, str, str]]:

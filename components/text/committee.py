@@ -15,10 +15,10 @@ from brinkwatch.components import formats
 DISAGREEMENT = 2.0
 _MARKETS = {"real_world": "our estimate", "i2": "I²", "bonds": "bonds", "rating": "the rating"}
 _MOVES = {
-    "equity": "a {} fall in the share price",
-    "debt": "a {} rise in debt",
-    "volatility": "a {} rise in volatility",
-    "devaluation": "a {} devaluation",
+    "equity": "a fall of {} in the share price",
+    "debt": "a rise of {} in debt",
+    "volatility": "a rise of {} in volatility",
+    "devaluation": "a devaluation of {}",
 }
 
 
@@ -83,6 +83,8 @@ def why_it_moved(change: Attribution) -> str:
 
     same_way = (parts > 0) == (total > 0)
     levels = f"from {formats.probability(before[column])} to {formats.probability(after[column])}"
+    if formats.probability(before[column]) == formats.probability(after[column]):
+        return f"{span} stayed at {formats.probability(after[column])}. The largest pulls were {named(parts)}."
     offset = f", partly offset by {named(parts[~same_way])}" if not same_way.all() else ""
     return f"{span} {'rose' if total > 0 else 'fell'} {levels}, driven by {named(parts[same_way])}{offset}."
 

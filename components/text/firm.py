@@ -265,6 +265,8 @@ def inputs_table(case: FirmCase) -> pd.DataFrame:
         ),
         ("Leverage", formats.percent(today["leverage"]), date, "Default point ÷ assets"),
         ("Distance to default", formats.number(today["distance_to_default"]), date, "Standard deviations"),
+        ("Merton probability", formats.probability(today["merton_pd"]), date, "Risk-neutral"),
+        ("Black–Cox probability", formats.probability(today["black_cox_pd"]), date, "Risk-neutral"),
         ("Barrier uncertainty", f"{settings.uncertainty:g}", "", f"Chosen{usual}"),
         (
             "I² probability",

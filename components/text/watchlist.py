@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from brinkwatch.analysis import master_scale
 from brinkwatch.analysis.book.firm_signals import FirmSignals
 from brinkwatch.analysis.register import leader
 from brinkwatch.analysis.status import FACTS
@@ -42,6 +43,22 @@ def findings(rows: pd.DataFrame) -> list[str]:
     inverted = list(live.loc[live["inverted"], "name"])
     more = f" and {len(inverted) - 5} more" if len(inverted) > 5 else ""
     return [*points, f"Near-term risk is above long-term risk for {', '.join(inverted[:5]) or 'no firm'}{more}."]
+
+
+def titles(rows: pd.DataFrame) -> dict[str, str]:
+    """The finding of each of the pack's charts; empty where there is none."""
+    live = rows[rows["is_live"]]
+    if live.empty:
+        return {}
+    top, risers = live.iloc[0], live[live["change_12m"] >= 1e-4].nlargest(1, "change_12m")
+    sectors = live[live["sector"] != ""].groupby("sector")[_LEADING].mean()
+    return {
+        "riskiest": f"{top['name']} is the riskiest, at {formats.probability(top[_LEADING])}",
+        "change": f"{risers['name'].iloc[0]} has risen most in a year"
+        if len(risers)
+        else "No firm's risk rose in a year",
+        "sectors": f"{sectors.idxmax()} is the riskiest sector, on average" if len(sectors) else "",
+    }
 
 
 def under_scenario(rows: pd.DataFrame) -> str:
@@ -98,10 +115,11 @@ def firm_signals(found: FirmSignals) -> str:
     if not found.implied_rating:
         return found.notes[0]
     agency = f", against an agency's {found.agency_rating}" if found.agency_rating else ""
+    source = "" if found.matrix == master_scale.NAME else f"That is from {found.matrix}."
     sentence = (
         f"The implied rating is {found.implied_rating}{agency}. That grade's rate of default "
-        f"within a year is {formats.probability(found.real_world_pd)} ({found.matrix})."
-    )
+        f"within a year is {formats.probability(found.real_world_pd)}. {source}"
+    ).strip()
     if pd.isna(found.warning_score):
         return sentence
     why = f": {'; '.join(found.reasons)}" if found.reasons else ""

@@ -22,16 +22,12 @@ from brinkwatch.reports.pack import Chart, stored_template
 def plan(view: View, file_format: str) -> tuple[str, dict[str, Any]]:
     dash.set_props("pack-wanted", {"data": None})
     charts, image_format = export.pictures_needed(shown_pack(view), export.check_format(file_format))
-    size = {
-        "width": pictures.WIDTH,
-        "height": pictures.HEIGHT,
-        "scale": pictures.PNG_SCALE if image_format == "png" else 1,
-    }
+    scale = pictures.PNG_SCALE if image_format == "png" else 1
     return "", {
         "id": uuid.uuid4().hex,
         "format": file_format,
-        "wanted": [chart.fingerprint for chart in charts],
-        "image": {"format": image_format, **size},
+        "wanted": {chart.fingerprint: pictures.size_of(chart) for chart in charts},
+        "image": {"format": image_format, "scale": scale},
         "fontSize": pictures.FONT_SIZE,
     }
 

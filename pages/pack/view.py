@@ -5,6 +5,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 import dash_bootstrap_components as dbc
+import pandas as pd
 from dash import Input, Output, dcc, html
 
 from brinkwatch.analysis.book.positions import book_names
@@ -17,7 +18,7 @@ from brinkwatch.pages.shared.jobs import job_panel
 from brinkwatch.pages.shared.page import Page, View
 from brinkwatch.reports import pack as packs
 from brinkwatch.reports.export import FORMATS
-from brinkwatch.reports.pack import Chart, Pack
+from brinkwatch.reports.pack import Chart, Pack, Table
 from brinkwatch.reports.standard import standard_pack
 
 STANDARD = {"firm": "Standard pack for a firm", "watchlist": "Standard pack for the watchlist"}
@@ -91,11 +92,11 @@ def edit_button(label: str, action: str, key: str = "", style: str = _SMALL, **m
     return cards.setter(label, {"pack-edit": {"data": {"action": action, "key": key}}}, style, **more)
 
 
-def _field(key: str, name: str, value: str) -> Any:
+def _field(key: str, name: str, value: str, label: str = "") -> Any:
     """A box that saves what is typed in it when the analyst leaves it. pack.js reports the change."""
-    label, is_title = name.capitalize(), name == "title"
+    label, is_title = label or name.capitalize(), name == "title"
     limit = packs.LONGEST_TITLE if is_title else packs.LONGEST_COMMENT
-    options = {"value": value, "maxLength": limit, "placeholder": "Add a comment" if not is_title else label}
+    options = {"value": value, "maxLength": limit, "placeholder": f"Add a {label.lower()}" if not is_title else label}
     box = dbc.Input(class_name="pack-title", **options) if is_title else dbc.Textarea(rows=2, **options)
     caption = html.Span(label, className="visually-hidden")
     marks = {"data-pack-key": key, "data-pack-field": name, "data-pack-shown": value}
@@ -128,9 +129,14 @@ def _chart(chart: Chart, position: int, count: int, is_saved: bool) -> Any:
     )
 
 
+def _panel(table: Table) -> Any:
+    numeric = [name for name, is_figure in zip(table.columns, table.numeric, strict=True) if is_figure]
+    return cards.table(pd.DataFrame(table.rows, columns=table.columns), numeric=numeric)
+
+
 def _actions(view: View, pack: Pack) -> list[Any]:
     if not saved_name(view):
-        hint = "Save it to reorder, retitle and comment, to add charts from any page, and to keep its numbers."
+        hint = "Save it to add a recommendation, comments and charts from any page, and to keep its numbers."
         buttons = [edit_button("Save as my pack", "copy"), edit_button("New empty pack", "new")]
     else:
         is_open = packs.open_pack_name(view.snapshot, session.current_user.get().name) == saved_name(view)
@@ -167,9 +173,10 @@ def preview(view: View, _changed: Any) -> tuple[Any, ...]:
         _field("", "title", pack.title) if is_saved else html.H2(pack.title),
         cards.finding(pack.headline) if pack.headline else None,
         cards.key_figures(*(cards.key_figure(*figure) for figure in pack.key_numbers)),
-        html.Ul([html.Li(point) for point in pack.findings]) if pack.findings else None,
+        cards.side_by_side(*map(_panel, pack.panels)) if pack.panels else None,
+        html.Ul([html.Li(point) for point in pack.findings]) if pack.findings and not pack.panels else None,
         cards.warnings(pack.warnings),
-        _field("", "comment", pack.comment) if is_saved else None,
+        _field("", "comment", pack.comment, pack.comment_label) if is_saved else None,
     ]
     content = [
         cards.notice(stale, "info") if pack.is_stale(view.snapshot) else None,

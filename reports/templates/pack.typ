@@ -1,6 +1,7 @@
 // All text arrives as strings in pack.json, so nothing in it is read as markup.
 #let pack = json("pack.json")
 #let muted = rgb("#4d5965")
+#let pale = rgb("#f3f4f6")
 #let rule = 0.5pt + rgb("#c5ced6")
 
 #set document(title: pack.title, date: auto)
@@ -9,7 +10,7 @@
   set text(size: 8pt, fill: muted)
   grid(columns: (1fr, auto), pack.footer, counter(page).display())
 })
-#show heading.where(level: 1): set text(size: 20pt)
+#show heading.where(level: 1): set text(size: 18pt)
 #show heading.where(level: 2): set text(size: 15pt)
 #set list(spacing: 0.9em)
 
@@ -17,28 +18,69 @@
   block(stroke: (left: 2pt + muted), inset: (left: 8pt, y: 3pt), [*Comment:* #words])
 }
 
+#let ruled(part, size, inset) = {
+  set text(size: size)
+  // The column of words that is longest takes the spare width.
+  let lengths = range(part.columns.len()).map(at => if part.numeric.at(at) { 0 } else {
+    calc.max(1, ..part.rows.map(row => if type(row.at(at)) == str { row.at(at).len() } else { 0 }))
+  })
+  let widest = lengths.position(length => length == calc.max(..lengths))
+  table(
+    columns: range(part.columns.len()).map(at => if at == widest { 1fr } else { auto }),
+    align: part.numeric.map(is-figure => if is-figure { right } else { left }),
+    stroke: (x, y) => (bottom: rule),
+    inset: inset,
+    table.header(..part.columns.map(strong)),
+    ..part.rows.flatten(),
+  )
+}
+#let panel(part) = ruled(part, 8.5pt, (x: 4pt, y: 3.6pt))
+
 #heading(pack.title)
-#v(4pt)
-#text(size: 14pt, pack.headline)
+#v(2pt)
+#text(size: 13pt, pack.headline)
 #if pack.key_numbers.len() > 0 {
   grid(
     columns: (1fr,) * pack.key_numbers.len(),
-    stroke: rule,
-    inset: 8pt,
+    column-gutter: 5pt,
+    fill: pale,
+    inset: 7pt,
     ..pack.key_numbers.map(((label, value, note)) => stack(
-      spacing: 7pt,
-      text(size: 9pt, fill: muted, label),
-      text(size: 18pt, weight: "bold", value),
-      text(size: 8.5pt, fill: muted, note),
+      spacing: 6pt,
+      text(size: 8.5pt, fill: muted, label),
+      text(size: 15pt, weight: "bold", value),
+      text(size: 7.5pt, fill: muted, note),
     )),
   )
 }
-#v(6pt)
-#text(size: 12pt, list(..pack.points))
-#comment(pack.comment)
-#if pack.warnings.len() > 0 {
+#if pack.panels.len() > 0 {
+  let (first, ..others) = pack.panels
+  grid(
+    columns: if pack.cover == none { (0pt, 1fr) } else { (47%, 1fr) },
+    column-gutter: 14pt,
+    if pack.cover != none {
+      text(weight: "bold", pack.cover.title)
+      block(above: 6pt, below: 4pt, image(pack.cover.file, width: 100%, alt: pack.cover.title))
+      text(size: 7pt, fill: muted, pack.cover.caption)
+    },
+    {
+      panel(first)
+      if others.len() > 0 { grid(columns: (1fr,) * others.len(), column-gutter: 10pt, ..others.map(panel)) }
+    },
+  )
+  block(stroke: rule, inset: 8pt, width: 100%, {
+    strong(pack.comment_label)
+    if pack.comment == "" { v(13mm) } else { parbreak(); text(size: 9.5pt, pack.comment) }
+  })
+  if pack.warnings.len() > 0 { text(size: 8pt, fill: muted, [*Cautions:* #pack.warnings.join(" ")]) }
+} else {
   v(6pt)
-  block(fill: rgb("#f3f4f6"), inset: 9pt, width: 100%, [*Cautions and missing data* #list(..pack.warnings)])
+  text(size: 12pt, list(..pack.points))
+  comment(pack.comment)
+  if pack.warnings.len() > 0 {
+    v(6pt)
+    block(fill: pale, inset: 9pt, width: 100%, [*Cautions and missing data* #list(..pack.warnings)])
+  }
 }
 
 #for chart in pack.charts {
@@ -60,17 +102,10 @@
   }
 }
 
-#pagebreak()
+#if pack.appendix.len() > 0 { pagebreak() }
 #for part in pack.appendix {
-  block(breakable: part.rows.len() > 14, below: 16pt, {
+  block(breakable: part.rows.len() > 25 or part.rows.flatten().map(cell => repr(cell).len()).sum(default: 0) > 2600, below: 16pt, {
     heading(level: 2, "Appendix: " + part.title)
-    set text(size: 9pt)
-    table(
-      columns: (auto,) * (part.columns.len() - 1) + (1fr,),
-      stroke: (x, y) => (bottom: rule),
-      inset: (x: 7pt, y: 4.5pt),
-      table.header(..part.columns.map(strong)),
-      ..part.rows.flatten(),
-    )
+    ruled(part, 9pt, (x: 7pt, y: 4.5pt))
   })
 }

@@ -64,7 +64,7 @@ def test_pin_a_what_if_edit_the_pack_download_it_and_refresh_it(visit, server):
 def test_the_committees_questions(show):
     snapshot = MemorySnapshot(one_firm())
     assert "driven by" in show("/firm?tab=moved&debt-shock=80", snapshot).text("moved-finding")
-    assert "fall in the share price" in show("/firm?tab=stress&debt-shock=80", snapshot).text("stress-finding")
+    assert "% in the share price" in show("/firm?tab=stress&debt-shock=80", snapshot).text("stress-finding")
     assert "no bond prices" in show("/firm?tab=evidence&debt-shock=80", snapshot).text("evidence-table")
 
 

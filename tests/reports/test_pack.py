@@ -7,6 +7,7 @@ import pandas as pd
 import pptx
 import pypdf
 import pytest
+from pptx import Presentation
 
 from brinkwatch.data.snapshot import MemorySnapshot
 from brinkwatch.data.workspace import Workspace
@@ -145,7 +146,7 @@ LINE = {"type": "scatter", "mode": "lines", "name": "A line", "x": [1, 2], "y": 
 
 @pytest.mark.parametrize("words", [MANY_LINES, "漢" * 4000], ids=["lines", "no spaces"])
 def test_long_text_goes_on_to_slides_of_its_own(awkward, words):
-    pack = replace(awkward, comment=words, charts=[replace(awkward.charts[0], comment=words)])
+    pack = replace(awkward, comment=words, charts=[replace(awkward.charts[1], comment=words)])
     pack = replace(pack, charts=[replace(pack.charts[0], figure={"data": [LINE], "layout": {}})])
     content = export(pack, "pptx")
     shapes = slide_shapes(content)
@@ -159,9 +160,31 @@ def test_long_text_goes_on_to_slides_of_its_own(awkward, words):
 
 def test_a_long_comment_leaves_a_pdfs_chart_its_page(awkward):
     picture = b'<svg xmlns="http://www.w3.org/2000/svg" width="110" height="58"><text y="20">DRAWN</text></svg>'
-    pack = replace(awkward, charts=[replace(awkward.charts[0], comment=MANY_LINES)])
+    pack = replace(awkward, charts=[replace(awkward.charts[1], comment=MANY_LINES)])
     content = export(pack, "pdf", paint=lambda charts, _: {charts[0].fingerprint: picture})
     pages = [page.extract_text() for page in pypdf.PdfReader(io.BytesIO(content)).pages]
     (with_chart,) = (page for page in pages if "DRAWN" in page)
     assert "next page" in with_chart and "Point 1." not in with_chart
     assert all(line in "".join(pages) for line in MANY_LINES.splitlines())
+
+
+def test_page_one_of_a_firms_pack_stands_alone(demo):
+    pack = replace(standard_pack(demo, "CORV"), comment="Hold, and seek security.")
+    deck = Presentation(io.BytesIO(export(pack, "pptx")))
+    first = list(deck.slides[0].shapes)
+    words = [shape.text_frame.text for shape in first if shape.has_text_frame]
+    words += [cell.text for shape in first if shape.has_table for cell in shape.table.iter_cells()]
+    for part in ("Implied rating", "Our exposure", "Main drivers", "Net debt ÷ EBITDA", "Peers: Energy", pack.comment):
+        assert part in " ".join(words)
+    assert sum(shape.has_chart for shape in first) == 1 and len(pack.panels[0].rows) == 3
+    assert all(shape.top + shape.height <= deck.slide_height for shape in first)
+    assert all(chart.subject and chart.title != chart.subject for chart in pack.charts)
+    assert "Appendix: Record" not in [slide.shapes.title.text for slide in deck.slides]
+
+
+def test_a_ladder_of_two_bars_is_left_out(demo):
+    keys = [
+        [chart.key for chart in standard_pack(data, firm).charts]
+        for data, firm in ((demo, "CORV"), (MemorySnapshot(one_firm()), "X"))
+    ]
+    assert "ladder" in keys[0] and "ladder" not in keys[1]
