@@ -99,7 +99,7 @@ def layout(view: View) -> list[Any]:
     small_button = "btn btn-sm btn-outline-secondary"
     currencies = exposures.currency_choices(view.snapshot)
     panels = {
-        "history": [chart_card("currency-history", 420), html.Div(id="currency-meaning", className="panel")],
+        "history": chart_card("currency-history", 420),
         "surface": chart_card("currency-surface", 460),
         "sensitivity": [
             cards.side_by_side(chart_card("currency-correlation", 280), chart_card("currency-fx_vol", 280)),
@@ -119,6 +119,7 @@ def layout(view: View) -> list[Any]:
         dcc.Store(id="currency-started", data=_start_mark(view, 0)),
         html.Div(id="currency-summary", className="summary"),
         cards.beside(view.show(TABS, panels=panels), side),
+        html.Div(id="currency-meaning", className="panel"),
         cards.method(
             "This is Merton's model with debt or assets that move with an exchange rate. The net exposure w is the "
             "foreign share of debt less that of assets, and δ takes the place of the asset volatility σV:",
@@ -184,15 +185,16 @@ def summary(view: View) -> tuple[Any, ...]:
     if case.what_if:
         sentence += f" With {figures.describe(case.what_if.changes())} it would be {last['what_if']}."
     by_correlation, by_vol = case.sensitivity("correlation", 0.1, -1, 1), case.sensitivity("fx_vol", 0.01, 0, 1)
+    usual = f"{within}, risk-neutral"
     content = [
         cards.finding(sentence),
         cards.warnings(
             [sentence for _, sentence in case.assumptions()] + sentences(beyond_barrier(case.firm.today["flags"]))
         ),
         cards.key_figures(
-            key_figure("Without currency risk", last["without_risk"], f"{within}, risk-neutral"),
+            key_figure("Without currency risk", last["without_risk"], usual),
             key_figure(
-                "With currency risk", last["with_risk"], f"what-if: {last['what_if']}" if case.what_if else within
+                "With currency risk", last["with_risk"], f"what-if: {last['what_if']}" if case.what_if else usual
             ),
             key_figure("Correlation +0.1", formats.probability_change(by_correlation), "change in probability"),
             key_figure("Volatility +1 point", formats.probability_change(by_vol), "change in probability"),

@@ -99,7 +99,7 @@ def summary(view: View) -> tuple[Any, Any]:
                 f"volatility {formats.percent(today['geske_vol'])}",
             ),
             cards.key_figure(
-                "Critical value", formats.money(today["critical_value"], today["currency"]), f"assets needed at {short}"
+                "Assets needed", formats.money(today["critical_value"], today["currency"]), f"to survive at {short}"
             ),
         ),
     ]

@@ -25,12 +25,17 @@ def _live_frame(slider: str, page: str) -> Response:
 
 @routes.get("/_firms")
 def _firms() -> Response:
-    """For the menu's search box."""
+    """For the menu's search box. `pages` names the page of each firm that is known only by its bonds or CDS."""
     try:
-        options = firm_options(session.snapshot())
+        snapshot = session.snapshot()
+        options, pages = dict(firm_options(snapshot)), {}
+        for table, path in (("bonds", "/bonds"), ("cds", "/spreads")):
+            for firm in snapshot.firms_in(table):
+                if firm not in options:
+                    options[firm], pages[firm] = firm, path
     except InputError:
         return jsonify(values=[], labels=[], problem="The firms cannot be listed until the workspace is repaired.")
-    return jsonify(values=list(options), labels=list(options.values()))
+    return jsonify(values=list(options), labels=list(options.values()), pages=list(pages.items()))
 
 
 @routes.get("/_plotly.js")

@@ -14,8 +14,11 @@ window.brinkwatch = window.brinkwatch || {};
 
   const loadFirms = async () => {
     try {
-      const { values, labels, problem } = await (await fetch("/_firms")).json();
-      const firms = values.map((id, i) => ({ id, label: labels[i], key: folded(id), searched: folded(labels[i]) }));
+      const { values, labels, pages, problem } = await (await fetch("/_firms")).json();
+      const pageOf = new Map(pages);
+      const firms = values.map((id, i) => {
+        return { id, label: labels[i], page: pageOf.get(id), key: folded(id), searched: folded(labels[i]) };
+      });
       return { firms, problem };
     } catch {
       return { firms: [], problem: "The server did not answer. Reload the page." };
@@ -36,7 +39,8 @@ window.brinkwatch = window.brinkwatch || {};
   };
 
   // On one of a firm's pages, the same page and tab open for the other firm.
-  const linkFor = (firm) => {
+  const linkFor = ({ id: firm, page }) => {
+    if (page) return brinkwatch.linkTo(page, { firm });
     if (!document.querySelector("[data-of=Firm] [aria-current]")) return brinkwatch.linkTo("/firm", { firm });
     const tab = new URLSearchParams(location.search).get("tab");
     return brinkwatch.linkTo(location.pathname, tab ? { firm, tab } : { firm });
@@ -85,7 +89,7 @@ window.brinkwatch = window.brinkwatch || {};
       if (!firm) return;
       input.value = "";
       offer([]);
-      brinkwatch.go(linkFor(firm.id));
+      brinkwatch.go(linkFor(firm));
     };
 
     // The list is fetched afresh for each search, since an import may have changed it.

@@ -15,8 +15,8 @@ def headline(case: FirmCase, days: pd.DataFrame) -> str:
     )
     if today["inverted"]:
         return (
-            f"The danger for {case.label} is now: its default probability is {comparison}. "
+            f"The danger for {case.label} is now: its risk-neutral default probability is {comparison}. "
             f"This inversion began on {formats.day(spells[-1][0])}."
         )
     past = f"Its last inversion ended on {formats.day(spells[-1][1])}." if spells else "Nor has it had one before."
-    return f"{case.label} shows no near-term inversion: its default probability is {comparison}. {past}"
+    return f"{case.label} shows no near-term inversion: its risk-neutral default probability is {comparison}. {past}"

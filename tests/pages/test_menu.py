@@ -4,12 +4,17 @@ import json
 from pathlib import Path
 
 import pytest
+from flask import Flask
 from playwright.sync_api import expect
 
 from brinkwatch.components.controls import Tabs
+from brinkwatch.data.workspace import Workspace
 from brinkwatch.pages.shared.loading import load_pages
 from brinkwatch.pages.shared.menu import sections
 from brinkwatch.pages.shared.page import PAGES, Page
+from brinkwatch.server.routes import routes
+from support.bonds import bond_rows
+from support.firms import one_firm
 from support.pages import Shown
 
 # By page: a value or two of each control in release 090e02b, and the charts that each of its tabs held.
@@ -71,6 +76,18 @@ def test_a_released_tab_holds_the_same_charts(pages, demo, monkeypatch, path):
     held = {tab["props"]["value"]: _ids(tab) for tab in laid_out["children"]}
     for name, wanted in RELEASED[path]["tabs"].items():
         assert set(wanted) <= held[name], name
+
+
+def test_the_search_lists_an_issuer_that_has_only_bonds(tmp_path, monkeypatch):
+    workspace = Workspace(tmp_path)
+    with workspace.transaction("test") as change:
+        change.upsert("prices", one_firm()["prices"])
+        change.upsert("bonds", bond_rows("Austria", (0.05, -0.01, 0, 0.5)))
+    monkeypatch.setattr("brinkwatch.pages.shared.session.snapshot", workspace.snapshot)
+    server = Flask(__name__)
+    server.register_blueprint(routes)
+    found = server.test_client().get("/_firms").json
+    assert (found["values"], found["pages"]) == (["X", "Austria"], [["Austria", "/bonds"]])
 
 
 def test_the_search_box_finds_any_of_5000_firms_by_keyboard(visit, demo_server):
