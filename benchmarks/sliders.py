@@ -1,7 +1,7 @@
 """How often charts follow a dragged slider, and how soon they follow a key, on the demo's ten-year daily histories.
 
 The baseline is Plotly redrawing the same charts from data that it already holds, with a paint after each time.
-Sliders that start a background job are left out.
+Sliders that act only on release are left out.
 """
 
 import statistics
@@ -23,7 +23,6 @@ SLIDERS = {
     "/currency?firm=SERR": ["fx-correlation", "fx-volatility", "devaluation"],
     "/migration": ["migration-horizon"],
     "/tails": ["alpha"],
-    "/bonds": ["bond-a0"],
 }
 DRAG_SECONDS, KEY_PRESSES = 3, 5
 # A redraw counts only if the chart's values differ from the last.

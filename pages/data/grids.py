@@ -8,6 +8,7 @@ from brinkwatch.analysis.book.coverage import DATED_TABLES
 from brinkwatch.analysis.inputs.edits import SHEET_COLUMNS
 from brinkwatch.data.readers.corrections import MATRIX
 from brinkwatch.data.schema import COLUMNS, TABLES
+from brinkwatch.data.snapshot import Snapshot
 
 
 def plain_name(name: str) -> str:
@@ -29,7 +30,8 @@ def sheet_columns() -> list[dict[str, Any]]:
     return shown
 
 
-def coverage_columns() -> list[dict[str, Any]]:
+def coverage_columns(snapshot: Snapshot | None = None) -> list[dict[str, Any]]:
+    """With a snapshot, its empty tables get no column."""
     return [
         {"field": "name", "headerName": "Firm", "width": 240, "cellRenderer": "CoveredFirm", "tooltipField": "name"},
         {"field": "status", "headerName": "Checks", "flex": 1, "minWidth": 170, "tooltipField": "explanation"},
@@ -43,6 +45,7 @@ def coverage_columns() -> list[dict[str, Any]]:
                 "tooltipField": f"{table}_span",
             }
             for table in DATED_TABLES
+            if snapshot is None or snapshot.row_count(table)
         ),
     ]
 

@@ -86,6 +86,7 @@ def undo(view: View, _clicks: int, shown: dict[str, str] | None) -> Any:
     "data-coverage-job",
     Output("data-coverage-summary", "children"),
     Output("data-coverage", "rowData"),
+    Output("data-coverage", "columnDefs"),
     on=[CHANGED],
     tab=(TABS, "coverage"),
 )
@@ -97,7 +98,7 @@ def show_coverage(progress: Progress, view: View, _changed: Any) -> Any:
         f"{scored:,} of {whose}{_count(len(rows), 'firm')} can be scored from share "
         f"prices, and {clean:,} of those pass every check. Point at a check for its meaning, or at a date for its lag."
     )
-    return html.P(sentence), grids.coverage_rows(rows)
+    return html.P(sentence), grids.coverage_rows(rows), grids.coverage_columns(view.snapshot)
 
 
 @background(

@@ -12,7 +12,7 @@ from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.inputs.firms import directory, find_firm
 from brinkwatch.analysis.register import LEADER
 from brinkwatch.analysis.settings import ASSET_METHODS, DEFAULT_POINTS, DEFAULTS, VOLATILITIES, Settings
-from brinkwatch.analysis.status import UNPRICED, has
+from brinkwatch.analysis.status import UNPRICED, Flag, has
 from brinkwatch.components import cards
 from brinkwatch.components.controls import Choice, Day, Number, Slider
 from brinkwatch.components.picker import Picker
@@ -80,10 +80,11 @@ def book_picker(view: View) -> Any:
 
 
 def ranked_firms(view: View) -> list[str]:
-    """Riskiest first; or by id, where ranking would mean a wait. Listed firms lead, since most pages need a price."""
+    """Riskiest first; or by id, where ranking would mean a wait. Firms with a price and debt lead, as pages need."""
     if is_quick(view.snapshot, view[DATE]):
         rows = watchlist(view.snapshot, view[DATE])
-        return list(rows["firm"].iloc[has(rows["flags"], UNPRICED).argsort(kind="stable")])
+        lacks_inputs = has(rows["flags"], UNPRICED | Flag.NO_DEBT | Flag.ZERO_DEFAULT_POINT)
+        return list(rows["firm"].iloc[lacks_inputs.argsort(kind="stable")])
     return view.snapshot.firms_in("prices") or view.snapshot.firm_ids()
 
 

@@ -3,6 +3,7 @@ import io
 import pandas as pd
 import pytest
 
+from brinkwatch.analysis.book.watchlist import watchlist
 from brinkwatch.data.workspace import Workspace
 from support.browser import served
 from support.firms import one_firm
@@ -85,6 +86,17 @@ def test_a_real_firms_inputs_inversions_and_currency(show, real):
     assert "Inverted" in show(f"/geske?{chosen}&tab=map", real).chart("geske-map")
     assert "example exposure" in show(f"/currency?{chosen}", real).chart("currency-history")
     assert "contour" in show(f"/currency?{chosen}&tab=surface", real).chart("currency-surface")
+
+
+def test_a_link_with_no_firm_opens_on_one_that_has_debt(show, tmp_path):
+    workspace, tables = Workspace(tmp_path), [one_firm("OWES"), one_firm("FREE")]
+    sheets = tables[1]["balance_sheets"]
+    tables[1]["balance_sheets"] = sheets.assign(short_term_debt=0.0, long_term_debt=0.0, total_liabilities=1e6)
+    with workspace.transaction("test") as change:
+        for name, rows in (item for firm in tables for item in firm.items()):
+            change.upsert(name, rows)
+    assert watchlist(workspace.snapshot())["firm"].iloc[0] == "FREE"
+    assert "OWES" in show("/geske", workspace.snapshot()).chart("geske-history")
 
 
 def test_the_calculator_says_what_is_wrong_beside_the_field(show):
