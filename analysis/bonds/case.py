@@ -1,5 +1,6 @@
 """One issuer on one day, with the analyst's what-if: all that the bonds page shows."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -39,11 +40,16 @@ def issuers(snapshot: Snapshot) -> pd.Series:
     return quote_days(snapshot).groupby("firm")["bonds"].max()
 
 
-def _highest_yielding(market: Market) -> list[str]:
-    """A short list that needs no fit, with the issuers of many bonds first."""
+def _by_yield(market: Market) -> pd.DataFrame:
+    """The number of bonds and the median yield of each issuer that has enough for a curve, highest first."""
     bonds = market.priced.bonds
     yields = bonds[bonds["set_aside"] == ""].groupby("firm")["yield"].agg(["size", "median"])
-    yields = yields[yields["size"] >= FEWEST_BONDS].assign(has_many=lambda rows: rows["size"] > _FEW_BONDS)
+    return yields[yields["size"] >= FEWEST_BONDS].sort_values("median", ascending=False, kind="stable")
+
+
+def _highest_yielding(market: Market) -> list[str]:
+    """A short list that needs no fit, with the issuers of many bonds first."""
+    yields = _by_yield(market).assign(has_many=lambda rows: rows["size"] > _FEW_BONDS)
     return list(yields.sort_values(["has_many", "median"], ascending=False).index[:_SHORT_LIST])
 
 
@@ -114,6 +120,20 @@ class BondCase:
         if not (fit and risk_free and self.bent):
             return None
         return default_curve(self.bent, risk_free, quoted_until=fit.longest, recovery=self.settings.recovery)
+
+    def beside(self, firms: Sequence[str]) -> tuple[list["BondCase"], list[str]]:
+        """This issuer and those firms, unbent, in this market; and the firms that have no curve in it.
+
+        With no firms, those of the highest, the middle and the lowest yield.
+        """
+        market = market_on(self.snapshot, *self.quote, self.settings)
+        if not firms and (ranked := [firm for firm in _by_yield(market).index if firm != self.firm]):
+            firms = [ranked[0], ranked[len(ranked) // 2], ranked[-1]]
+        others = [firm for firm in dict.fromkeys(firms) if firm != self.firm]
+        fitted = [firm for firm in others if firm in market.issuers and market.issuers[firm].fit]
+        date, currency = self.quote
+        cases = [BondCase(self.snapshot, firm, date, currency, self.settings) for firm in (self.firm, *fitted)]
+        return cases, [firm for firm in others if firm not in fitted]
 
     def probability_band(self, times: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
         """The cumulative default probability at each end of the zero rate's 95% band; the risk-free curve is held."""

@@ -173,13 +173,14 @@ def bond_table(issuer: Issuer, curve: Curve | None) -> pd.DataFrame:
     bonds, flows = issuer.day.bonds.iloc[issuer.rows], issuer.day.flows.take(issuer.rows)
     bonds = bonds.assign(in_fit=np.isin(issuer.rows, issuer.fitted), model_yield=np.nan, is_outlier=False)
     if curve is not None:
-        bonds["model_yield"] = _yields_on(curve, flows)
+        bonds["model_yield"] = yields_on(curve, flows)
     if issuer.fit is not None and issuer.fit.outlier is not None:
         bonds["is_outlier"] = issuer.rows == issuer.fitted[issuer.fit.outlier]
     return bonds.assign(residual_bp=1e4 * (bonds["yield"] - bonds["model_yield"])).sort_values("maturity")
 
 
-def _yields_on(curve: Curve, flows: CashFlows) -> np.ndarray:
+def yields_on(curve: Curve, flows: CashFlows) -> np.ndarray:
+    """Each bond's yield if `curve` priced it."""
     return flows.quoted_yield((flows.amounts * curve.discount(flows.times)).sum(axis=1))
 
 

@@ -1,5 +1,6 @@
 """Charts of one issuer's bond curve. Wherever a curve is extrapolated, the chart is shaded."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,11 +8,13 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from brinkwatch.analysis.bonds.case import BondCase
+from brinkwatch.analysis.bonds.measures import yields_on
 from brinkwatch.components import formats
 from brinkwatch.components.theme import (
     GREY,
     INK,
     MODEL_LINES,
+    PALETTE,
     VERMILION,
     Trace,
     axis,
@@ -24,6 +27,7 @@ from brinkwatch.models.bonds.fit import CurveFit
 
 BOND_COLOUR = MODEL_LINES["bonds"]["color"]
 _SOLID = {"dash": "solid"}
+_DASHES = ("solid", "dash", "dashdot", "longdash")
 _RISK_FREE = {"color": GREY, "dash": "dot"}
 
 
@@ -104,18 +108,16 @@ def yield_chart(case: BondCase, bonds: pd.DataFrame) -> go.Figure:
     points = _bond_points(bonds, "yield")
     if fit is None:
         return chart(points, title, subtitle(case), xaxis=axis("Years to maturity"), yaxis=_percent_axis("Yield"))
-    times, frequency = _times(fit), float(np.median(np.maximum(bonds["frequency"], 1)))
-
-    def quoted(rates: np.ndarray) -> np.ndarray:
-        return frequency * np.expm1(np.minimum(rates, 5) / frequency)
-
-    par, half = fit.curve.par(times), fit.zero_band(times)
-    lines = [line(times, quoted(par), "Fitted par yield", "bonds", line=_SOLID, width=2.2)]
+    # A bond's yield depends on its coupon too, so each curve is drawn through its own yields for these very bonds.
+    flows, years = case.measures.issuer.day.flows.take(bonds.index.to_numpy()), bonds["years"].to_numpy()
+    fitted, half = bonds["model_yield"].to_numpy(), fit.zero_band(bonds["duration"].to_numpy())
+    marked: Trace = {"mode": "lines+markers", "marker": {"symbol": "circle-open", "size": 13, "color": BOND_COLOUR}}
+    lines = [line(years, fitted, "The same bonds on the fitted curve", "bonds", line=_SOLID, width=2.2) | marked]
     if (risk_free := case.measures.risk_free.curve) and not case.measures.is_benchmark:
-        lines.append(line(times, quoted(risk_free.par(times)), "Risk-free", line=_RISK_FREE))
+        lines.append(line(years, yields_on(risk_free, flows), "The same bonds, risk-free", line=_RISK_FREE))
     if case.bent:
-        lines.append(line(times, quoted(case.bent.par(times)), "What-if", "what_if"))
-    bands = [] if half is None else band(times, quoted(par - half), quoted(par + half), "95% band", BOND_COLOUR)
+        lines.append(line(years, yields_on(case.bent, flows), "What-if", "what_if"))
+    bands = [] if half is None else band(years, fitted - half, fitted + half, "95% band", BOND_COLOUR)
     # Only bonds answer to the pointer, so that a click always lands on one.
     curves = [{**trace, "hoverinfo": "skip"} for trace in bands + lines]
     yaxis = _percent_axis("Yield to maturity", *(trace["y"] for trace in lines + points))
@@ -199,3 +201,37 @@ def density_chart(case: BondCase) -> go.Figure:
         lines.append(line([default.likeliest_time], peak, "Likeliest time") | marker)
     yaxis = _percent_axis("Risk-neutral probability a year", rangemode="tozero")
     return chart(lines, title, subtitle(case, measured=True), yaxis=yaxis, hovermode="x", **_frame(fit, "Years ahead"))
+
+
+def compared_charts(cases: list[BondCase]) -> list[go.Figure]:
+    """Forward rates, default densities and cumulative default, as in Byström and Kwon's figures 3.1, 6.1 and 6.2.
+
+    The cases share a market. Each line stops at its issuer's longest bond.
+    """
+    forwards, densities, defaults = [], [], []
+    for index, case in enumerate(cases):
+        fit, default = case.measures.issuer.fit, case.measures.default
+        if fit is None:
+            continue
+        times = np.linspace(0, fit.longest, 121)
+        style = {"color": PALETTE[index % len(PALETTE)], "dash": _DASHES[index % len(_DASHES)]}
+        drawn = partial(line, times, name=case.label, line=style, width=1.8 if index else 2.8)
+        forwards.append(drawn(fit.curve.forward(times)))
+        if default is not None and not case.measures.is_benchmark:
+            densities.append(drawn(np.interp(times, default.times, default.density)))
+            defaults.append(drawn(default.probability(times)))
+    if forwards and (risk_free := cases[0].measures.risk_free).curve:
+        times = np.linspace(0, min(risk_free.longest, max(trace["x"][-1] for trace in forwards)), 121)
+        forwards.append(line(times, risk_free.curve.forward(times), "Risk-free", line=_RISK_FREE))
+    text = subtitle(cases[0], measured=True)
+    shared: dict[str, Any] = {"xaxis": axis("Years ahead", hoverformat=".2f"), "hovermode": "x", "showlegend": True}
+    return [
+        chart(traces, title, text, yaxis=_percent_axis(unit, rangemode="tozero"), **shared)
+        if traces
+        else message_chart("None of these issuers has such a curve.", title)
+        for traces, title, unit in (
+            (forwards, "Forward rates by issuer", "Continuously compounded rate"),
+            (densities, "When default is priced, by issuer", "Risk-neutral probability a year"),
+            (defaults, "Cumulative default by issuer", "Risk-neutral probability"),
+        )
+    ]

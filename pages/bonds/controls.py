@@ -6,6 +6,7 @@ from typing import Any
 from brinkwatch.analysis.bonds.case import Bend, BondCase, issuers, usual_issuer
 from brinkwatch.analysis.bonds.market import AUTO, BondSettings, latest_quote
 from brinkwatch.components.controls import Buttons, Choice, Choices, Slider, Switch, Tabs
+from brinkwatch.components.picker import Pickers
 from brinkwatch.models.bonds.default import RECOVERY as USUAL_RECOVERY
 from brinkwatch.pages.shared.choices import DATE, FIRM
 from brinkwatch.pages.shared.page import Page, View
@@ -34,6 +35,8 @@ RECOVERY = Slider(
 )
 SVENSSON = Switch("bond-svensson", "Second hump (Svensson)", key="svensson", default=False, help="Needs ten bonds.")
 LEFT_OUT = Choices("bond-left-out", "Bonds left out", key="without", placeholder="None: click a bond, or choose")
+COMPARED = Pickers("bond-compared", "Compare with", key="with", placeholder="The highest, middle and lowest yields")
+COMPARED.connect()
 
 
 def _shift(name: str, label: str, help: str) -> Slider:
@@ -65,13 +68,14 @@ TABS = Tabs(
         "rates": "Rates and spreads",
         "default": "Survival",
         "history": "Through time",
+        "compared": "Compared",
         "ranking": "Issuers ranked",
     },
     default="yields",
 )
 BENDS = [LEVEL, SLOPE, HUMP, DECAY]
 FIT = [FIRM, DATE, CURRENCY, RISK_FREE, RECOVERY, SVENSSON, LEFT_OUT]
-page = Page("/bonds", "Bonds", order=6, controls=[*FIT, *BENDS, SHAPE, TABS])
+page = Page("/bonds", "Bonds", order=6, controls=[*FIT, *BENDS, SHAPE, COMPARED, TABS])
 
 
 def chosen_issuer(view: View) -> str:

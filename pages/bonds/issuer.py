@@ -13,7 +13,7 @@ from brinkwatch.components.controls import as_options
 from brinkwatch.components.figures import bonds as figures
 from brinkwatch.models.bonds.default import DefaultCurve
 from brinkwatch.models.bonds.fit import SHORT_END_YEARS
-from brinkwatch.pages.bonds.controls import BENDS, FIT, LEFT_OUT, case_of, page
+from brinkwatch.pages.bonds.controls import BENDS, COMPARED, FIT, LEFT_OUT, case_of, page
 from brinkwatch.pages.bonds.fitting import once_fitted
 from brinkwatch.pages.shared.choices import FIRM
 from brinkwatch.pages.shared.page import View
@@ -151,6 +151,20 @@ def draw_rates(view: View) -> Any:
 def draw_default(view: View) -> Any:
     case = case_of(view)
     return figures.survival_chart(case), figures.density_chart(case)
+
+
+@once_fitted(
+    Output("bond-compared-text", "children"),
+    *(Output(f"bond-compared-{name}", "figure") for name in ("forwards", "densities", "defaults")),
+    on=[*FIT, COMPARED],
+    tab="compared",
+)
+def compare_issuers(view: View) -> Any:
+    cases, absent = case_of(view).beside(view[COMPARED])
+    notes = [f"{firm} has no curve in this currency on {formats.day(cases[0].quote[0])}." for firm in absent]
+    doubts = [html.Li(f"{case.label}: {case.measures.status}.") for case in cases[1:] if case.measures.doubts]
+    listed = cards.fold("Doubts about these curves", html.Ul(doubts)) if doubts else None
+    return [cards.warnings(notes), listed], *figures.compared_charts(cases)
 
 
 @page.updates(

@@ -68,6 +68,11 @@ def layout(view: View) -> Any:
             view.show(controls.SHAPE),
             cards.chart_card("bond-surface", 440),
         ],
+        "compared": [
+            view.show(controls.COMPARED, options=_issuer_options(view)[0]),
+            html.Div(id="bond-compared-text"),
+            *(cards.chart_card(f"bond-compared-{name}", 320) for name in ("forwards", "densities", "defaults")),
+        ],
         "ranking": [
             html.Div(id="bond-agreement"),
             cards.side_by_side(cards.chart_card("bond-by-rating", 320), cards.chart_card("bond-by-distance", 320)),
