@@ -12,7 +12,7 @@ from brinkwatch.errors import InputError
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
-INK, GREY = "#1c2733", "#5d6b79"
+INK, GREY, BROWN = "#1c2733", "#5d6b79", "#8c510a"
 
 # The model whose probability leads on every page and in every pack.
 LEADER = "real_world"
@@ -144,6 +144,7 @@ _SIGNALS = [
     ),
     _risk_neutral("geske_total_pd", "Geske, total", PURPLE, "dashdot", "Default on either debt."),
     _risk_neutral("currency_pd", "Currency mismatch", SKY, "longdash", "Merton's, with foreign debt and assets."),
+    _risk_neutral("cds_pd", "CDS", BROWN, "solid", "Default within a year, as the firm's CDS quotes price it."),
     Signal(
         "inversion",
         "Geske inversion",

@@ -19,6 +19,7 @@ MODEL_LINES = {
     "geske": {"color": PURPLE, "dash": "dashdot"},
     "currency": {"color": SKY, "dash": "longdash"},
     "bonds": {"color": "#7a5195", "dash": "longdashdot"},
+    "cds": {"color": register.BROWN, "dash": "solid"},
     "rating": {"color": GREY, "dash": "solid"},
     "what_if": {"color": VERMILION, "dash": "dashdot"},
 }

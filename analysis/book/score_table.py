@@ -23,13 +23,21 @@ from brinkwatch.analysis.outlook.signals_inputs import Basis
 from brinkwatch.analysis.outlook.signals_peers import peer_index
 from brinkwatch.analysis.register import find_model, usual_models, with_models
 from brinkwatch.analysis.settings import DEFAULTS, Settings
+from brinkwatch.analysis.spreads import level
 from brinkwatch.data.cache import is_remembered, remembered
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.parallel.workers import Progress, for_each, keeping_processes, no_progress, shares_cores
 
 _RELEASED_COLUMNS = ["firm", "date", *MODEL_COLUMNS, "implied_rating", "warning_score", "status"]
 # New columns go after the released ones, so that a script which counts columns keeps working.
-_OUTLOOK_COLUMNS = [*lead.TERM_COLUMNS, "basis", "agency_rating", "real_world_low_1y", "real_world_high_1y"]
+_OUTLOOK_COLUMNS = [
+    *lead.TERM_COLUMNS,
+    "basis",
+    "agency_rating",
+    "fair_spread_5y",
+    "real_world_low_1y",
+    "real_world_high_1y",
+]
 _OTHER_MODELS = [model.column for model in usual_models() if model.column not in (*_RELEASED_COLUMNS, "real_world_pd")]
 SCORE_COLUMNS = [*_RELEASED_COLUMNS, *_OUTLOOK_COLUMNS, "real_world_notes", *_OTHER_MODELS]
 
@@ -93,7 +101,7 @@ def signalled_parts(
     settings: Settings = DEFAULTS,
     progress: Progress = no_progress,
 ) -> Iterator[pd.DataFrame]:
-    """`score_in_parts`, each part `with_signals` and all of `SCORE_COLUMNS`."""
+    """`score_in_parts`, each part `with_signals` and all of `SCORE_COLUMNS` but the fair spread."""
     date = None if date is None else as_date(date)
     parts = score_in_parts(snapshot, firms, date=date, every=every, settings=settings, progress=progress)
     if firms is None and every and shares_cores(snapshot):
@@ -121,6 +129,25 @@ def as_written(rows: pd.DataFrame, settings: Settings, models: Sequence[str] = (
     return rows[list(columns)]
 
 
+def written_parts(
+    snapshot: Snapshot,
+    firms: Sequence[str] | None = None,
+    *,
+    date: pd.Timestamp | str | None = None,
+    every: str | None = None,
+    settings: Settings = DEFAULTS,
+    models: Sequence[str] = (),
+    progress: Progress = no_progress,
+) -> Iterator[pd.DataFrame]:
+    """`score_table` in pieces."""
+    until = None if date is None else as_date(date)
+    as_of = None if every else until or next(iter(scoring_dates(snapshot)[-1:]), None)
+    market = level.market(snapshot, as_of, until)
+    for rows in signalled_parts(snapshot, firms, date=until, every=every, settings=settings, progress=progress):
+        days = rows["date"] if as_of is None else rows["date"].where(rows["date"] > as_of, as_of)
+        yield as_written(rows.assign(fair_spread_5y=level.fair_five_year(rows, days, market)), settings, models)
+
+
 def score_table(
     snapshot: Snapshot,
     firms: Sequence[str] | None = None,
@@ -131,5 +158,5 @@ def score_table(
     models: Sequence[str] = (),
 ) -> pd.DataFrame:
     """What `brinkwatch score` writes. `models` are keys of the register."""
-    parts = signalled_parts(snapshot, firms, date=date, every=every, settings=settings)
-    return pd.concat([as_written(part, settings, models) for part in parts], ignore_index=True)
+    parts = written_parts(snapshot, firms, date=date, every=every, settings=settings, models=models)
+    return pd.concat(parts, ignore_index=True)

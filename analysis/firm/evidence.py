@@ -1,4 +1,4 @@
-"""All that shares, bonds and ratings say about one firm's cumulative default probability."""
+"""All that shares, bonds, CDS and ratings say about one firm's cumulative default probability."""
 
 from dataclasses import dataclass, replace
 
@@ -11,6 +11,7 @@ from brinkwatch.analysis.firm.currency import CurrencyCase
 from brinkwatch.analysis.migration.rating_default import rating_default_probability
 from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.register import usual_models
+from brinkwatch.analysis.spreads.quotes import quoted_on
 from brinkwatch.errors import InputError
 
 # Shorter horizons are inside the shortest bond and the matrix's own period.
@@ -81,6 +82,21 @@ def _bonds(case: FirmCase) -> list[Source]:
     return [Source("bonds", "Bonds", _curve(implied.probabilities), note=note)]
 
 
+def _cds(case: FirmCase) -> list[Source]:
+    quoted = quoted_on(case.snapshot, pd.Series([case.firm]), pd.Series([case.as_of]))
+    if np.isnat(quoted.dates[0]):
+        raise InputError("No CDS quote is stored for this date.")
+    longest = quoted.curve.tenors[-1]
+    notes = [
+        f"Quotes of {pd.Timestamp(quoted.dates[0]):%Y-%m-%d}, recovery {quoted.curve.recovery[0]:.0%}",
+        "one quote, so a flat hazard" if len(quoted.curve.tenors) == 1 else "",
+        f"extrapolated beyond {longest:.3g}Y" if len(quoted.curve.tenors) > 1 and longest < HORIZONS[-1] else "",
+        *quoted.doubts()[0],
+    ]
+    curve = _curve(quoted.curve.default_probability(EVIDENCE_HORIZONS))
+    return [Source("cds", "CDS", curve, note="; ".join(filter(None, notes)))]
+
+
 def _rating(case: FirmCase) -> list[Source]:
     rating = case.rating["rating"]
     if not rating:
@@ -92,7 +108,7 @@ def _rating(case: FirmCase) -> list[Source]:
 
 def gather(case: FirmCase) -> Evidence:
     sources, missing = [], []
-    for source in (_real_world, _shares, _geske, _currency, _bonds, _rating):
+    for source in (_real_world, _shares, _geske, _currency, _bonds, _cds, _rating):
         try:
             sources += source(case)
         except InputError as error:

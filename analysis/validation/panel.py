@@ -13,6 +13,7 @@ from brinkwatch.analysis.firm.currency import CurrencyCase
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.analysis.inputs.known import scoring_dates
 from brinkwatch.analysis.outlook.signals_inputs import WARNING_DAYS, days_to_event, rating_events
+from brinkwatch.analysis.spreads.quotes import implied_probability
 from brinkwatch.data.cache import is_remembered, remembered
 from brinkwatch.data.rating_scale import DEFAULT_NOTCH, letter_grade
 from brinkwatch.data.snapshot import Snapshot
@@ -105,7 +106,7 @@ def _rows(snapshot: Snapshot, as_of: pd.Timestamp, known_until: pd.Timestamp, pr
     for part in signalled_parts(snapshot, date=as_of, every="month", progress=progress):
         months = _with_currency_model(snapshot, part[part["date"].notna()])
         derived = {signal.key: signal.values(months) for signal in _OTHERS if signal.values}
-        parts.append(months.assign(**derived)[_KEPT])
+        parts.append(months.assign(**derived, cds_pd=implied_probability(snapshot, months))[_KEPT])
         done = directory(snapshot).index.searchsorted(part["firm"].iloc[-1]) / len(directory(snapshot))
         progress(done, "Fitting the implied rating and the warning")
     rows = pd.concat(parts, ignore_index=True)

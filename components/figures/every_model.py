@@ -14,6 +14,7 @@ from brinkwatch.components import formats, theme
 from brinkwatch.components.figures.firm import money_scale
 from brinkwatch.components.text.every_model import assumed_by
 from brinkwatch.components.text.firm import caption
+from brinkwatch.components.text.spreads import STRUCTURAL_CAPTION
 from brinkwatch.components.theme import Trace, axis, chart, chart_dates, date_axis, line, probability_axis
 
 _EARLIER_LINES = (
@@ -97,7 +98,7 @@ def short_spread(case: FirmCase, spreads: pd.DataFrame, recovery: float) -> go.F
             _points(x[is_high], y[is_high], "Leverage at a six-month high", theme.VERMILION, size=4),
         ],
         f"{case.label}: I²'s short spread over time",
-        caption(case, _recovering(recovery)),
+        caption(case, _recovering(recovery), STRUCTURAL_CAPTION),
         xaxis=date_axis(),
         yaxis=axis("One-month spread (bp)", rangemode="tozero", tickformat=",", hoverformat=",.1f"),
         hovermode="x unified",
@@ -127,7 +128,7 @@ def terms_by_day(
     return probabilities, chart(
         lines("i2_spread", 1e4),
         f"{case.label}: I²'s spread by maturity on several days",
-        caption(case, _recovering(recovery)),
+        caption(case, _recovering(recovery), STRUCTURAL_CAPTION),
         xaxis=axis("Maturity (years)", hoverformat=".2f", rangemode="tozero"),
         yaxis=axis("Zero-coupon spread (bp)", rangemode="tozero", tickformat=",", hoverformat=",.1f"),
         hovermode="x unified",

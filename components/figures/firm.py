@@ -16,6 +16,7 @@ from brinkwatch.analysis.outlook import lead, market
 from brinkwatch.analysis.register import usual_models
 from brinkwatch.components import formats, theme
 from brinkwatch.components.text.firm import assumed_words, caption
+from brinkwatch.components.text.spreads import STRUCTURAL_CAPTION
 from brinkwatch.components.theme import Trace, axis, chart, chart_dates, date_axis, line, probability_axis
 
 MODELS = {model.key: model.label for model in usual_models()}
@@ -282,6 +283,7 @@ def spread_terms(
             case,
             f"recovery {share} of market value",
             f"1-month I² spread {formats.basis_points(short)}",
+            STRUCTURAL_CAPTION,
             f"what-if: {case.shock}" if case.shock else "",
         ),
         xaxis=axis("Maturity (years)", hoverformat=".2f", rangemode="tozero"),

@@ -13,7 +13,7 @@ from brinkwatch.components import formats
 
 # Sources count as disagreeing when one is this many times another, and above 0.1%.
 DISAGREEMENT = 2.0
-_MARKETS = {"real_world": "our estimate", "i2": "I²", "bonds": "bonds", "rating": "the rating"}
+_MARKETS = {"real_world": "our estimate", "i2": "I²", "bonds": "bonds", "cds": "CDS", "rating": "the rating"}
 _MOVES = {
     "equity": "a fall of {} in the share price",
     "debt": "a rise of {} in debt",
@@ -43,8 +43,8 @@ def disagreement(evidence: Evidence) -> str:
         verdict = "broadly agree" if agree else "disagree"
         sentences.append(f"At {formats.horizon(years)} the sources {verdict}: {quoted}.")
         apart |= set() if agree else {low, high}
-    if apart & {"i2", "bonds"}:
-        sentences.append("Figures from I² and bonds are risk-neutral, and are not forecasts of how often firms fail.")
+    if apart & {"i2", "bonds", "cds"}:
+        sentences.append("Figures from I², bonds and CDS are risk-neutral: they do not forecast how often firms fail.")
     return " ".join(sentences)
 
 

@@ -1,4 +1,4 @@
-"""What the demo's agencies and bond market make of each firm."""
+"""What the demo's agencies, bond market and CDS market make of each firm."""
 
 import numpy as np
 import pandas as pd
@@ -6,6 +6,7 @@ import pandas as pd
 from brinkwatch.data.demo.economy import Economy
 from brinkwatch.data.demo.firm_paths import Path
 from brinkwatch.data.rating_scale import NOTCHES
+from brinkwatch.models import cds
 
 RATING_LAG_MONTHS = 6
 GOVERNMENT = "Treasury (simulated)"
@@ -75,6 +76,25 @@ def bonds(path: Path | None, economy: Economy, rng: np.random.Generator) -> pd.D
                 )
     table = pd.DataFrame(rows, columns=["date", "bond", "coupon", "maturity", "price"]).round({"price": 3})
     return table.assign(firm=name, currency="USD", frequency=1, day_count="Act/Act")
+
+
+def cds_quotes(path: Path, rng: np.random.Generator) -> pd.DataFrame:
+    """Month-end curves from the hazards that price the bonds, with a gap of the firm's own that comes and goes.
+
+    They are tilted upwards, as real curves are until a firm nears distress.
+    """
+    notches = deserved_notch(path)
+    notches = notches[notches.index <= path.truth["date"].iloc[-1]]
+    tenors, years = np.array([1.0, 3, 5, 7, 10]), np.arange(1.0, 11)
+    gap, hazards = rng.normal(0, 0.25), []
+    for notch in notches:
+        gap = 0.95 * gap + rng.normal(0, 0.08)
+        tilt = 1 + np.interp(notch, (13, 18), (0.3, 0)) * (np.minimum(years, 6) - 3)
+        hazards.append(np.exp(gap) * tilt * np.diff(-np.log1p(-_cumulative_default(notch, years)), prepend=0))
+    spreads = cds.par_spread(tenors=years, hazards=np.array(hazards)[:, None], rate=0.02, maturity=tenors)
+    quotes = {"date": notches.index.repeat(len(tenors)), "tenor": np.tile(tenors, len(notches))}
+    table = pd.DataFrame({"firm": path.firm.firm, **quotes, "spread": spreads.ravel().round(6)})
+    return table.assign(recovery=cds.RECOVERY, currency=path.firm.currency)
 
 
 def _cumulative_default(notch: float, times: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ from brinkwatch.data.demo.firm_paths import Path, simulate_firm
 from brinkwatch.data.demo.loans import loans
 
 SEED = 7
-BOND_ISSUERS = 24
+BOND_ISSUERS, CDS_NAMES = 24, 36
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,7 @@ def simulate(seed: int = SEED) -> Market:
     accounts_rng = np.random.default_rng([seed, 1])
     sheets, incomes = zip(*(accounts_of(path, accounts_rng) for path in paths), strict=True)
     issuers = [path for path in paths if path.firm.currency == "USD" and path.firm.leverage][:BOND_ISSUERS]
+    cds_rng, borrowers = np.random.default_rng([seed, 19]), [path for path in paths if path.firm.leverage]
     tables = {
         "firms": pd.DataFrame(
             [(firm.firm, firm.name, firm.sector, firm.currency) for firm in firms],
@@ -57,6 +58,7 @@ def simulate(seed: int = SEED) -> Market:
             + [credit.ratings(path, "Agency B", rng) for path in paths[12::3]]
         ),
         "bonds": pd.concat(credit.bonds(path, economy, rng) for path in [None, *issuers]),
+        "cds": pd.concat(credit.cds_quotes(path, cds_rng) for path in borrowers[:CDS_NAMES]),
         "fx": economy.fx_table(),
         "exposures": pd.DataFrame(
             [(firm.firm, name, *shares) for firm in firms for name, shares in firm.foreign.items()],

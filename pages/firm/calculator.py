@@ -128,7 +128,9 @@ def _implied(view: View) -> tuple[Any, Any]:
         cards.key_figure("Leverage", formats.percent(float(firm.leverage)), "discounted debt ÷ assets"),
         cards.key_figure("Asset volatility", formats.percent(float(firm.asset_vol)), "a year"),
         cards.key_figure("Merton probability", formats.probability(float(firm.pd)), f"{term}, risk-neutral"),
-        cards.key_figure("Spread", formats.basis_points(float(firm.spread)), f"{term}, zero-coupon"),
+        cards.key_figure(
+            "Spread", formats.basis_points(float(firm.spread)), f"{term}, zero-coupon; usually far below the market's"
+        ),
     )
     return shown, figures.smile(smile, "forward price", f"Hull, Nelken and White (2004) · {_dates(view)}")
 

@@ -46,6 +46,7 @@ def _panels(view: View) -> dict[str, Any]:
         "terms": [
             cards.toolbar(view.show(controls.RECOVERY)),
             cards.side_by_side(chart_card("firm-probability-terms"), chart_card("firm-spread-terms")),
+            html.Div(id="firm-market-spread"),
             html.Div(id="firm-terms-table"),
             *models.through_time_panel(view),
         ],

@@ -12,16 +12,18 @@ from dash import Input, Output, dcc, html, no_update
 from brinkwatch.analysis.book.firm_signals import firm_signals
 from brinkwatch.analysis.book.peers import place_if_quick
 from brinkwatch.analysis.firm.case import FirmCase
+from brinkwatch.analysis.spreads.matching import matching_uncertainty
 from brinkwatch.analysis.status import MISSING, sentences
 from brinkwatch.components import cards, formats
 from brinkwatch.components.figures import firm as figures
 from brinkwatch.components.text import accounts as accounts_text
 from brinkwatch.components.text import firm as firm_text
+from brinkwatch.components.text import spreads as spreads_text
 from brinkwatch.components.theme import message_chart
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.pages.firm.controls import BASE, CASE, ERROR_BAND, INPUTS_DAY, PEERS, RECOVERY, TABS, page, shocked_case
-from brinkwatch.pages.shared.choices import RATE, case_of
+from brinkwatch.pages.shared.choices import RATE, UNCERTAINTY, case_of
 from brinkwatch.pages.shared.page import View
 
 _TABLE_HORIZONS = (1 / 12, 0.5, 1, 2, 3, 5, 10)
@@ -110,6 +112,18 @@ def terms(view: View) -> tuple[Any, ...]:
         else figures.spread_terms(case, table, recovery, what_if),
         html.Div(cards.table(shown, numeric=list(shown.columns[1:])), className="panel"),
     )
+
+
+@page.updates(Output("firm-market-spread", "children"), on=[*BASE, RECOVERY], tab=(TABS, "terms"))
+def market_spread(view: View) -> Any:
+    case = case_of(view)
+    match, said = matching_uncertainty(case, view[RECOVERY]), [spreads_text.STRUCTURAL, " "]
+    if match:
+        said += [spreads_text.matching(match), " "]
+    if match and match.uncertainty not in (None, case.settings.uncertainty):
+        said += [cards.setter(f"Set it to {match.uncertainty:g}", {UNCERTAINTY.id: {"value": match.uncertainty}}), " "]
+    query = urlencode({"firm": case.firm} | ({} if case.date is None else {"date": f"{case.date:%Y-%m-%d}"}))
+    return cards.notice([*said, dcc.Link("See the fair spread", href=f"/spreads?{query}")], "info")
 
 
 @page.updates(

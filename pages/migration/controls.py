@@ -17,13 +17,14 @@ TABS = Tabs(
         "matrix": "Matrix",
         "time": "Time to default",
         "sensitivity": "Sensitivity",
+        "market": "Market-implied",
         "cycle": "The cycle",
         "beyond": "Beyond Markov",
         "joint": "Two firms",
         "precision": "Precision",
         "tests": "Tests",
     },
-    groups={"Reliability": ("precision", "tests"), "Cycle and momentum": ("cycle", "beyond")},
+    groups={"Reliability": ("precision", "tests"), "Richer models": ("cycle", "beyond", "joint")},
 )
 
 HORIZON = Slider(
@@ -63,6 +64,16 @@ CHANGE = Slider(
     marks=(-10, 0, 10),
     help="Added to this cell of the one-period matrix, and taken from the chance of staying in the grade.",
 )
+
+SPREADS = Text(
+    "migration-spreads",
+    "Five-year spreads by grade (bp)",
+    key="spreads",
+    lines=3,
+    placeholder="Such as A 60, BBB 110, BB 250",
+    help="A grade that you leave out keeps its usual spread.",
+)
+RECOVERY = Slider("migration-recovery", "Recovery (%)", key="recovery", low=0, high=90, step=5, default=40, scale=0.01)
 
 REGIMES = Buttons(
     "migration-regimes",
@@ -162,11 +173,26 @@ WITH_BOOK = [*SOURCE.controls, *BOOK.controls]
 WHAT_IF = [MOVE_FROM, MOVE_TO, CHANGE]
 CYCLE = [REGIMES, STRESS, DATED, CHAIN, START, CYCLE_YEARS, THRESHOLD]
 MODELS = [MODEL_YEARS, UPGRADE, DOWNGRADE]
+PRICED = [SPREADS, RECOVERY]
 JOINT = [FIRST, SECOND, CORRELATION]
 page = Page(
     "/migration",
     "Migration",
     order=4,
-    controls=[*WITH_BOOK, TABS, HORIZON, SHOWN, VISITS, MEASURE, SHAPE, *WHAT_IF, *CYCLE, *MODELS, *JOINT, GROUPS],
+    controls=[
+        *WITH_BOOK,
+        TABS,
+        HORIZON,
+        SHOWN,
+        VISITS,
+        MEASURE,
+        SHAPE,
+        *WHAT_IF,
+        *CYCLE,
+        *MODELS,
+        *JOINT,
+        GROUPS,
+        *PRICED,
+    ],
 )
 SOURCE.register(page)

@@ -66,6 +66,13 @@ def layout(view: View) -> Any:
                 [cards.group_heading("What if", reset_button(c.WHAT_IF)), *show(*c.WHAT_IF)],
             ),
         ],
+        "market": [
+            beside(
+                [text("market"), matrix_card("migration-market")],
+                [cards.group_heading("Spreads", reset_button(c.PRICED)), *show(*c.PRICED)],
+            ),
+            text("premiums"),
+        ],
         "cycle": [
             job_panel("migration-cycle"),
             beside(

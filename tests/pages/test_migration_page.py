@@ -43,8 +43,8 @@ def test_a_clicked_cell_changes_the_curves_and_the_link_keeps_it(visit, demo_ser
 def test_the_simulated_tabs_draw_on_a_narrow_screen(visit, demo_server):
     visitor = visit(demo_server, "/migration?source=ratings&letters=true&book=watchlist", width=400)
     charts = {
-        "Cycle and momentum > The cycle": "cycle-chart",
-        "Cycle and momentum > Beyond Markov": "back-test",
+        "Richer models > The cycle": "cycle-chart",
+        "Richer models > Beyond Markov": "back-test",
         "Reliability > Tests": "phi",
     }
     for tab, chart in charts.items():
@@ -94,7 +94,7 @@ def test_a_bootstrap_can_be_cancelled(visit, tmp_path):
     workspace_of_ratings(tmp_path, firms=60_000)  # Enough to keep the job running until it is cancelled.
     with served(tmp_path) as address:
         visitor = visit(address, BY_DURATION)
-        visitor.page.get_by_role("tab", name="Reliability > Precision").click()
+        visitor.page.get_by_role("tab", name="Reliability").click()
         visitor.cancel_job("migration-precision", at="Resampling firms")
         assert visitor.text("#migration-precision-text") == ""
         visitor.page.close()

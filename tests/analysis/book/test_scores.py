@@ -79,7 +79,7 @@ def test_the_models_recover_the_demos_true_assets(demo, method):
 
 
 def test_the_demo_fills_every_table_and_tells_its_stories(demo):
-    assert all(demo.row_count(name) for name in TABLES.keys() - {"cds"})
+    assert all(demo.row_count(name) for name in TABLES)
     rows = watchlist(demo).set_index("firm")
     assert len(rows) == 64
     assert rows.loc[[cast.SLOW_SLIDE, cast.SUDDEN_COLLAPSE, cast.MATURITY_WALL], "in_default"].all()

@@ -66,6 +66,7 @@ def test_the_sampling_band_holds_the_history_and_is_wider_on_fewer_returns(demo)
 
 def test_all_the_evidence_or_why_it_is_missing(demo):
     assert set(evidence.gather(FirmCase(demo, cast.STILL_SLIDING)).at(5)) == {
+        "cds",
         "real_world",
         "i2",
         "black_cox",

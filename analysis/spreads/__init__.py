@@ -1,0 +1,1 @@
+"""What the market charges for a firm's credit, and what would be fair."""
