@@ -15,6 +15,7 @@ _PACKAGE = "brinkwatch."
 # Each released module, and the modules that hold its names now.
 MOVED: dict[str, tuple[str, ...]] = {
     "analysis.attribution": ("analysis.firm.attribution",),
+    "analysis.bonds.quotes": ("analysis.inputs.bond_prices",),
     "analysis.coverage": ("analysis.book.coverage",),
     "analysis.currency_case": ("analysis.firm.currency",),
     "analysis.evidence": ("analysis.firm.evidence",),

@@ -9,7 +9,7 @@ import pandas as pd
 
 from brinkwatch.analysis.bonds.market import DEFAULTS, BondSettings, Market, latest_quote, market_on, quote_days
 from brinkwatch.analysis.bonds.measures import STALE_AFTER, Measures, measure
-from brinkwatch.analysis.bonds.quotes import bond_ids
+from brinkwatch.analysis.inputs.bond_prices import bond_ids
 from brinkwatch.analysis.inputs.firms import label_of
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError

@@ -18,7 +18,7 @@ from brinkwatch.analysis.bonds.market import (
     without_bonds,
 )
 from brinkwatch.analysis.bonds.measures import measure
-from brinkwatch.analysis.bonds.quotes import may_yield_below_zero, price_bonds
+from brinkwatch.analysis.inputs.bond_prices import may_yield_below_zero, price_bonds
 from brinkwatch.data.importing.batch import Batch
 from brinkwatch.data.readers.formats.grid import Progress, no_progress
 from brinkwatch.data.readers.tables.bond_table import yield_basis, yields_as_bonds

@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.bonds.quotes import PricedBonds, price_bonds
+from brinkwatch.analysis.inputs.bond_prices import PricedBonds, price_bonds
 from brinkwatch.data.readers.tables.bond_table import yields_as_bonds
 from brinkwatch.data.schema import conform
 from brinkwatch.data.snapshot import Snapshot

@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.bonds.quotes import price_bonds
+from brinkwatch.analysis.inputs.bond_prices import price_bonds
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.analysis.inputs.rates import rates_at
 from brinkwatch.analysis.outlook import lead

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis.firm.matching import Match
 from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.spreads import fair, level
 from brinkwatch.analysis.spreads.by_grade import MarketChain
 from brinkwatch.analysis.spreads.case import Loan, SpreadCase
-from brinkwatch.analysis.spreads.matching import Match
 from brinkwatch.components import formats
 from brinkwatch.components.formats import basis_points as bp
 from brinkwatch.components.text.committee import listed

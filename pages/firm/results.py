@@ -12,7 +12,7 @@ from dash import Input, Output, dcc, html, no_update
 from brinkwatch.analysis.book.firm_signals import firm_signals
 from brinkwatch.analysis.book.peers import place_if_quick
 from brinkwatch.analysis.firm.case import FirmCase
-from brinkwatch.analysis.spreads.matching import matching_uncertainty
+from brinkwatch.analysis.firm.matching import matching_uncertainty
 from brinkwatch.analysis.status import MISSING, sentences
 from brinkwatch.components import cards, formats
 from brinkwatch.components.figures import firm as figures

@@ -7,9 +7,9 @@ import pytest
 
 from brinkwatch.analysis.book.score_table import score_table
 from brinkwatch.analysis.firm.case import FirmCase
+from brinkwatch.analysis.firm.matching import matching_uncertainty
 from brinkwatch.analysis.settings import Settings
 from brinkwatch.analysis.spreads.case import spread_case
-from brinkwatch.analysis.spreads.matching import matching_uncertainty
 from brinkwatch.analysis.spreads.table import spread_table
 from brinkwatch.components.formats import basis_points
 from brinkwatch.data.schema import TABLES

@@ -7,8 +7,8 @@ import pytest
 from brinkwatch.analysis.bonds.history import issuer_history
 from brinkwatch.analysis.bonds.market import BondSettings, stored_rates
 from brinkwatch.analysis.bonds.measures import bond_implied_pd
-from brinkwatch.analysis.bonds.quotes import may_yield_below_zero, price_bonds
 from brinkwatch.analysis.bonds.ranking import correlations, ranking
+from brinkwatch.analysis.inputs.bond_prices import may_yield_below_zero, price_bonds
 from brinkwatch.components.figures.bonds_market import ranking_chart
 from brinkwatch.data.rating_scale import notches_of
 from brinkwatch.data.schema import conform

@@ -77,7 +77,7 @@ def test_all_the_evidence_or_why_it_is_missing(demo):
     assert "currency" in evidence.gather(FirmCase(demo, cast.FOREIGN_BORROWER)).at(5)
     bare = evidence.gather(FirmCase(MemorySnapshot(one_firm()), "X"))
     assert [source.model for source in bare.sources] == ["real_world", "i2", "black_cox", "merton", "geske"]
-    assert len(bare.missing) >= 3
+    assert len(bare.missing) == 4
 
 
 def test_a_saved_scenario_gives_the_firm_pages_number_on_the_watchlist(demo, tmp_path):
