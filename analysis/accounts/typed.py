@@ -125,11 +125,11 @@ def _readings(cells: Cells, told: Corrections) -> dict[str, Reading]:
     faults = [str(problem.error) for problem in batch.problems]
     faults += [str(group) for reading in found.values() for group in (*reading.set_aside, *reading.left_blank)]
     faults += [note for reading in found.values() for note in reading.notes if "is taken from this file" in note]
-    if faults:
+    if faults and "no known table" not in faults[0]:
         # The reader speaks of flags that a page does not have.
-        message = re.sub(r"(Say which|Give it) with --.*", "Write dates as 2025-12-31", "; ".join(faults))
+        message = re.sub(r"[^.]* --[a-z].*", " Head each column with a date such as 2025-12-31", "; ".join(faults))
         raise InputError(f"{message[0].upper()}{message[1:].replace('_', ' ').rstrip('.')}.")
-    if "balance_sheets" not in found:
+    if faults or "balance_sheets" not in found:
         raise InputError("Give total assets and total liabilities, under the date of each year's end.")
     return found
 

@@ -133,7 +133,8 @@ def is_prepared(snapshot: Snapshot, date: pd.Timestamp | None) -> bool:
 def prepare(snapshot: Snapshot, date: pd.Timestamp | None, progress: Progress) -> tuple[pd.Timestamp, pd.DataFrame]:
     """The slow part of `panel`. It is kept on disk, so another process can do it."""
     prices = scoring_dates(snapshot)
-    if prices.empty or (date is not None and date < prices[0]):
+    has_inputs = snapshot.row_count("prices") or snapshot.row_count("balance_sheets")
+    if not has_inputs or (date is not None and date < prices[0]):
         raise InputError("No share prices or statements are stored up to this date, so there are no signals to test.")
     as_of = prices[-1] if date is None else date
     return as_of, remembered(

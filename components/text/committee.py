@@ -100,7 +100,10 @@ def what_would_break_it(case: FirmCase, stress: ReverseStress, grade: str = "") 
         if not math.isnan(change)
     ]
     if not moves:
-        return f"No single shock takes the {name_of(case.model)} to {target.rstrip(',')}."
+        sentence = f"No single shock takes the {name_of(case.model)} to {target.rstrip(',')}."
+        if lever_name(case, "equity") == "Book equity":
+            sentence += " That is no comfort: the model of accounts levels off once liabilities pass assets."
+        return sentence
     return f"The {name_of(case.model)} would reach {target} after {listed(moves, 'or')}."
 
 

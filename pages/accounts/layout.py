@@ -11,7 +11,7 @@ from brinkwatch.components.controls import reset_button
 from brinkwatch.components.text.accounts import FITTED_ON
 from brinkwatch.pages.accounts import controls, form
 from brinkwatch.pages.accounts.controls import page
-from brinkwatch.pages.shared.choices import firm_bar
+from brinkwatch.pages.shared.choices import DATE, FIRM, firm_bar, firm_options
 from brinkwatch.pages.shared.page import View
 
 
@@ -40,8 +40,15 @@ def _panels(view: View) -> dict[str, Any]:
 
 @page.layout
 def layout(view: View) -> list[Any]:
+    choices = [view.show(controls.PERIODS), view.show(controls.LEASES)]
+    # With no firm stored, the form is still wanted.
+    bar = (
+        firm_bar(view, *choices)
+        if firm_options(view.snapshot)
+        else cards.toolbar(view.show(FIRM, options={}), view.show(DATE), *choices)
+    )
     return [
-        firm_bar(view, view.show(controls.PERIODS), view.show(controls.LEASES)),
+        bar,
         html.Div(id="accounts-summary", className="summary"),
         view.show(controls.TABS, panels=_panels(view)),
         cards.method(

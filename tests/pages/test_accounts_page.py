@@ -9,6 +9,7 @@ from support.browser import served
 from support.documents import text_of
 
 
+@pytest.mark.slow
 def test_the_demos_failing_borrower(show, demo):
     row = watchlist(demo).set_index("firm").loc[FAILING_BORROWER]
     assert row["basis"] == "accounts" and row["real_world_pd"] > 0.05
@@ -18,6 +19,7 @@ def test_the_demos_failing_borrower(show, demo):
     assert "Peers now" in shown.chart("accounts-trend")
 
 
+@pytest.mark.slow
 def test_a_listed_firm_has_both_views(show):
     collapsing = "firm=VANT&date=2022-06-28"
     shown = show(f"/accounts?{collapsing}&tab=probability")
@@ -33,6 +35,7 @@ def test_a_what_if_breaks_a_covenant(show):
     assert "net debt ÷ EBITDA is broken" in shown.text() and "margin −5 points" in shown.chart("accounts-what-if-terms")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tab", [tab for tab in FIRM_TABS.options if tab != "calculator"])
 def test_every_tab_of_a_private_firms_page_answers_or_says_why_not(show, tab):
     shown = show(f"/firm?tab={tab}&debt-shock=20&band=1", workspace_of(borrower(net_income=-20)))
@@ -66,3 +69,7 @@ def test_type_a_borrower_into_an_empty_workspace_and_download_its_pack(visit, tm
         words = text_of(saved.value.path().read_bytes(), "pdf")
         page.close()
     assert "Smith & <Sons>" in words and "Net debt ÷ EBITDA 2.5×" in words and "fictional" not in words
+
+
+def test_the_form_is_there_before_any_firm_is(show, demo):
+    assert "Save borrower" in show("/accounts?tab=new", workspace_of({"rates": demo.table("rates").head()})).text()

@@ -57,3 +57,8 @@ def test_saving_again_corrects_the_year_and_a_recent_one_counts_at_once(tmp_path
     rows = ratio_table(workspace.snapshot(), date=pd.Timestamp.today())
     assert (list(rows["firm"]), list(rows["interest_cover"])) == (["Acme"], [2])
     assert workspace.snapshot().row_count("income_statements") == 2
+
+
+def test_a_paste_that_is_no_statement_gets_advice_without_flags():
+    with pytest.raises(InputError, match=r"^Give total assets and total liabilities"):
+        read_borrower(EMPTY, pasted_cells("a\tb"), name="Acme")
