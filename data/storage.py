@@ -229,7 +229,24 @@ def _row_groups(path: Path) -> tuple[pq.FileMetaData, list[tuple[str, str] | Non
     return metadata, [(ends.min, ends.max) if ends and ends.has_min_max else None for ends in found]
 
 
-def _read_firms(path: Path, firms: list[str]) -> pa.Table:
+@lru_cache(maxsize=16)
+def _filled_columns(path: Path, name: str) -> list[str]:
+    """Leaves out the optional columns that are blank in every row, which in most prices is all of them."""
+    metadata, table = _row_groups(path)[0], TABLES[name]
+
+    def is_blank(column: int, group: int) -> bool:
+        found = metadata.row_group(group).column(column).statistics
+        return bool(found) and (found.num_values == 0 or (found.has_min_max and found.max == ""))
+
+    return [
+        column
+        for at, column in enumerate(metadata.schema.names)
+        if column in (*table.required, *table.any_of)
+        or not all(is_blank(at, group) for group in range(metadata.num_row_groups))
+    ]
+
+
+def _read_firms(path: Path, name: str, firms: list[str]) -> pa.Table:
     """The rows of some firms, given in order. Only the row groups that may hold one are read."""
     try:
         metadata, ranges = _row_groups(path)
@@ -239,7 +256,7 @@ def _read_firms(path: Path, firms: list[str]) -> pa.Table:
             if ends is None or bisect_left(firms, ends[0]) < bisect_right(firms, ends[1])
         ]
         with pq.ParquetFile(path, metadata=metadata, pre_buffer=False, page_checksum_verification=True) as file:
-            rows = file.read_row_groups(groups, use_threads=False)
+            rows = file.read_row_groups(groups, _filled_columns(path, name), use_threads=False)
     except (OSError, pa.ArrowInvalid) as error:
         raise damaged_file(path) from error
     return rows.filter(pc.is_in(rows["firm"], pa.array(firms, rows["firm"].type)))
@@ -275,7 +292,7 @@ class StoredSnapshot(Snapshot):
         path = self._path(self.table_hash(name))
         if self.row_count(name) <= LARGEST_TABLE_KEPT_IN_MEMORY:
             return rows_of(_small_table(path, name), firms)
-        rows = _read_parquet(_verified(path)) if firms is None else _read_firms(_verified(path), sorted(firms))
+        rows = _read_parquet(_verified(path)) if firms is None else _read_firms(_verified(path), name, sorted(firms))
         return conform(name, rows.to_pandas(use_threads=False))
 
     def row_count(self, name: str) -> int:

@@ -57,6 +57,11 @@ def in_groups(firms: list[str], size: int) -> list[list[str]]:
     return [firms[start : start + size] for start in range(0, max(len(firms), 1), size)]
 
 
+def light_group_size(firms: int) -> int:
+    """Larger groups spread pandas' fixed costs, as long as there are enough of them to keep every core busy."""
+    return FIRMS_AT_ONCE * min(max(firms // (FIRMS_AT_ONCE * 4 * core_count()), 1), 5)
+
+
 def in_this_process(
     task: Task, snapshot: Snapshot, groups: list[list[str]], arguments: tuple[Any, ...]
 ) -> Iterator[pd.DataFrame]:
@@ -127,15 +132,21 @@ def for_each(task: Callable[..., T], snapshot: Snapshot, items: Iterable[Any], *
 
 
 def for_each_group(
-    task: Task, snapshot: Snapshot, firms: Sequence[str] | None, arguments: tuple[Any, ...], progress: Progress
+    task: Task,
+    snapshot: Snapshot,
+    firms: Sequence[str] | None,
+    arguments: tuple[Any, ...],
+    progress: Progress,
+    is_light: bool = False,
 ) -> Iterator[pd.DataFrame]:
-    """The task's results for `firms`, or for all, in order of id."""
+    """The task's results for `firms`, or for all, in order of id. A light task keeps few of each firm's days."""
     ids = snapshot.firm_ids() if firms is None else sorted(firms)
-    groups = in_groups(ids, FIRMS_AT_ONCE)
+    size = light_group_size(len(ids)) if is_light else FIRMS_AT_ONCE
+    groups = in_groups(ids, size)
     progress(0, f"Scoring {len(ids):,} firms")
     try:
         for done, result in enumerate(_runner(task, snapshot, groups, arguments), 1):
-            progress(done / len(groups), f"Scored {min(done * FIRMS_AT_ONCE, len(ids)):,} of {len(ids):,} firms")
+            progress(done / len(groups), f"Scored {min(done * size, len(ids)):,} of {len(ids):,} firms")
             yield result
     except TeamError as error:
         _team_error.set(error)

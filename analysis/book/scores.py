@@ -34,6 +34,7 @@ DETAIL_COLUMNS = [
     *("flags", "steady_notch", *FUNDAMENTAL_COLUMNS),
 ]
 ROWS_AT_ONCE = 25_000
+_LIGHT_SPAN = pd.Timedelta(days=400)
 
 
 def _results(snapshot: Snapshot, days: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -56,7 +57,7 @@ def score_every_day(
 
 def score_dates(snapshot: Snapshot, firms: Sequence[str], settings: Settings, dates: pd.DatetimeIndex) -> pd.DataFrame:
     """The task for one group of firms: their last day on or before each of `dates`, which is in the column `as_of`."""
-    days = market.with_steady_notch(calibrated(snapshot, firms, settings, dates.max(), dates.min()))
+    days = calibrated(snapshot, firms, settings, dates.max(), dates.min())
     stored, slices = days["date"].to_numpy(), list(firm_slices(days["firm"]).values())
     counts = np.array([stored[rows].searchsorted(dates.to_numpy(), "right") for rows in slices], int).reshape(
         -1, len(dates)
@@ -66,7 +67,9 @@ def score_dates(snapshot: Snapshot, firms: Sequence[str], settings: Settings, da
     rows, repeats = np.unique(
         np.array([rows.start for rows in slices], int)[firm] + counts[firm, date] - 1, return_inverse=True
     )
-    return _results(snapshot, days.take(rows), settings).take(repeats).assign(as_of=dates[date])
+    return (
+        _results(snapshot, market.with_steady_notch(days, rows=rows), settings).take(repeats).assign(as_of=dates[date])
+    )
 
 
 def _cache_keys(snapshot: Snapshot, dates: pd.DatetimeIndex, settings: Settings) -> dict[pd.Timestamp, str]:
@@ -93,7 +96,9 @@ def _all_firms_on(
         if missing := [date for date, rows in found.items() if rows is None]:
             # With no prices, one firm is enough to give the empty table its columns.
             priced = snapshot.firms_in("prices") or snapshot.firm_ids()[:1]
-            tasks = for_each_group(score_dates, snapshot, priced, (settings, pd.DatetimeIndex(missing)), progress)
+            is_light = settings.asset_method != "kmv" and max(missing) - min(missing) <= _LIGHT_SPAN
+            arguments = settings, pd.DatetimeIndex(missing)
+            tasks = for_each_group(score_dates, snapshot, priced, arguments, progress, is_light)
             fresh = pd.concat(tasks, ignore_index=True)
             positions = fresh.groupby("as_of").indices
             for date in missing:

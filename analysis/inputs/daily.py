@@ -94,20 +94,14 @@ def daily_inputs(
     own_sheets = firm_slices(sheets["firm"])
 
     own_prices = firm_slices(prices["firm"])
-    parts = [
-        _one_firm(
-            {name: values[rows] for name, values in price_columns.items()},
-            sheet_columns,
-            own_sheets.get(firm, slice(0, 0)),
-            settings.volatility,
-        )
-        for firm, rows in (own_prices or {"": slice(0, 0)}).items()
-    ]
-    kept = [_kept_rows(part["date"], since, month_ends_only) for part in parts]
-    columns = {
-        name: np.concatenate([part[name][rows] for part, rows in zip(parts, kept, strict=True)]) for name in parts[0]
-    }
-    codes = np.repeat(np.arange(len(parts)), [len(part["date"][rows]) for part, rows in zip(parts, kept, strict=True)])
+    parts, kept = [], []
+    for firm, rows in (own_prices or {"": slice(0, 0)}).items():
+        own = {name: values[rows] for name, values in price_columns.items()}
+        found = _one_firm(own, sheet_columns, own_sheets.get(firm, slice(0, 0)), settings.volatility)
+        kept.append(_kept_rows(own["date"], since, month_ends_only))
+        parts.append({name: values[kept[-1]] for name, values in found.items()})
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    codes = np.repeat(np.arange(len(parts)), [len(part["date"]) for part in parts])
     statement = columns.pop("statement")
     columns |= {name: sheet_columns[name][statement] for name in (*_CARRIED, "published", "publication_assumed")}
     columns["statement_date"] = sheet_columns["date"][statement]
@@ -121,13 +115,13 @@ def daily_inputs(
     reported_assets = pd.DataFrame({"total_assets": sheet_columns["total_assets"][statement], "currency": reported})
     has_point = ~np.isnan(columns["default_point"])
     if prices["currency"].ne("").any() or sheets["currency"].ne("").any():
-        rows = [np.arange(own.start, own.stop)[at] for own, at in zip(own_prices.values(), kept, strict=False)]
+        taken = [np.arange(rows.start, rows.stop)[at] for rows, at in zip(own_prices.values(), kept, strict=False)]
         traded = (
             prices["currency"]
             .replace("", np.nan)
             .groupby(prices["firm"])
             .ffill()
-            .take(np.concatenate([np.zeros(0, int), *rows]))
+            .take(np.concatenate([np.zeros(0, int), *taken]))
         )
         _convert(snapshot, days, traded.set_axis(days.index), reported)
     days["foreign_assets"], days["foreign_debt"] = _foreign_totals(snapshot, days, firms)
@@ -165,8 +159,11 @@ def _convert(snapshot: Snapshot, days: pd.DataFrame, traded: pd.Series, reported
 def _kept_rows(dates: np.ndarray, since: pd.Timestamp | None, month_ends_only: bool) -> np.ndarray | slice:
     if since is None and not month_ends_only:
         return slice(None)
-    months = dates.astype("M8[M]")
-    is_kept = np.append(months[1:] != months[:-1], True)[: len(dates)]
+    is_kept = np.zeros(len(dates), bool)
+    if len(dates):
+        # Looking up each month's start is far quicker than finding each day's month.
+        next_months = np.arange(dates[0].astype("M8[M]") + 1, dates[-1].astype("M8[M]") + 2).astype(dates.dtype)
+        is_kept[dates.searchsorted(next_months) - 1] = True
     if since is not None and not month_ends_only:
         is_kept[max(dates.searchsorted(since.to_numpy(), "right") - _LOOKBACK, 0) :] = True
     return np.flatnonzero(is_kept)
@@ -211,7 +208,8 @@ def _one_firm(prices: Columns, sheets: Columns, own: slice, method: str) -> Colu
 
     raw_return, adjusted_return = (np.diff(np.log(values), prepend=np.nan) for values in (close, adjusted))
     log_return = np.where(np.isnan(adjusted_return), raw_return, adjusted_return)
-    spacing = volatility.spacing_of(dates.astype("M8[D]").astype(np.int64))
+    day_numbers = dates.astype("M8[D]").astype(np.int64)
+    spacing = volatility.spacing_of(day_numbers)
     equity_vol, returns_used = volatility.annual_volatility(log_return, spacing, method)
     flags = (
         when(np.isnan(close) & np.isnan(market_cap), Flag.BAD_PRICE)
@@ -237,7 +235,7 @@ def _one_firm(prices: Columns, sheets: Columns, own: slice, method: str) -> Colu
         "step_years": spacing.years,
         "equity_vol": equity_vol,
         "returns_used": returns_used,
-        **fundamentals.from_prices(log_return, adjustment, np.fmin(close, adjusted), spacing),
+        **fundamentals.from_prices(day_numbers, log_return, adjustment, np.fmin(close, adjusted), spacing),
         "statement": statement,
         "flags": flags,
     }

@@ -55,7 +55,9 @@ def _rough_rates() -> dict[str, float]:
 def log_per_dollar(snapshot: Snapshot, currencies: pd.Series, dates: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     """ln(each currency per US dollar), good enough to size a firm and NaN where unknown; and what was `Assumed`."""
     rates, assumed = np.zeros(len(dates)), np.zeros(len(dates), np.int64)
-    for currency, at in currencies.groupby(currencies.to_numpy()).indices.items():
+    codes, names = pd.factorize(currencies)
+    for code, currency in enumerate(names):
+        at = np.flatnonzero(codes == code)
         major = MINOR_UNITS.get(currency, currency.upper())
         if not major:
             assumed[at] = Assumed.DOLLARS

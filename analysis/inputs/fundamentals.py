@@ -17,6 +17,8 @@ FUNDAMENTAL_COLUMNS = {
     "typical_vol": "equity volatility from the year's mean absolute return, which one wild day hardly moves",
     "drawdown": "ln(the price ÷ its high of a year), at most 0",
     "pays_dividend": "1 if the adjusted closes show a dividend within the year, or else 0",
+    "year_return": "the log return over the last year, or as much of it as has prices",
+    "year_days": "how many days that is",
     "total_liabilities": "as reported; may be blank",
     "total_assets": "as reported; may be blank",
     "return_on_assets": "trailing net income ÷ total assets; blank without a recent income statement",
@@ -32,15 +34,22 @@ _SMALLEST_DIVIDEND, _ROUNDING = 0.0005, 0.02
 
 
 def from_prices(
-    log_return: np.ndarray, adjustment: np.ndarray, lowest_price: np.ndarray, spacing: volatility.Spacing
+    days: np.ndarray,
+    log_return: np.ndarray,
+    adjustment: np.ndarray,
+    lowest_price: np.ndarray,
+    spacing: volatility.Spacing,
 ) -> dict[str, np.ndarray]:
-    """One firm's first three columns. `adjustment` is the close's log return less the adjusted close's."""
+    """One firm's first five columns, by day number. `adjustment` is the close's log return less the adjusted one."""
     level = np.nancumsum(log_return)
     # Prices are rounded to the cent, which on a cheap share would look like a dividend every day.
     is_dividend = (-adjustment > np.fmax(_SMALLEST_DIVIDEND, _ROUNDING / lowest_price)) & (
         -adjustment < _LARGEST_DIVIDEND
     )
+    start = np.maximum(days.searchsorted(days - 365, "right") - 1, 0)
     return {
+        "year_return": level - level[start],
+        "year_days": days - days[start],
         "typical_vol": volatility.typical_volatility(log_return, spacing),
         "drawdown": level - volatility.trailing_high(level, spacing.frequency, _YEAR),
         "pays_dividend": (volatility.trailing_sum(is_dividend, spacing.counts(_YEAR)) > 0).astype(float),
@@ -54,9 +63,11 @@ def from_statements(
     income = trailing_flows(snapshot, firms, ["net_income"])
     at = latest_known(income, "published", days["firm"], days["date"])
     ended = values_at(income["date"], at)
-    earned_in = income["currency"].reindex(at, fill_value="").set_axis(sheets.index)
-    are_alike = (earned_in == sheets["currency"]) | (earned_in == "") | (sheets["currency"] == "")
-    assets = sheets["total_assets"].where(are_alike & (sheets["total_assets"] > 0)).to_numpy()
+    assets = sheets["total_assets"].where(sheets["total_assets"] > 0).to_numpy()
+    if (income["currency"] != "").any():
+        earned_in = income["currency"].reindex(at, fill_value="").set_axis(sheets.index)
+        are_alike = (earned_in == sheets["currency"]) | (earned_in == "") | (sheets["currency"] == "")
+        assets = np.where(are_alike, assets, np.nan)
     is_recent = days["date"].to_numpy() - ended <= STALE_STATEMENT
     earned = np.where(is_recent, values_at(income["net_income"], at), np.nan) / assets
     per_dollar, assumed = log_per_dollar(snapshot, days["currency"], days["date"])

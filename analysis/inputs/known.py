@@ -11,7 +11,7 @@ from brinkwatch.analysis.inputs.balance_sheets import publication_dates
 from brinkwatch.data.cache import is_remembered, remembered
 from brinkwatch.data.schema import TABLES
 from brinkwatch.data.snapshot import Snapshot
-from brinkwatch.parallel.workers import FIRMS_AT_ONCE, for_each, in_groups
+from brinkwatch.parallel.workers import for_each, in_groups, light_group_size
 
 _SCORED_FROM = tuple(name for name, table in TABLES.items() if table.feeds_scores)
 _UNPRICED_NEWS = ("balance_sheets", "income_statements", "ratings")
@@ -48,7 +48,7 @@ def _daily_digests(snapshot: Snapshot, name: str) -> pd.Series:
 
     def compute() -> pd.Series:
         if name == "prices" and (firms := snapshot.firms_in(name)):
-            groups = in_groups(firms, FIRMS_AT_ONCE)
+            groups = in_groups(firms, light_group_size(len(firms)))
             return pd.concat(for_each(_price_digests, snapshot, groups)).groupby(level=0).sum()
         rows = snapshot.table(name)
         dates = publication_dates(rows) if "published" in rows else rows.get("date", pd.Series(_ALWAYS, rows.index))

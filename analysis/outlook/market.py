@@ -117,6 +117,11 @@ def unsteadied_notch(days: pd.DataFrame, fit: Fit | None = None) -> np.ndarray:
     return np.maximum(notch, master_scale.notch_at(probability))
 
 
+def _is_month_end(firm: np.ndarray, dates: pd.Series) -> np.ndarray:
+    months = dates.to_numpy().astype("M8[M]")
+    return np.append((firm[1:] != firm[:-1]) | (months[1:] != months[:-1]), True)[: len(firm)]
+
+
 def steadied(notch: np.ndarray, firms: pd.Series, dates: pd.Series) -> np.ndarray:
     """Each day keeps the last month-end's value, as far as that is within `_SLACK` of its own.
 
@@ -124,7 +129,7 @@ def steadied(notch: np.ndarray, firms: pd.Series, dates: pd.Series) -> np.ndarra
     """
     firm, months = pd.factorize(firms)[0], dates.to_numpy().astype("M8[M]")
     held, found = np.full(len(firm), np.nan), np.full(len(firm), np.nan)
-    is_month_end = np.append((firm[1:] != firm[:-1]) | (months[1:] != months[:-1]), True)[: len(firm)]
+    is_month_end = _is_month_end(firm, dates)
     for _, rows in sorted(pd.Series(months).groupby(months.astype(np.int64)).indices.items()):
         before, now = held[firm[rows]], notch[rows]
         found[rows] = np.where(np.isnan(before), now, before.clip(now - _SLACK, now + _SLACK))
@@ -133,6 +138,12 @@ def steadied(notch: np.ndarray, firms: pd.Series, dates: pd.Series) -> np.ndarra
     return found
 
 
-def with_steady_notch(days: pd.DataFrame, fit: Fit | None = None) -> pd.DataFrame:
-    """Adds `steady_notch`, the implied rating under the shipped coefficients, to `daily_inputs`."""
+def with_steady_notch(days: pd.DataFrame, fit: Fit | None = None, rows: np.ndarray | None = None) -> pd.DataFrame:
+    """Adds `steady_notch`, the implied rating under the shipped coefficients, to `daily_inputs`.
+
+    With `rows`, in rising order, only those come back, and only they and the month-ends are worked out.
+    """
+    if rows is not None:
+        needed = np.union1d(rows, np.flatnonzero(_is_month_end(pd.factorize(days["firm"])[0], days["date"])))
+        return with_steady_notch(days.take(needed), fit).take(needed.searchsorted(rows))
     return days.assign(steady_notch=steadied(unsteadied_notch(days, fit), days["firm"], days["date"]))

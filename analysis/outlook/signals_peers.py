@@ -72,17 +72,26 @@ def peer_index(snapshot: Snapshot) -> pd.DataFrame:
     return remembered(("peer index", snapshot.table_hash("prices")), lambda: _peer_index(snapshot))
 
 
+def _own_returns(snapshot: Snapshot, firms: pd.Series, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each year's return and first day, for rows that do not carry them. It costs a pass over the prices."""
+    positions, own, starts = firms.groupby(firms).indices, np.zeros(len(ends)), ends.copy()
+    for firm, days, level in _levels(snapshot, list(positions)):
+        at = positions[firm]
+        start = np.maximum(days.searchsorted(ends[at] - _YEAR, "right") - 1, 0)
+        own[at], starts[at] = level[days.searchsorted(ends[at])] - level[start], days[start]
+    return own, starts
+
+
 def year_returns(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFrame:
     """For rows of firm and price date: own_return and peer_return (log), return_days and peers.
 
     Both returns cover the last year, or as much of it as the firm has prices for.
     """
-    ends, positions = day_numbers(rows["date"]), rows.groupby("firm").indices
-    own, starts = np.zeros(len(rows)), ends.copy()
-    for firm, days, level in _levels(snapshot, list(positions)):
-        at = positions[firm]
-        start = np.maximum(days.searchsorted(ends[at] - _YEAR, "right") - 1, 0)
-        own[at], starts[at] = level[days.searchsorted(ends[at])] - level[start], days[start]
+    ends = day_numbers(rows["date"])
+    if "year_return" in rows:
+        own, starts = rows["year_return"].fillna(0).to_numpy(), ends - rows["year_days"].fillna(0).to_numpy(np.int64)
+    else:
+        own, starts = _own_returns(snapshot, rows["firm"], ends)
     index = peer_index(snapshot)
     level, first = index["level"].to_numpy(), index.index[0]
     return pd.DataFrame(

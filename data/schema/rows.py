@@ -1,10 +1,12 @@
 """Rows in the shape that their table declares."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from brinkwatch.data.schema.declaration import TABLES, Kind, column_kind
+from brinkwatch.data.schema.declaration import TABLES, Kind, Table, column_kind
 from brinkwatch.errors import InputError
 
 DATE_TYPE = "datetime64[us]"
@@ -16,11 +18,17 @@ def _blank(kind: Kind, length: int) -> pd.Series:
     return pd.Series(pd.NaT if kind == "date" else np.nan, index=range(length))
 
 
+@cache
+def _empty(table: Table) -> pd.DataFrame:
+    """Scoring asks for each empty table once for every group of firms."""
+    return conform(table.name, pd.DataFrame(columns=list(table.required)))
+
+
 def conform(name: str, frame: pd.DataFrame | None = None) -> pd.DataFrame:
     """`frame` with the table's columns in their order and types. With no frame, the empty table."""
     table = TABLES[name]
     if frame is None:
-        frame = pd.DataFrame(columns=list(table.required))
+        return _empty(table).copy(deep=False)
     missing = [column for column in table.required if column not in frame]
     if missing:
         raise InputError(f"The {name} table needs the column {', '.join(missing)}. Add it and try again.")
