@@ -101,7 +101,8 @@ def _columns() -> list[dict[str, Any]]:
         _number("real_world_pd_5y", "5 years", 92, "Real-world probability of default within five years."),
         _number("distance_to_default", "Distance", 96, "Standard deviations from assets to the default point.", 1),
         _number("leverage", "Leverage", 98, "Default point over the market value of assets."),
-        {"field": "sector", "headerName": "Sector", "width": 112, "tooltipField": "sector"},
+        {"field": "sector", "headerName": "Sector", "width": 160, "tooltipField": "sector", "cellRenderer": "Sector"},
+        hidden("sector_rank", "Rank in sector") | {"cellDataType": "number"},
         {
             "field": "notes",
             "headerName": "Flags",
@@ -192,7 +193,20 @@ def grid_rows(watchlist: pd.DataFrame) -> list[dict[str, Any]]:
     if "reasons" in watchlist:
         watchlist = watchlist.assign(reasons=_capitalised(watchlist["reasons"]))
     signals = ["implied_rating", "implied_notch", "reasons", "is_flagged"]
-    kept = ["firm", "name", "sector", "notch", "status", "basis", "agencies", "scenario", *signals, *_SHOWN]
+    kept = [
+        "firm",
+        "name",
+        "sector",
+        "sector_rank",
+        "sector_firms",
+        "notch",
+        "status",
+        "basis",
+        "agencies",
+        "scenario",
+        *signals,
+        *_SHOWN,
+    ]
     rows = watchlist.filter(kept).assign(
         notes=_capitalised(notes),
         badges=badges(watchlist),

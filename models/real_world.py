@@ -33,7 +33,8 @@ def first_year(log_odds: np.ndarray, grade_rate: np.ndarray) -> np.ndarray:
 def cumulative(hazards: np.ndarray, horizon: ArrayLike) -> np.ndarray:
     """Default by `horizon` years, from a row of yearly hazards for each firm. The last year's hazard goes on."""
     years = np.asarray(horizon, dtype=float)[..., None]
-    lived = np.clip(years - np.arange(hazards.shape[-1]), 0, [*[1] * (hazards.shape[-1] - 1), np.inf])
+    lengths = np.append(np.ones(hazards.shape[-1] - 1), np.inf)
+    lived = np.clip(years - np.arange(len(lengths)), 0, lengths)
     return -np.expm1(-(hazards * lived).sum(axis=-1))
 
 

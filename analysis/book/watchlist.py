@@ -120,8 +120,11 @@ def _watchlist(snapshot: Snapshot, as_of: pd.Timestamp, settings: Settings, ahea
     each = each_agency_on(snapshot, as_of)
     agencies = (each["agency"] + " " + each["rating"]).str.strip().groupby(each["firm"]).agg("; ".join)
     grade = rows["rating"].map(lambda rating: rating if (notch := notch_of(rating)) is None else letter_grade(notch))
+    peers = rows[leading].where(live).groupby(rows["sector"].where(rows["sector"] != ""))
     rows = rows.assign(
         is_live=live,
+        sector_rank=peers.rank(ascending=False, method="min"),
+        sector_firms=peers.transform("count"),
         agencies=agencies.reindex(rows["firm"], fill_value="").to_numpy(),
         driver=[found[0].words if found and found[0].odds > _NOTABLE_ODDS else "" for found in drivers(rows)],
         trend=list(trend),

@@ -16,6 +16,14 @@ Object.assign((window.dashAgGridComponentFunctions ??= {}), {
       data.name === data.firm ? null : React.createElement("small", null, data.firm),
     ),
 
+  Sector: ({ data }) =>
+    React.createElement(
+      "div",
+      { className: "two-lines" },
+      React.createElement("span", null, data.sector),
+      data.sector_rank ? React.createElement("small", null, `rank ${data.sector_rank} of ${data.sector_firms}`) : null,
+    ),
+
   Badges: ({ data }) =>
     React.createElement(
       "div",
