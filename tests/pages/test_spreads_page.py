@@ -94,3 +94,13 @@ def test_bonds_are_drawn_against_their_own_fitted_yields_and_beside_other_issuer
     compared = show("/bonds?firm=CORV&tab=compared&with=ASHB&with=HALD")
     assert [name[-5:-1] for name in traces(compared, "bond-compared-defaults")] == ["CORV", "ASHB"]
     assert "HALD has no curve" in compared.text("bond-compared-text")
+
+
+def test_a_click_on_the_chart_chooses_that_firm(visit, demo_server):
+    visitor = visit(demo_server, "/spreads?firm=ASHB&tab=market")
+    visitor.chart("spread-market")
+    point = visitor.page.locator("#spread-market .scatterlayer .point").first
+    point.scroll_into_view_if_needed()
+    point.click(force=True)
+    visitor.page.wait_for_url(lambda url: "firm=ASHB" not in url)
+    assert re.search(r"firm=(\w+)", visitor.page.url)[1] in visitor.settle().text("#spread-head")
