@@ -126,11 +126,13 @@ class SpreadCase:
         found.loc[(rows["basis"] == lead.MARKET) & has(rows["flags"], Flag.STALE_PRICE)] = np.nan
         found["quoted"] = np.where(quoted.is_fresh, quoted.spread(), np.nan)
         is_shown = found.notna().any(axis=1)
-        # What holds on the last day too is said once, in the chart's caption.
-        doubts = list(map(table.fair_doubts, rows["basis"], rows["flags"]))
-        notes = pd.Series(["" if words == doubts[-1] else "; ".join(words) for words in doubts], dtype="str")
+        doubts = pd.Series(map("; ".join, map(table.fair_doubts, rows["basis"], rows["flags"])), dtype="str")
+        notes = doubts.where(found["fair"].notna())
+        # What holds on every day is said once, in the chart's caption.
         found = found.assign(
-            date=asked["date"], is_quote_day=asked["date"].isin(quote_days), note=notes.where(found["fair"].notna(), "")
+            date=asked["date"],
+            is_quote_day=asked["date"].isin(quote_days),
+            note=notes.fillna("") if notes.nunique() > 1 else "",
         )
         return found[is_shown.cummax() & is_shown[::-1].cummax()[::-1]]
 
