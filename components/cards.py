@@ -102,7 +102,11 @@ def group_heading(title: str, action: Any = None) -> Any:
 def table(frame: pd.DataFrame, numeric: Sequence[str] = ()) -> Any:
     """A small table of formatted text. Columns named in `numeric` align right."""
     styles = ["numeric" if column in numeric else "" for column in frame.columns]
-    head = html.Tr([html.Th(name, className=style) for name, style in zip(frame.columns, styles, strict=True)])
+    # A blank heading only keeps a place, and is no heading to a screen reader.
+    kinds = [html.Th if str(name).strip() else html.Td for name in frame.columns]
+    head = html.Tr(
+        [kind(name, className=style) for kind, name, style in zip(kinds, frame.columns, styles, strict=True)]
+    )
     rows = [
         html.Tr([html.Td(cell, className=style) for cell, style in zip(row, styles, strict=True)])
         for row in frame.itertuples(index=False)
