@@ -3,7 +3,8 @@
 window.brinkwatch = window.brinkwatch || {};
 
 (() => {
-  // The slider in hand, the page's link as it was grabbed, and the value last asked for.
+  // The slider in hand, the page's link as it was grabbed, and the value last asked for. It `isOff` if it moves
+  // nothing until it is let go.
   let drag = null;
   let framesOnTheirWay = 0;
 
@@ -24,32 +25,36 @@ window.brinkwatch = window.brinkwatch || {};
     for (const summary of document.querySelectorAll(".summary")) summary.style.minHeight = `${summary.offsetHeight}px`;
     const draw = async ([id, props]) => {
       if (!document.getElementById(id)) return;
-      const isDrawn = props.figure && (await brinkwatch.drawInSameFrame(id, props.figure, one.frames));
-      if (!isDrawn && isCurrent(one)) dash_clientside.set_props(id, props);
+      if (props.figure && !one.isReleased && (await brinkwatch.drawInSameFrame(id, props.figure, one.frames))) return;
+      if (isCurrent(one)) dash_clientside.set_props(id, props);
+      if (props.figure) await nextPaint();
     };
     await Promise.all(Object.entries(frame).map(draw));
   };
 
-  // One request at a time, so that dragging cannot flood a shared server. The next is worked out while this is drawn.
+  // One request at a time, so that dragging cannot flood a shared server. It is worked out while the last is drawn.
+  const ask = (one) => {
+    if (one.coming || one.isOff || !isCurrent(one) || thumbValue(one) === one.asked) return;
+    one.coming = fetchFrame(one).catch(() => null);
+  };
+
   const follow = async (one) => {
-    const next = () => (isCurrent(one) && thumbValue(one) !== one.asked ? fetchFrame(one) : null);
+    ask(one);
     if (one.isFollowing) return;
     one.isFollowing = true;
     framesOnTheirWay += 1;
     try {
-      for (let coming = next(); coming; coming ??= next()) {
-        const frame = await coming;
-        if (!isCurrent(one) || !Object.keys(frame).length) return;
-        coming = next();
-        coming?.catch(() => {}); // Its failure is met when it is awaited.
+      while (one.coming) {
+        const frame = await one.coming;
+        one.coming = null;
+        // After a failure the slider still works on release.
+        one.hasFailed = !frame;
+        one.isOff = frame !== null && !Object.keys(frame).length;
+        ask(one);
+        if (!frame || one.isOff || !isCurrent(one)) continue;
         one.hasDrawn = true;
         await show(frame, one);
-        await nextPaint();
       }
-    } catch {
-      // The slider still works on release. Only one that is let go where it began brings no new answer.
-      one.hasFailed = true;
-      if (one !== drag) warnIfStale(one);
     } finally {
       one.isFollowing = false;
       framesOnTheirWay -= 1;
@@ -70,9 +75,15 @@ window.brinkwatch = window.brinkwatch || {};
     const one = drag;
     drag = null;
     moves.disconnect();
-    if (thumbValue(one) === one.start) follow(one).then(() => warnIfStale(one));
-    const free = () => document.querySelectorAll(".summary").forEach((summary) => (summary.style.minHeight = ""));
-    brinkwatch.settled().then(free);
+    if (thumbValue(one) === one.start && (one.hasDrawn || one.coming)) {
+      // Dash has no new value to answer, so one more frame goes through it whole.
+      Object.assign(one, { asked: null, isReleased: true });
+      follow(one);
+    }
+    brinkwatch.settled().then(() => {
+      warnIfStale(one);
+      for (const summary of document.querySelectorAll(".summary")) summary.style.minHeight = "";
+    });
   };
 
   const grab = ({ target }) => {

@@ -96,7 +96,7 @@ def grab(analyst, slider):
     [("/firm?firm=CORV", "uncertainty", "firm-history"), ("/currency?firm=SERR", "fx-correlation", "currency-history")],
 )
 def test_a_held_thumb_shows_what_its_link_would_and_leaves_the_address(visit, demo_server, link, slider, graph):
-    analyst = visit(demo_server, link)
+    analyst = visit(demo_server, link, time_zone="Africa/Cairo")  # Its clocks skip midnight on a Friday.
     analyst.chart(graph)
     address, move, seen = analyst.page.url, grab(analyst, slider), [looks(analyst, graph)]
     for pixels in (20, 26, 32):
@@ -121,6 +121,7 @@ def test_a_drag_that_goes_back_leaves_no_trace_and_an_export_waits_for_the_relea
     assert "0" in map(move, (0, 1, -1, 2, -2))
     page.mouse.up()
     assert looks(analyst.settle(), "firm-history")[1:] == before[1:]
+    assert '"x":["2016-01-04",' in analyst.chart("firm-history")
 
     move = grab(analyst, "equity-shock")
     move(-20)
