@@ -13,14 +13,22 @@ from brinkwatch.analysis.status import Flag, has
 from brinkwatch.components import formats
 from brinkwatch.components.text.watchlist import is_doubtful
 
+
+def _points(change: float) -> str:
+    """Always to two decimals, so that a column of them lines up."""
+    if np.isnan(change):
+        return formats.MISSING
+    return f"{formats.number(100 * change, signed=abs(change) >= 0.00005)} pp"
+
+
 _SHOWN: dict[str, Callable[[Any], str]] = {
     **{model.column: formats.probability for model in usual_models()},
     "scenario_pd": formats.probability,
     "real_world_pd_5y": formats.probability,
     "distance_to_default": lambda value: formats.number(value, 1),
     "leverage": lambda value: formats.percent(value, 0),
-    "change_1m": formats.probability_change,
-    "change_12m": formats.probability_change,
+    "change_1m": _points,
+    "change_12m": _points,
     "warning_score": lambda value: formats.percent(value, 0),
     "rating_gap": lambda value: formats.number(value, 1, signed=True),
     "implied_pd": formats.probability,

@@ -21,7 +21,9 @@ Object.assign((window.dashAgGridComponentFunctions ??= {}), {
       "div",
       { className: "two-lines" },
       React.createElement("span", null, data.sector),
-      data.sector_rank ? React.createElement("small", null, `rank ${data.sector_rank} of ${data.sector_firms}`) : null,
+      data.sector_rank && data.sector_firms > 2
+        ? React.createElement("small", null, `rank ${data.sector_rank} of ${data.sector_firms}`)
+        : null,
     ),
 
   Badges: ({ data }) =>

@@ -27,7 +27,7 @@ def headline(rows: pd.DataFrame) -> str:
     )
     return (
         f"On {date}, {leaders} had the highest {leader().kind} probability of default within a year. "
-        f"{(live[_LEADING] > ELEVATED).sum():,} of {len(live):,} scored firms were above {ELEVATED:.0%}."
+        f"Of {len(live):,} scored firms, {(live[_LEADING] > ELEVATED).sum():,} stood above {ELEVATED:.0%}."
     )
 
 
