@@ -17,12 +17,17 @@ from brinkwatch.data.workspace import Workspace
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from support.browser import Visitor, launch_chromium, served
 
+RELEASED = "090e02b"
 
-def measure(*arguments: object) -> tuple[float, float, float]:
+
+def measure(*arguments: object, environment: dict[str, str] | None = None) -> tuple[float, float, float]:
     """A command's seconds, the cores it kept busy, and the peak GB of it and its workers together."""
     before, start, peak = os.times(), time.perf_counter(), 0
     process = psutil.Popen(
-        [sys.executable, "-m", "brinkwatch", *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        [sys.executable, "-m", "brinkwatch", *map(str, arguments)],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        env=environment,
     )
     while process.poll() is None:
         with suppress(psutil.Error):
@@ -31,6 +36,21 @@ def measure(*arguments: object) -> tuple[float, float, float]:
     assert process.returncode == 0
     seconds = time.perf_counter() - start
     return seconds, (sum(os.times()[2:4]) - sum(before[2:4])) / seconds, peak / 1e9
+
+
+def released_seconds(folder: Path, count: int) -> float:
+    """The first release's full run, on the same book in its own format. It needs this repository's history."""
+    code, book = folder / "released" / "brinkwatch", folder / "released-book"
+    code.mkdir(parents=True)
+    archive = subprocess.run(
+        ["git", "archive", RELEASED], cwd=Path(__file__).parents[1], capture_output=True, check=True
+    )
+    subprocess.run(["tar", "-x"], input=archive.stdout, cwd=code, check=True)
+    environment = os.environ | {"PYTHONPATH": str(code.parent), "BRINKWATCH_CACHE": str(folder / "released-cache")}
+    program = f"import pathlib, book, brinkwatch.cli; book.write_book(pathlib.Path({str(book)!r}), {count})"
+    subprocess.run([sys.executable, "-c", program], cwd=code / "benchmarks", env=environment, check=True)
+    subprocess.run([sys.executable, "-m", "compileall", "-q", code], check=True)
+    return measure("score", "--workspace", book, "--every", "month", environment=environment)[0]
 
 
 def page_seconds(workspace: Path) -> dict[str, float]:
@@ -64,6 +84,7 @@ def main() -> None:
             seconds, cores, memory = measure("score", "--workspace", workspace, "--every", "month")
             results.append((seconds, memory))
             print(f"{count:,} firms, score --every month: {seconds:.1f} s on {cores:.1f} cores, {memory:.2f} GB")
+            print(f"  {seconds / released_seconds(Path(folder), count):.2f} times the first release's time")
             with Workspace(workspace).transaction("A new day") as change:
                 change.upsert("prices", last_day)
             again = measure("score", "--workspace", workspace)[0]

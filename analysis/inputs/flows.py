@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis.inputs.balance_sheets import publication_dates
+from brinkwatch.data.cache import remembered
 from brinkwatch.data.snapshot import Snapshot
 
 FLOWS = (
@@ -36,6 +37,7 @@ FLOW_COLUMNS = {
 _YEAR, _MONTH = 365, 365.25 / 12
 # Quarters of 12 or 16 weeks end up to three weeks from where whole months would.
 _SLACK = 24
+_FEWEST_KEPT = 2000
 _EXACT, _CARRIED, _ANNUALISED = range(3)
 
 
@@ -135,4 +137,14 @@ def trailing_of(statements: pd.DataFrame, flows: Sequence[str] = FLOWS, by_perio
 
 def trailing_flows(snapshot: Snapshot, firms: Sequence[str] | None, flows: Sequence[str] = FLOWS) -> pd.DataFrame:
     """`trailing_of` some firms' statements, or all firms'. Find a day's row with `lookup.latest_known`."""
-    return trailing_of(snapshot.table("income_statements", firms), flows)
+    statements = snapshot.table("income_statements", firms)
+    if len(statements) < _FEWEST_KEPT:
+        return trailing_of(statements, flows)
+    # A new day's prices change no statement, so the next run finds these on disk.
+    key = (
+        "trailing flows",
+        snapshot.table_hash("income_statements"),
+        None if firms is None else tuple(firms),
+        tuple(flows),
+    )
+    return remembered(key, lambda: trailing_of(statements, flows))
