@@ -27,7 +27,7 @@ def score(
     ] = None,
 ) -> None:
     """Write each firm's risk-neutral default probabilities, their inputs, its implied rating and warning as CSV."""
-    from brinkwatch.analysis.book.score_table import written_parts
+    from brinkwatch.analysis.book.score_table import as_written, signalled_parts
     from brinkwatch.analysis.inputs.dates import as_date
     from brinkwatch.analysis.inputs.firms import find_firm
     from brinkwatch.analysis.register import find_model
@@ -42,10 +42,8 @@ def score(
     snapshot = open_snapshot(workspace)
     firms = list({find_firm(snapshot, text) for text in firm}) if firm else None
     with progress_bar() as progress, workers.keeping_processes():
-        parts = written_parts(
-            snapshot, firms, date=until, every=every, settings=settings, models=models, progress=progress
-        )
-        write_csv(parts, out)
+        parts = signalled_parts(snapshot, firms, date=until, every=every, settings=settings, progress=progress)
+        write_csv((as_written(part, settings, models) for part in parts), out)
 
 
 def register(cli: typer.Typer) -> None:

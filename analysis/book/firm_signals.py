@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis import master_scale
-from brinkwatch.analysis.book.score_table import signalled_parts
+from brinkwatch.analysis.book.score_table import unspread_parts
 from brinkwatch.analysis.migration.rating_default import chosen_matrix
 from brinkwatch.analysis.outlook.lead import ACCOUNTS
 from brinkwatch.analysis.outlook.reasons import fit_note, real_world_probabilities, reasons
@@ -51,7 +51,7 @@ def firm_signals(
     snapshot: Snapshot, firm: str, date: pd.Timestamp | None = None, matrix: str = master_scale.KEY
 ) -> FirmSignals:
     """One firm's signals on its last day up to `date`: the same as in its row of `brinkwatch score`."""
-    rows, chosen = next(signalled_parts(snapshot, [firm], date=date)), chosen_matrix(matrix, snapshot)
+    rows, chosen = next(unspread_parts(snapshot, [firm], date=date)), chosen_matrix(matrix, snapshot)
     row = next(rows.fillna({"implied_rating": "", "rating": ""}).itertuples())
     notes = [_NOTES[Basis.NO_INPUTS]]
     if row.basis == ACCOUNTS:

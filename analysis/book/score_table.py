@@ -92,7 +92,7 @@ def _signalled_on_every_core(
         yield from for_each(_signalled, snapshot, chain([first], parts), settings)
 
 
-def signalled_parts(
+def unspread_parts(
     snapshot: Snapshot,
     firms: Sequence[str] | None = None,
     *,
@@ -101,7 +101,7 @@ def signalled_parts(
     settings: Settings = DEFAULTS,
     progress: Progress = no_progress,
 ) -> Iterator[pd.DataFrame]:
-    """`score_in_parts`, each part `with_signals` and all of `SCORE_COLUMNS` but the fair spread."""
+    """`score_in_parts`, each part with all of `SCORE_COLUMNS` but the fair spread, which needs other firms' quotes."""
     date = None if date is None else as_date(date)
     parts = score_in_parts(snapshot, firms, date=date, every=every, settings=settings, progress=progress)
     if firms is None and every and shares_cores(snapshot):
@@ -129,23 +129,22 @@ def as_written(rows: pd.DataFrame, settings: Settings, models: Sequence[str] = (
     return rows[list(columns)]
 
 
-def written_parts(
+def signalled_parts(
     snapshot: Snapshot,
     firms: Sequence[str] | None = None,
     *,
     date: pd.Timestamp | str | None = None,
     every: str | None = None,
     settings: Settings = DEFAULTS,
-    models: Sequence[str] = (),
     progress: Progress = no_progress,
 ) -> Iterator[pd.DataFrame]:
-    """`score_table` in pieces."""
+    """`score_in_parts`, each part `with_signals` and all of `SCORE_COLUMNS`."""
     until = None if date is None else as_date(date)
     as_of = None if every else until or next(iter(scoring_dates(snapshot)[-1:]), None)
     market = level.market(snapshot, as_of, until)
-    for rows in signalled_parts(snapshot, firms, date=until, every=every, settings=settings, progress=progress):
+    for rows in unspread_parts(snapshot, firms, date=until, every=every, settings=settings, progress=progress):
         days = rows["date"] if as_of is None else rows["date"].where(rows["date"] > as_of, as_of)
-        yield as_written(rows.assign(fair_spread_5y=level.fair_five_year(rows, days, market)), settings, models)
+        yield rows.assign(fair_spread_5y=level.fair_five_year(rows, days, market))
 
 
 def score_table(
@@ -158,5 +157,5 @@ def score_table(
     models: Sequence[str] = (),
 ) -> pd.DataFrame:
     """What `brinkwatch score` writes. `models` are keys of the register."""
-    parts = written_parts(snapshot, firms, date=date, every=every, settings=settings, models=models)
-    return pd.concat(parts, ignore_index=True)
+    parts = signalled_parts(snapshot, firms, date=date, every=every, settings=settings)
+    return pd.concat([as_written(part, settings, models) for part in parts], ignore_index=True)

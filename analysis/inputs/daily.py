@@ -1,6 +1,7 @@
 """Each day's model inputs, from what had been published by that day."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -62,9 +63,9 @@ Columns = dict[str, np.ndarray]
 
 def firm_slices(firms: pd.Series) -> dict[str, slice]:
     """Where each firm's rows are, in a table sorted by firm."""
-    codes, names = pd.factorize(firms)
-    edges = np.searchsorted(codes, np.arange(len(names) + 1))
-    return {name: slice(start, stop) for name, start, stop in zip(names, edges[:-1], edges[1:], strict=True)}
+    ids = firms.array
+    starts = np.flatnonzero(np.append(True, ids[1:] != ids[:-1]))[: len(ids)]
+    return {name: slice(*ends) for name, ends in zip(ids[starts], pairwise([*starts, len(ids)]), strict=True)}
 
 
 def daily_inputs(

@@ -39,7 +39,10 @@ def _price_digests(snapshot: Snapshot, firms: list[str]) -> pd.Series:
         filled = (column != "" if column.dtype == "str" else column.notna()).to_numpy()
         if filled.any():
             hashes = np.where(filled, hash_array(hashes + np.uint64(salt)) ^ _bits(column), hashes)
-    return pd.Series(hash_array(hashes)).groupby(dates).sum()
+    codes, days = pd.factorize(dates)
+    sums = np.zeros(len(days), np.uint64)
+    np.add.at(sums, codes, hash_array(hashes))
+    return pd.Series(sums, days)
 
 
 @lru_cache(maxsize=32)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis import register
-from brinkwatch.analysis.book.score_table import signalled_parts
+from brinkwatch.analysis.book.score_table import unspread_parts
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.firm.currency import CurrencyCase
 from brinkwatch.analysis.inputs.firms import directory
@@ -103,7 +103,7 @@ def _with_currency_model(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFrame
 
 def _rows(snapshot: Snapshot, as_of: pd.Timestamp, known_until: pd.Timestamp, progress: Progress) -> pd.DataFrame:
     parts = []
-    for part in signalled_parts(snapshot, date=as_of, every="month", progress=progress):
+    for part in unspread_parts(snapshot, date=as_of, every="month", progress=progress):
         months = _with_currency_model(snapshot, part[part["date"].notna()])
         derived = {signal.key: signal.values(months) for signal in _OTHERS if signal.values}
         parts.append(months.assign(**derived, cds_pd=implied_probability(snapshot, months))[_KEPT])

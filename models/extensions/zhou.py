@@ -11,7 +11,6 @@ drifts, so firms whose jumps are the same multiple of σ share them, and a resul
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import CubicSpline
 from scipy.special import exprel, ndtr
 
 from brinkwatch.models.black_cox import touch_probability
@@ -77,6 +76,8 @@ def _default_with_jumps(depth: np.ndarray, drift: np.ndarray, count: float, mean
     log_chance = np.zeros(depth.shape)
     for node in np.unique([nearest - 1, nearest, nearest + 1]):
         grid, on_grid = _chain(float(np.sinh(node * _DRIFT_STEP)), count, mean, sd)
+        from scipy.interpolate import CubicSpline  # Slow to load, and only this model needs it.
+
         curve = CubicSpline(grid, np.log(on_grid))
         # The chain's ceiling distorts its last states. Beyond them, where nothing is likely, the log falls linearly.
         last = grid[-10]
