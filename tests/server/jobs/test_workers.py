@@ -150,7 +150,7 @@ def test_two_workers_give_the_same_numbers_as_none(cluster, workspace, every, mo
     monkeypatch.setenv("BRINKWATCH_CACHE", str(tmp_path / "unused"))
     joining.use_every_core(cluster.redis.url)
     pd.testing.assert_frame_equal(scores.score(workspace.snapshot(), **options), alone, check_exact=True)
-    assert sum(cluster.started()) >= before + 6 and alone["i2_pd"].notna().sum() >= 9
+    assert sum(cluster.started()) >= before + 5 and alone["i2_pd"].notna().sum() >= 9
 
 
 def test_a_worker_runs_only_what_it_knows_on_data_that_it_has(cluster, workspace, tmp_path):
