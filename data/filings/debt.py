@@ -36,8 +36,16 @@ _MATURING_PARTS = (
     "SubordinatedDebtCurrent",
     "JuniorSubordinatedNotesCurrent",
     "OtherLongTermDebtCurrent",
+    "LongTermCommercialPaperCurrent",
+    "LongTermConstructionLoanCurrent",
+    "LongtermPollutionControlBondCurrent",
+    "LongtermTransitionBondCurrent",
     "CurrentBondsIssuedAndCurrentPortionOfNoncurrentBondsIssued",
     "CurrentLoansReceivedAndCurrentPortionOfNoncurrentLoansReceived",
+    "CurrentNotesAndDebenturesIssuedAndCurrentPortionOfNoncurrentNotesAndDebenturesIssued",
+    "CurrentSecuredBankLoansReceivedAndCurrentPortionOfNoncurrentSecuredBankLoansReceived",
+    "CurrentUnsecuredBankLoansReceivedAndCurrentPortionOfNoncurrentUnsecuredBankLoansReceived",
+    "OtherCurrentBorrowingsAndCurrentPortionOfOtherNoncurrentBorrowings",
 )
 _BORROWED = ("ShortTermBorrowings", "ShorttermBorrowings")
 _BORROWED_PARTS = (
@@ -48,7 +56,11 @@ _BORROWED_PARTS = (
     "OtherShortTermBorrowings",
     "BridgeLoan",
     "WarehouseAgreementBorrowings",
+    "FederalHomeLoanBankAdvancesShortTerm",
 )
+# How lenders and mortgage trusts borrow. These stand on their own line, beside the short-term borrowings.
+_REPOS = ("FederalFundsPurchasedAndSecuritiesSoldUnderAgreementsToRepurchase",)
+_REPO_PARTS = ("SecuritiesSoldUnderAgreementsToRepurchase", "FederalFundsPurchased")
 _LONG = ("LongTermDebtNoncurrent", "LongTermDebtAndCapitalLeaseObligations", "LongtermBorrowings")
 _LONG_PARTS = (
     "LongTermNotesAndLoans",
@@ -70,6 +82,17 @@ _LONG_PARTS = (
     "OtherLongTermDebtNoncurrent",
     "NoncurrentPortionOfNoncurrentBondsIssued",
     "NoncurrentPortionOfNoncurrentLoansReceived",
+    "NoncurrentPortionOfNoncurrentNotesAndDebenturesIssued",
+    "NoncurrentPortionOfNoncurrentSecuredBankLoansReceived",
+    "NoncurrentPortionOfNoncurrentUnsecuredBankLoansReceived",
+    "NoncurrentPortionOfOtherNoncurrentBorrowings",
+    "MediumtermNotesNoncurrent",
+    "LongTermPollutionControlBond",
+    "LongTermTransitionBond",
+    "CommercialPaperNoncurrent",
+    "ConstructionLoanNoncurrent",
+    "JuniorSubordinatedDebentureOwedToUnconsolidatedSubsidiaryTrustNoncurrent",
+    "FederalHomeLoanBankAdvancesLongTerm",
 )
 # Long-term debt with its current portion.
 _TERM_TOTALS = ("LongTermDebt", "LongTermDebtAndCapitalLeaseObligationsIncludingCurrentMaturities")
@@ -91,6 +114,37 @@ _UNSORTED = (
     "OtherLongTermDebt",
     "OtherBorrowings",
     "AdvancesFromFederalHomeLoanBanks",
+    "JuniorSubordinatedDebentureOwedToUnconsolidatedSubsidiaryTrust",
+    "NotesAndLoansPayable",
+    "NotesPayableToBank",
+    "OtherNotesPayable",
+    "MediumTermNotes",
+    "ConstructionLoan",
+    "BondsIssued",
+    "LoansReceived",
+    "SubordinatedLiabilities",
+)
+# What else such a balance sheet owes. A line that the filer tags in its own way shows as the rest of the liabilities.
+_NOT_DEBT = (
+    ("AccountsPayableAndAccruedLiabilitiesCurrentAndNoncurrent", "AccountsPayableAndOtherAccruedLiabilities"),
+    ("AccountsPayableCurrentAndNoncurrent",),
+    ("AccruedLiabilitiesCurrentAndNoncurrent", "AccruedLiabilitiesAndOtherLiabilities"),
+    ("InterestPayableCurrentAndNoncurrent",),
+    ("DividendsPayableCurrentAndNoncurrent",),
+    ("OperatingLeaseLiability",),
+    ("FinanceLeaseLiability", "CapitalLeaseObligations"),
+    ("BelowMarketLeaseNet", "OffMarketLeaseUnfavorable"),
+    ("SecurityDepositLiability",),
+    ("ContractWithCustomerLiability", "DeferredRevenue"),
+    ("DeferredIncomeTaxLiabilitiesNet", "DeferredTaxLiabilities"),
+    ("DerivativeLiabilities",),
+    ("LiabilitiesOfDisposalGroupIncludingDiscontinuedOperation",),
+    ("Deposits",),
+    ("OtherLiabilities",),
+)
+_SCHEDULE = tuple(
+    f"LongTermDebtMaturitiesRepaymentsOfPrincipal{when}"
+    for when in ("InNextTwelveMonths", "InYearTwo", "InYearThree", "InYearFour", "InYearFive", "AfterYearFive")
 )
 _FINANCE_LEASES = ("FinanceLeaseLiability", "CapitalLeaseObligations")
 _SAME = 0.001
@@ -106,6 +160,8 @@ class Debt:
     """It matches one of the filer's totals."""
     is_contradicted: bool
     has_short_tag: bool
+    tags: frozenset[str] = frozenset()
+    """Those that gave an amount."""
 
     @property
     def total(self) -> float:
@@ -148,7 +204,7 @@ def read_debt(
     facts: Facts, liabilities: float | None, current: float | None, due_in_a_year: float | None
 ) -> Debt | None:
     """None if no tag speaks of debt. `current` is the current liabilities."""
-    short_tags = (*_ALL_SHORT, *_MATURING, *_MATURING_PARTS, *_BORROWED, *_BORROWED_PARTS)
+    short_tags = (*_ALL_SHORT, *_MATURING, *_MATURING_PARTS, *_BORROWED, *_BORROWED_PARTS, *_REPOS, *_REPO_PARTS)
     tags = (*short_tags, *_LONG, *_LONG_PARTS, *_TERM_TOTALS, *_WHOLE_TOTALS, *_UNSORTED, _PRINCIPAL)
     if first(facts, *tags) is None:
         return None
@@ -158,6 +214,8 @@ def read_debt(
     counted, inside = _line(facts, _LONG, _LONG_PARTS)
     long, is_doubted = sum(counted), False
     if first(facts, *_LONG) is None:
+        if current is None and counted and first(facts, *_TERM_TOTALS, *_WHOLE_TOTALS) is None:
+            long = sum(_once([*counted, *_given(facts, _UNSORTED)]))
         long = _long_from_totals(facts, short, maturing, long)
         if not has_short_tag and current is None and not counted and due_in_a_year:
             short = maturing = min(due_in_a_year, long)
@@ -179,7 +237,16 @@ def read_debt(
     is_confirmed = any(_close(total, amount, _APART) for total in totals for amount in sums)
     is_missing_some = not is_confirmed and any(total > long + short for total in totals)
     is_too_much = liabilities is not None and short + long > liabilities * (1 + _NEAR)
-    return Debt(short, long, is_confirmed, is_doubted or is_missing_some or is_too_much, has_short_tag)
+    if current is None and liabilities and not totals and first(facts, *_LONG) is None:
+        is_missing_some = _leaves_a_line_out(facts, short + long, liabilities)
+    is_contradicted = is_doubted or is_missing_some or is_too_much
+    return Debt(short, long, is_confirmed, is_contradicted, has_short_tag, frozenset(filter(facts.get, tags)))
+
+
+def _leaves_a_line_out(facts: Facts, debt: float, liabilities: float) -> bool:
+    """Whether a firm that mainly owes debt has a tenth of its liabilities under no known tag."""
+    others = sum(first(facts, *names) or 0.0 for names in _NOT_DEBT)
+    return debt > others > 0 and liabilities - debt - others > 0.1 * liabilities
 
 
 def _short_debt(facts: Facts) -> tuple[float, float, list[float]]:
@@ -189,6 +256,10 @@ def _short_debt(facts: Facts) -> tuple[float, float, list[float]]:
     # A line of borrowings may be the sum of the current portion and something else.
     is_sum = any(_close(whole, sum(maturing) + part) for whole in borrowed for part in inside)
     short = sum(borrowed) if is_sum else sum(_once([*maturing, *borrowed]))
+    repos = first(facts, *_REPOS) or sum(_given(facts, _REPO_PARTS))
+    # A note may list them as parts of the short-term borrowings, but a part is no larger than its line.
+    if repos > (first(facts, *_BORROWED) or 0.0) * (1 + _SAME):
+        short += repos
     stated = first(facts, *_ALL_SHORT)
     if stated is not None and stated >= sum(maturing[:1]) * (1 - _SAME):
         return stated, min(sum(maturing) or max(stated - sum(borrowed), 0.0), stated), []
@@ -199,6 +270,9 @@ def _long_from_totals(facts: Facts, short: float, maturing: float, parts: float)
     if term := first(facts, *_TERM_TOTALS):
         if _close(term, short, _NEAR):
             return parts
+        scheduled = sum(_given(facts, _SCHEDULE))
+        if _close(scheduled, term + maturing, _NEAR) and not _close(scheduled, term, _NEAR):
+            return max(term, parts)  # The repayments show that this total's tag is on the non-current line.
         if term >= maturing:
             return max(term - maturing, parts)
     if whole := first(facts, *_WHOLE_TOTALS):

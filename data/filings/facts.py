@@ -18,6 +18,7 @@ _PLACEHOLDER_SHARES = 10_000  # Some filers put 1, 100 or 1,000 where their clas
 # A later filing that only rounds a figure restates nothing.
 _ROUNDING = 1e-3
 _SMALLEST_PER_SHARE = 0.1
+_REGAINED = 0.95
 
 Facts = dict[str, float]
 
@@ -42,6 +43,16 @@ class _Filing:
     over_periods: dict[tuple[str, int], Facts] = field(default_factory=lambda: defaultdict(dict))
     """By last day and months."""
     cover: dict[str, list[tuple[str, float]]] = field(default_factory=lambda: defaultdict(list))
+
+
+@dataclass
+class _History:
+    """What earlier periods showed of the debt."""
+
+    trusted: dict[str, tuple[float, float, frozenset[str]]] = field(default_factory=dict)
+    """The debt, liabilities and debt tags of each period that raised no doubt."""
+    lost: dict[str, float] = field(default_factory=dict)
+    """For each period that lacks an earlier tag, the share of the liabilities that the debt had before."""
 
 
 def is_company_facts(document: Any) -> bool:
@@ -114,7 +125,7 @@ def _balance_sheets(
     known: dict[str, Facts] = defaultdict(dict)
     stored: dict[str, Facts] = {}
     shares: dict[str, tuple[float, list[Doubt]]] = {}
-    trusted: dict[str, tuple[float, float]] = {}
+    history = _History()
     rows, counts, no_debt = [], [], set[str]()
     for filing in filings:
         sheets = {end: facts for end, facts in filing.on_days.items() if "Assets" in facts and end <= filing.published}
@@ -136,7 +147,7 @@ def _balance_sheets(
                 no_debt.add(end)
             else:
                 no_debt.discard(end)
-                doubts += _doubts_on_debt(debt, figures, end, trusted)
+                doubts += _doubts_on_debt(debt, figures, end, history)
                 if not debt.has_short_tag and not debt.short:
                     notes.add("Some filings tag no short-term debt, which is then taken as 0.")
             if (debt or "total_liabilities" in figures) and _restates(figures, stored.get(end)):
@@ -163,25 +174,32 @@ def _figures(facts: Facts) -> tuple[Facts, Debt | None]:
     return figures, debt
 
 
-def _doubts_on_debt(debt: Debt, figures: Facts, end: str, trusted: dict[str, tuple[float, float]]) -> list[Doubt]:
-    """`trusted` holds the debt and liabilities of each period that raised no doubt, and gains this one's.
-
-    Debt that is borrowed or repaid moves liabilities with it. Debt that moves alone has gained or lost a tag.
-    """
+def _doubts_on_debt(debt: Debt, figures: Facts, end: str, history: _History) -> list[Doubt]:
+    """Debt that is borrowed or repaid moves liabilities with it. Debt that moves alone has gained or lost a tag."""
+    trusted, lost = history.trusted, history.lost
     doubts = [Doubt.DEBT_TOTAL] if debt.is_contradicted else []
     owed = figures.get("total_liabilities", 0.0)
-    before = max((day for day in trusted if day < end), default=None)
-    if before and owed > 0 and not debt.is_confirmed:
-        debt_then, owed_then = trusted[before]
+    before = max((day for day in (*trusted, *lost) if day < end), default=None)
+    lost.pop(end, None)
+    if before in lost and not debt.is_confirmed:
+        # A lost tag stays lost until a total confirms the debt, or the debt has its share of the liabilities again.
+        if debt.total < _REGAINED * lost[before] * (owed - figures.get("lease_liabilities", 0.0)):
+            lost[end] = lost[before]
+            return [*doubts, Doubt.DEBT_JUMP]
+    elif before and owed > 0 and not debt.is_confirmed:
+        debt_then, owed_then, tags_then = trusted[before]
         moved, room = debt.total - debt_then, owed - owed_then
         unexplained = abs(moved) - (abs(room) if moved * room > 0 else 0.0)
         if unexplained > max(0.2 * max(debt.total, debt_then), 0.12 * owed):
             doubts.append(Doubt.DEBT_JUMP)
-            if moved < 0:  # A lost tag stays lost, so the next period is held against what this one should have been.
-                trusted[end] = (debt_then * owed / owed_then, owed)
+            if moved < 0 and tags_then - debt.tags:
+                lost[end] = debt_then / owed_then
+                return doubts
+            if moved < 0:  # The next period is held against what this one should have been.
+                trusted[end] = (debt_then * owed / owed_then, owed, debt.tags)
                 return doubts
     if owed > 0 and not debt.is_contradicted:
-        trusted[end] = (debt.total, owed)
+        trusted[end] = (debt.total, owed, debt.tags)
     return doubts
 
 
@@ -203,6 +221,8 @@ def _share_count(filing: _Filing, end: str, notes: set[str]) -> tuple[str, float
         if (count := first(facts, *names) or 0.0) > _PLACEHOLDER_SHARES:
             if names is tags.AVERAGE_SHARES:
                 notes.add("Where shares are given only by class, the period's average for all classes is used.")
+            if any(_is_in_thousands(count, one) for one in periods):
+                return filing.published, 1000 * count, [*doubts, Doubt.ESTIMATED_SHARES]
             return filing.published, count, doubts
     # Filers give a quarter's dividend a share beside a year's dividends, so only a quarter is trusted for those.
     quarters = [filing.over_periods[end, 3]] if (end, 3) in filing.over_periods else []
@@ -217,9 +237,16 @@ def _share_count(filing: _Filing, end: str, notes: set[str]) -> tuple[str, float
     return None
 
 
+def _is_in_thousands(count: float, facts: Facts) -> bool:
+    """Whether the profit a share shows that the filer forgot the count's scale."""
+    profit, each = (first(facts, *names) or 0.0 for names in tags.PROFIT_PER_SHARE)
+    return each != 0 and 500 < profit / each / count < 2000
+
+
 def _income_statements(filings: list[_Filing]) -> list[dict[str, Any]]:
     known: dict[tuple[str, int], Facts] = defaultdict(dict)
     stored: dict[tuple[str, int], Facts] = {}
+    charges: dict[tuple[str, int], Facts] = defaultdict(dict)
     rows = []
     for filing in filings:
         for (end, months), facts in sorted(filing.over_periods.items()):
@@ -229,8 +256,16 @@ def _income_statements(filings: list[_Filing]) -> list[dict[str, Any]]:
                 name: value for name, names in tags.INCOME_TAGS.items() if (value := first(facts, *names)) is not None
             }
             if "depreciation" in given:  # A smaller one of these tags is a segment's, or leaves amortisation out.
-                given["depreciation"] = max(facts.get(tag, 0.0) for tag in tags.INCOME_TAGS["depreciation"])
-            pretax = first(facts, *tags.PRETAX_PROFIT)
+                charges[end, months] |= {tag: facts[tag] for tag in tags.INCOME_TAGS["depreciation"] if tag in facts}
+                given["depreciation"] = max(charges[end, months].values())
+            if "revenue" in given:  # A filer may put the tag for all revenue on a small part of it.
+                largest = max(facts.get(tag, 0.0) for tag in tags.INCOME_TAGS["revenue"])
+                given["revenue"] = largest if 0 <= given["revenue"] < largest / 2 else given["revenue"]
+            if "capital_expenditure" in given:
+                given["capital_expenditure"] = abs(given["capital_expenditure"])
+            pretax, profit = first(facts, *tags.PRETAX_PROFIT), first(facts, *tags.PROFIT_AFTER_TAX)
+            if pretax is None and profit is not None and tags.TAX in facts:
+                pretax = profit + facts[tags.TAX]
             if "ebit" not in given | known[end, months] and pretax is not None and "interest_expense" in given:
                 given["ebit"] = pretax + given["interest_expense"]
             figures = known[end, months] = known[end, months] | given

@@ -38,10 +38,14 @@ LEASE_PARTS = (
 INCOME_TAGS = {
     "revenue": (
         "Revenues",
+        "RevenuesNetOfInterestExpense",
         "RevenueFromContractWithCustomerExcludingAssessedTax",
         "RevenueFromContractWithCustomerIncludingAssessedTax",
         "SalesRevenueNet",
         "SalesRevenueGoodsNet",
+        "SalesRevenueServicesNet",
+        "RegulatedAndUnregulatedOperatingRevenue",
+        "RealEstateRevenueNet",
         "Revenue",
         "RevenueFromContractsWithCustomers",
     ),
@@ -59,6 +63,7 @@ INCOME_TAGS = {
         "InterestExpenseNonoperating",
         "InterestExpenseDebt",
         "InterestAndDebtExpense",
+        "InterestExpenseOperating",
         "FinanceCosts",
     ),
     "net_income": ("NetIncomeLoss", "ProfitLossAttributableToOwnersOfParent", "ProfitLoss"),
@@ -79,6 +84,13 @@ PRETAX_PROFIT = (
     "IncomeLossFromContinuingOperationsBeforeIncomeTaxesMinorityInterestAndIncomeLossFromEquityMethodInvestments",
     "ProfitLossBeforeTax",
 )
+PROFIT_AFTER_TAX = (
+    "IncomeLossFromContinuingOperationsIncludingPortionAttributableToNoncontrollingInterest",
+    "IncomeLossFromContinuingOperations",
+    "ProfitLoss",
+    "NetIncomeLoss",
+)
+TAX = "IncomeTaxExpenseBenefit"
 COUNTED_SHARES = ("CommonStockSharesOutstanding", "NumberOfSharesOutstanding")
 AVERAGE_SHARES = ("WeightedAverageNumberOfSharesOutstandingBasic", "WeightedAverageShares")
 # An amount, and the same for one share. Their ratio counts all classes, in the terms of the one that is quoted.

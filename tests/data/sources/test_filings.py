@@ -38,6 +38,7 @@ def real(cik):
         (MARVELL, "2023-01", 584, 3908),
         (MARVELL, "2021-05", 224, 4675),
         (AAR, "2011-05", 111, 314),
+        (VISA, "2017-09", 1749, 16618),
         (APPLE, "2021-06", 16039, 105752),
     ],
 )
@@ -70,8 +71,20 @@ def test_each_real_filers_latest_period(cik, debt, shares, doubt):
 
 def test_periods_whose_notes_lost_their_tag_are_kept_and_doubted():
     sheets = real(REALTY).statements.drop_duplicates("date").set_index("date").sort_index()
-    assert len(sheets["2013":"2025"]) == 52 and sheets.loc["2012-06":"2013-12", "doubt"].eq(Doubt.DEBT_JUMP.value).all()
+    assert len(sheets["2013":"2025"]) == 52 and sheets.loc["2012-06":"2020-12", "doubt"].ne("").all()
+    assert sheets.loc["2009-12":"2010-06", "doubt"].eq(Doubt.DEBT_TOTAL.value).all()
+    assert sheets.loc["2021":, "doubt"].eq("").all()
     assert real(VISA).statements.query("date > '2023'")["shares"].dropna().between(1.9e9, 2.15e9).all()
+
+
+def test_a_slip_in_one_tag_is_overruled_by_the_others():
+    assert real(AAR).income.query("'2020-02' < date < '2020-03' and months == 3")["revenue"].min() == pytest.approx(
+        553.1e6
+    )
+    assert real(AAR).income.query("months == 12")["ebit"].notna().any()
+    assert real(MARVELL).income.query("'2023-01' < date < '2023-02' and months == 12")["depreciation"].min() > 300e6
+    assert real(COLGATE).income["capital_expenditure"].min() > 0
+    assert real(1411579).statements.query("'2014' < date < '2015'")["shares"].between(97e6, 98e6).all()
 
 
 def test_a_downloaded_file_of_facts_imports_as_it_would_be_fetched(run, tmp_path):
@@ -103,6 +116,13 @@ def test_a_downloaded_file_of_facts_imports_as_it_would_be_fetched(run, tmp_path
             [10, 300],
             True,
         ),
+        ({"LongTermLineOfCredit": 70, "SecuredDebt": 200, "SeniorNotes": 300}, [0, 570], False),
+        ({"SecuritiesSoldUnderAgreementsToRepurchase": 600, "SeniorNotes": 90}, [600, 90], False),
+        ({"FederalFundsPurchased": 20, "ShortTermBorrowings": 50, "LongTermDebt": 90}, [50, 90], False),
+        ({"LongTermTransitionBond": 200, "LongtermTransitionBondCurrent": 30}, [30, 200], False),
+        ({"BondsIssued": 200, "LoansReceived": 30}, [0, 230], False),
+        ({"SecuredDebt": 500, "OtherLiabilities": 60, "Liabilities": 580}, [0, 500], False),
+        ({"SecuredDebt": 500, "OtherLiabilities": 60, "Liabilities": 800}, [0, 500], True),
         ({"ShorttermBorrowings": 20, "CurrentPortionOfLongtermBorrowings": 30, "Borrowings": 250}, [50, 200], False),
     ],
 )
