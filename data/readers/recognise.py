@@ -23,7 +23,7 @@ from brinkwatch.data.readers.tables.income_table import read_income
 from brinkwatch.data.readers.tables.kinds import complete, find_kinds
 from brinkwatch.data.readers.tables.period_ends import moved_to_period_ends
 from brinkwatch.data.readers.tables.price_table import keep_one_listing, read_prices
-from brinkwatch.data.readers.tables.rules import RULES, currency_code, read_declared
+from brinkwatch.data.readers.tables.rules import RULES, currency_code, read_declared, read_fx
 from brinkwatch.data.readers.tables.values import Columns, Converter
 from brinkwatch.data.schema import TABLES, conform
 from brinkwatch.errors import InputError
@@ -37,7 +37,9 @@ _TOTALS = (
 
 def recognise(grid: Grid, corrections: Corrections, known: Known) -> list[Reading]:
     """The tables in a grid. One with a header and no rows gives a reading with no rows."""
-    block = find_block(grid, corrections.header_row, lambda layout: known.remembered(layout) is not None)
+    block = find_block(
+        grid, corrections.header_row, lambda layout: known.remembered(layout) is not None, corrections.columns
+    )
     remembered = dict(known.remembered(block.layout) or {})
     told = dataclasses.replace(
         corrections,
@@ -124,6 +126,8 @@ def _read(block: Block, records: Records, kind: str, told: Corrections, known: K
         columns["date"] = cells.dates("date")
         if kind in ("prices", "rates", "fx"):
             columns["date"] = moved_to_period_ends(cells, columns["date"])
+    if block.provider.only:
+        _keep_group_statements(cells, *block.provider.only)
     if issuer_yields and squeeze(fields["tenor"].heading).startswith("maturity") and _holds_dates(fields["tenor"]):
         fields["maturity"] = fields["tenor"]
         years = (cells.dates("maturity") - columns["date"]) / np.timedelta64(365, "D")
@@ -172,10 +176,20 @@ def _read(block: Block, records: Records, kind: str, told: Corrections, known: K
     return reading
 
 
+def _keep_group_statements(cells: Converter, heading: str, wanted: str) -> None:
+    for source in cells.records.sources:
+        if squeeze(source.heading) == squeeze(heading):
+            texts, codes = distinct(source.cells)
+            cells.set_aside(np.array([text != wanted for text in texts])[codes], f"{heading} is not {wanted}")
+    cells.set_aside(cells.matches("date", r"^\d{4}\W0?1\W0?1\b"), "an opening balance", "date")
+
+
 def _by_rule(cells: Converter, kind: str, read: Columns) -> Columns:
     """The columns that a table's own rule reads. `read` holds the firms and dates."""
     if kind == "bonds":
         return read_bonds(cells, read["date"])
+    if kind == "fx":
+        return read_fx(cells, read["date"])
     if kind == "positions":
         return read_positions(cells, read.get("date"))
     by_firm_and_date = {

@@ -57,10 +57,20 @@ def _looks_like_matrix(grid: Grid) -> bool:
     }
     counts = [parse_numbers(row, "point").values for row in rows]
     are_counts = all((values[np.isfinite(values)] % 1 == 0).all() for values in counts)
+    if _are_correlations(counts):
+        return False
     if len(across & down) >= 3 or (len(across | down) >= 3 and (is_listed or are_counts)):
         return True
     sums = np.array([np.nansum(values) for values in counts])
     return max(np.sum(np.abs(sums / total - 1) < 0.02) for total in (1, 100)) >= max(2, len(grid.columns) - 2)
+
+
+def _are_correlations(rows: list[np.ndarray]) -> bool:
+    numbers = [values[np.isfinite(values)] for values in rows if np.isfinite(values).any()]
+    if {len(values) for values in numbers} != {len(numbers)}:
+        return False
+    square = np.array(numbers)
+    return bool((np.diag(square) == 1).all() and np.allclose(square, square.T) and square.sum() > 1.1 * len(square))
 
 
 def _matrix_in(grid: Grid, told: Corrections, sheets: int) -> Reading:

@@ -49,7 +49,8 @@ _FIRM = Column(
     "customer id, obligor id, obligor, entity id, entity, counterparty, borrower, customer, gvkey, "
     "permno, lpermno, ric, security, instrument, code, id, cik, emittent, ts code, stock code, stock symbol, "
     "ticker code, reference entity, borrower name, counterparty name, obligor name, customer name, client, "
-    "client name, kreditnehmer, kunde, 股票代码, 证券代码, 代码",
+    "client name, kreditnehmer, kunde, 股票代码, 证券代码, 代码, "
+    "證券代碼, 證券代號, 종목코드, secu code, wind code, s info windcode, portfolio company",
 )
 _DATE = Column(
     "date",
@@ -58,6 +59,7 @@ _DATE = Column(
     "Date",
     "The day.",
     "date, datadate, period ending, period end, period ended, period end date, fiscal date ending, "
+    "fiscal period end, fiscal period ending, period of report, quarter end, quarter ended, "
     "balance sheet date, statement date, as of, as of date, observation date, trade date, trading date, "
     "price date, quote date, rating date, rating action date, valuation date, dlycaldt, mthcaldt, caldt, "
     "names date, dates, datetime, timestamp, fiscal year end, year end, report date, end date, datum, "
@@ -73,7 +75,8 @@ _PUBLISHED = Column(
     "Published",
     "When the figures became public. If empty, 90 days after the period.",
     "published, published date, publication date, filed, filing date, date filed, release date, rdq, pdate, "
-    "publish date, date published, filed date, filling date, announcement date, accepted date, 公告日期",
+    "publish date, date published, filed date, filling date, announcement date, accepted date, 公告日期, "
+    "veroffentlicht am, date de publication",
 )
 _CURRENCY = Column(
     "currency",
@@ -94,7 +97,7 @@ _SHARES = Column(
     "total common shares outstanding, common stock shares outstanding, estimated shares outstanding, "
     "number of shares, no of shares, share count, shares out, csho, cshoq, cshoc, shrout, eqy sh out, "
     "bs sh out, no of equity shares, shares basic, basic shares outstanding, share outstanding, shares in issue, "
-    "issued shares, num shares, 总股本",
+    "issued shares, num shares, 总股本, 상장주식수, 流通在外股数, 流通在外股數, 発行済株式数",
 )
 _TENOR = Column(
     "tenor",
@@ -127,7 +130,7 @@ _MATURITY = Column(
     "Maturity",
     "The day of the last repayment.",
     "maturity, maturity date, final maturity, redemption date, expiry date, expiry, expiration date, due date, "
-    "maturity dt, echeance, vencimiento, falligkeit",
+    "maturity dt, echeance, vencimiento, falligkeit, laufzeitende, endfalligkeit, 到期日",
 )
 
 declare(
@@ -144,7 +147,7 @@ declare(
             "Name",
             "The firm's full name.",
             "name, company name, firm name, company, conm, comnam, corporation, security name, long name, bank, "
-            "unternehmen, firma, short name, 名称, 股票名称, 证券简称, 股票简称",
+            "unternehmen, firma, short name, 名称, 股票名称, 证券简称, 股票简称, name corp",
         ),
         Column(
             "sector",
@@ -177,7 +180,8 @@ declare(
             "prccm, last, closing, share price, stock price, schlusskurs, schluss, kurs, cierre, cloture, "
             "dernier, zamkniecie, price close, px, precio, prezzo, "
             "fechamento, chiusura, ultimo, slotkoers, 收盘价, 收盘, "
-            "收市价, 終値, 종가",
+            "收市价, 終値, 종가, trade close, official close, 收盤價, 日收盘价, s dq close, stangningskurs, "
+            "sluttkurs, kapanis, simdi, цена, цена закрытия",
         ),
     ],
     optional=[
@@ -187,7 +191,8 @@ declare(
             "price",
             "Adjusted close",
             "Adjusted for splits and dividends; used for volatility.",
-            "adjusted close, adj close, close adj, adjusted, adjusted price, adj price, adjusted closing price",
+            "adjusted close, adj close, close adj, adjusted, adjusted price, adj price, adjusted closing price, "
+            "調整後終値",
         ),
         _SHARES,
         _amount(
@@ -195,7 +200,7 @@ declare(
             "Market cap",
             "The market value of all shares.",
             "market cap, market capitalization, market capitalisation, mkt cap, cur mkt cap, dlycap, mthcap, "
-            "company market cap, market value of equity, equity market value, 总市值",
+            "company market cap, market value of equity, equity market value, 总市值, 시가총액",
         ),
         replace(_CURRENCY, help="Of the price. If empty, the firm's."),
     ],
@@ -217,9 +222,10 @@ declare(
             "Due within a year. Type 0 for none.",
             "short term debt current portion of long term debt, "
             "short term debt and current portion of long term debt, short term debt current portion of lt debt, "
-            "total short term debt, current debt, debt current, debt in current liabilities, dlc, dlcq, "
+            "st debt current portion lt debt, total short term debt, current debt, "
+            "debt current, debt in current liabilities, dlc, dlcq, "
             "bs st borrow, short term debt, st debt, short debt, short term borrowings, short term loans, "
-            "current borrowings, short term, 短期借款",
+            "current borrowings, short term, 短期借款, notes payable short term debt, short long term debt",
         ),
         _amount(
             "long_term_debt",
@@ -242,7 +248,8 @@ declare(
             "total_liabilities",
             "Total liabilities",
             "All that is owed, without equity.",
-            "total liabilities, total liabilities net minority interest, total liab, lt, ltq, bs tot liab2, 负债合计",
+            "total liabilities, total liabilities net minority interest, total liab, lt, ltq, bs tot liab2, 负债合计, "
+            "total pasivo, summe schulden",
         ),
         _amount(
             "payables",
@@ -271,7 +278,11 @@ declare(
             "rect, rectq, 应收账款",
         ),
         _amount(
-            "total_assets", "Total assets", "At book value.", "total assets, at, atq, bs tot asset, 资产总计, 总资产"
+            "total_assets",
+            "Total assets",
+            "At book value.",
+            "total assets, at, atq, bs tot asset, 资产总计, 总资产, bilanzsumme, summe aktiva, total actif, "
+            "total activo",
         ),
         *(_debt_due(year) for year in range(1, 6)),
         _amount(
@@ -490,7 +501,8 @@ declare(
             "ebit, earnings before interest and tax, earnings before interest and taxes, operating income, "
             "operating income loss, operating profit, operating profit loss, income from operations, "
             "income loss from operations, loss from operations, operating loss, total operating income as reported, "
-            "oiadp, oiadpq, is oper inc, betriebsergebnis, resultat operationnel, 营业利润",
+            "oiadp, oiadpq, is oper inc, betriebsergebnis, operatives ergebnis, "
+            "resultat d exploitation, resultat operationnel, 营业利润",
         ),
         _amount(
             "depreciation",
@@ -508,7 +520,7 @@ declare(
             "interest expense, interest expenses, total interest expense, interest expense non operating, "
             "interest expense net, net interest expense, interest and debt expense, interest expense income, "
             "finance costs, finance cost, finance expense, interest costs, xint, xintq, is int expense, zinsaufwand, "
-            "利息费用",
+            "zinsaufwendungen, charges financieres, gastos financieros, 利息费用",
         ),
         _amount(
             "net_income",
@@ -517,7 +529,7 @@ declare(
             "net income, net income loss, net loss income, net earnings, net earnings loss, net profit, "
             "net profit loss, net loss, profit for the year, profit loss for the year, profit for the period, "
             "profit after tax, net income common stockholders, net income common, ni, niq, jahresuberschuss, "
-            "resultat net, 净利润",
+            "konzernergebnis, resultat net, resultado neto, 净利润",
         ),
         _amount(
             "operating_cash_flow",
@@ -602,7 +614,7 @@ declare(
             "ead, exposure at default, exposure, exposure amount, credit exposure, total exposure, current exposure, "
             "gross exposure, net exposure, drawn, drawn amount, amount drawn, drawn balance, loan balance, "
             "outstanding balance, outstanding principal, principal outstanding, loan amount, obligo, "
-            "inanspruchnahme, encours",
+            "inanspruchnahme, encours, current balance, restschuld, capital restant du, 贷款余额",
         ),
     ],
     optional=[

@@ -17,6 +17,9 @@ SYMBOLS = {"€": "EUR", "£": "GBP", "₹": "INR", "US$": "USD"}
 
 def find_pair(text: str) -> tuple[str, str] | None:
     """Base and quote from EURUSD, EUR/USD, EURUSD=X or "USD_INR Historical Data"."""
+    priced = re.search(r"\b([A-Z]{3}) PER (?:1 )?([A-Z]{3})\b", text.upper().replace("_", " "))
+    # "USD per EUR" names the quote first, and the Bank of Canada writes FXUSDCAD.
+    text = priced[2] + priced[1] if priced else re.sub(r"^FX(?=[A-Z]{6}$)", "", text)
     for base, quote in re.findall(r"(?<![A-Z])(?=([A-Z]{3})[ /_:-]?([A-Z]{3})(?![A-Z]))", text.upper()):
         if base in CURRENCIES and quote in CURRENCIES and base != quote:
             return base, quote

@@ -225,6 +225,10 @@ def _from_words(text: str, future: bool) -> _Readings:
         return _from_words(" ".join(parts.groups()), future)
     if parts := re.fullmatch(r"(?:q([1-4])|([1-4])q)[- /']?(\d{4}|\d\d)", text):
         return _period_end(_year(parts[3], future), 3 * int(parts[1] or parts[2]))
+    if parts := re.fullmatch(r"(?:h([12])|([12])h)[- /']?(\d{4}|\d\d)", text):
+        return _period_end(_year(parts[3], future), 6 * int(parts[1] or parts[2]))
+    if parts := re.fullmatch(r"(3|6|9|12)m[- /']?(\d{4})", text):
+        return _period_end(int(parts[2]), int(parts[1]))
     if parts := re.fullmatch(r"(\d{4})[- ]?q([1-4])", text):
         return _period_end(int(parts[1]), 3 * int(parts[2]))
     if parts := re.fullmatch(r"(\d{4})[-/m](\d\d)", text):

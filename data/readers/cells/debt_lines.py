@@ -10,11 +10,35 @@ _VOCABULARY = re.compile(
     r"due|payable|within|after|more|than|over|under|one|1|year|of|and|the|including|"
     r"finance|capital|lease|leases|obligations?"
 )
+# German, French, Spanish, Italian and Portuguese, without accents.
+_IN_ENGLISH = {
+    r"finanz(?:schulden|verbindlichkeiten)|finanzielle (?:schulden|verbindlichkeiten)|"
+    r"(?:emprunts et )?dettes? financieres?|emprunts|deudas?(?: financieras?)?|debiti finanziari|"
+    r"emprestimos e financiamentos": "debt",
+    r"langfristige?|non courante?s?|no corrientes?|non correnti|nao circulante|"
+    r"(?:a|de) (?:long terme|largo plazo|lungo termine|longo prazo)": "noncurrent",
+    r"kurzfristige?|courante?s?|corrientes?|correnti|circulante|"
+    r"(?:a|de) (?:court terme|corto plazo|breve termine|curto prazo)": "current",
+}
+_INSTRUMENT = re.compile(
+    r"(?i)\bnotes payable|\b(?:convertible|senior|secured|unsecured|subordinated|exchangeable) (?:notes|debt)|"
+    r"\b(?:term|bank|mortgage|bridge) loans?\b|\bloans? payable|\bmortgages?\b|debentures|overdrafts?|"
+    r"lines? of credit|credit (?:facilit|line|agreement)|revolver"
+)
+_NO_INSTRUMENT = re.compile(r"(?i)total|interest|accrued|receivable|costs?\b|fees?\b|of which|thereof|derivative|^less")
 _LESS = r" (?:net|less|excluding|excl|exclusive of)\b"
+
+
+def is_instrument(label: str) -> bool:
+    """Whether a line among the liabilities is one loan or issue, such as "Senior notes, net of issuance costs"."""
+    line = re.split(r"(?i)[,(]| net\b", label)[0]
+    return bool(_INSTRUMENT.search(line)) and not _NO_INSTRUMENT.search(line)
 
 
 def debt_line_of(words: str) -> str | None:
     """The field for "debt non current", "long term debt net" and their kin. `words` are lower case and spaced."""
+    for foreign, english in _IN_ENGLISH.items():
+        words = re.sub(rf"\b(?:{foreign})\b", english, words)
     line, *deducted = re.split(_LESS, words, maxsplit=1)
     if not re.search(_DEBT, line) or not all(map(_VOCABULARY.fullmatch, line.split())):
         return None

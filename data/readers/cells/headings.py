@@ -15,13 +15,14 @@ _OTHER_HEADINGS = {
     "current portion of long term debt, current maturities of long term debt, "
     "long term debt current, current long term debt, current portion of lt debt, long term debt current portion, "
     "long term debt current maturities, long term debt due within one year, current installments of long term debt, "
-    "current portion of long term borrowings, current maturities of long term borrowings",
+    "current portion of long term borrowings, current maturities of long term borrowings, "
+    "current port of lt debt capital leases, current portion of long term debt capital leases",
     "short_debt_and_leases": "current debt and capital lease obligation",
     "long_debt_and_leases": "long term debt and capital lease obligation",
     "short_leases": "current capital lease obligation, current lease liabilities, lease liabilities current, "
     "current portion of lease liabilities, current portion of operating lease liabilities, "
     "current operating lease liabilities, operating lease liabilities current, current portion of leases, "
-    "short term lease liabilities",
+    "short term lease liabilities, curr port of leases",
     "long_leases": "long term capital lease obligation, non current lease liabilities, "
     "lease liabilities non current, long term lease liabilities, long term operating lease liabilities, "
     "non current operating lease liabilities, operating lease liabilities non current, long term leases",
@@ -29,7 +30,7 @@ _OTHER_HEADINGS = {
     "fiscal_period": "fiscal period, period type, fp, timeframe, report type, reporting period",
     "default_date": "default date, date of default, defaulted on, bankruptcy date, date of bankruptcy, "
     "bankruptcy filing date, petition date, chapter 11 date, insolvency date, failure date, credit event date, "
-    "ausfalldatum",
+    "ausfalldatum, default year, year of default, bankruptcy year, 违约日期",
     "defaulted": "defaulted, default, default flag, is default, in default, default indicator, bankrupt, failed, "
     "status label",
     "holding": "amount outstanding, outstanding amount, outstanding, balance, principal, position, holding, nominal, "
@@ -44,7 +45,7 @@ _OTHER_HEADINGS = {
     "cash_and_investments": "che, cheq, cash and short term investments, cash short term investments, "
     "cash cash equivalents short term investments, cash cash equivalents and short term investments, "
     "total cash and short term investments",
-    "yield": "yield, yield to maturity, ytm, par yield, zero yield, yld ytm mid",
+    "yield": "yield, yield to maturity, ytm, par yield, zero yield, yld ytm mid, rendite",
     "bond_type": "coupon type, cpn typ, asset class, security type, type",
     "pair": "pair, currency pair",
     "unit": "unit, units, scale",
@@ -57,12 +58,14 @@ _OTHER_HEADINGS = {
 _UNLISTED = 1000
 _UNIT_WORDS = re.compile(
     r"\b(?:in|usd|eur|gbp|gbx|inr|jpy|chf|cad|aud|rs|m|mm|mn|mln|mio|bn|k|cr|000s?|pct|percent|bps?|pence|cents|"
-    r"(?:thousand|million|billion|lakh|crore)s?)\b"
+    r"ttm|ltm|ytd|(?:thousand|million|billion|lakh|crore)s?)\b"
 )
 _TENOR = re.compile(
     r"(?:(?:us|usd|ust|treasury|yield|rate|bc|sr) ?)?(\d+(?:[.,]\d+)?)[ -]?"
     r"(d|days?|w|wks?|weeks?|m|mo|mos|mths?|months?|y|yrs?|years?)(?: (?:yield|rate|treasury))?"
 )
+_YEARS_ABROAD = re.compile(r"(?<=\d) ?(?:jahre?|j|ans?|a[nñ]os?|ann[oi]|jaar|år|年期?|년)$")
+_MONTHS_ABROAD = re.compile(r"(?<=\d) ?(?:monate?|mois|mes(?:es|[ei])?|个?月|개월)$")
 _YEARS_IN = {"d": 365.0, "w": 365 / 7, "m": 12.0, "y": 1.0}
 _FRED_RATE = re.compile(r"(?:DGS|GS|WGS)(\d+)(MO?|YR)?|DTB(3|6)|TB(3|6)MS")
 _FRED_COUNTRIES = {
@@ -155,7 +158,11 @@ def meaning(heading: str) -> tuple[str, int] | None:
     for spelling in (heading, bare, _UNIT_WORDS.sub("", _words(bare))):
         if found := _MEANINGS.get(squeeze(spelling)):
             return found
-    return _inferred(bare)
+    # Chinese statements number their lines, and vendors put an English code after the heading.
+    chinese = re.fullmatch(
+        r"(?:[一二三四五六七八九十]、|其中[:：]|[加减][:：])?([\u4e00-\u9fff]+)(?:_[A-Za-z]\w*)?\s*", bare
+    )
+    return (_MEANINGS.get(chinese[1]) if chinese else None) or _inferred(bare)
 
 
 def _inferred(heading: str) -> tuple[str, int] | None:
@@ -180,7 +187,8 @@ def tenor_of(text: str) -> float | None:
     if series := _FRED_RATE.fullmatch(text.upper()):
         months = series[3] or series[4] or (series[1] if series[2] in ("M", "MO") else None)
         return int(months) / 12 if months else float(series[1])
-    parts = _TENOR.fullmatch(re.sub(r"\(.*?\)|%", "", text.lower().replace("_", " ")).strip())
+    bare = re.sub(r"\(.*?\)|%", "", text.lower().replace("_", " ")).strip()
+    parts = _TENOR.fullmatch(_MONTHS_ABROAD.sub("m", _YEARS_ABROAD.sub("y", bare)))
     return float(parts[1].replace(",", ".")) / _YEARS_IN[parts[2][0]] if parts else None
 
 

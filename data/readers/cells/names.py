@@ -5,6 +5,18 @@ from collections import Counter
 
 import pandas as pd
 
+_COUPON = r"(?:\d\d?[.,]\d{1,4}%?|\d\d?%|\d\d? \d/\d)"
+# A coupon and a maturity, as in "F 4.346 12/08/26 Corp" or "VRL 2031 5.125"; Bloomberg's id; or a Eurobond's ISIN.
+_BONDS_NAME = re.compile(
+    rf"[A-Za-z] (?:{_COUPON} (?:due )?(?:20[2-9]\d|\d\d?/\d\d?/\d\d+|\d\d/\d\d)|"
+    rf"20[2-9]\d {_COUPON}|\d\d? \d\d/\d\d/\d\d (?:Corp|Govt))(?![\d-]|\.\d)|"
+    r"\b[A-Z0-9]*\d{3}[A-Z0-9]* Corp\b|\w Govt\b|\bXS\d{10}\b|\b(?i:(?:bond|anleihe) ?(?:prices?|quotes?|kurse?))\b"
+)
+
+
+def names_a_bond(text: str) -> bool:
+    return bool(_BONDS_NAME.search(text))
+
 
 def unguard(text: str) -> str:
     """Exports put an apostrophe before text that a spreadsheet would run as a formula."""

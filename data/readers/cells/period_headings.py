@@ -9,20 +9,24 @@ _YEAR = re.compile(r"(?:19|20)\d\d\b")
 _MONTH_AND_DAY = re.compile(
     r"(?i)(?:^|\b(?:as of|at|as on|ended|ending|end):? )([^\W\d]{3,9}\.? \d\d?|\d\d?(?:st|th|\.)? [^\W\d]{3,9}),?$"
 )
+# As German reports head a period: 01.01.–30.09.2023.
+_SPAN = re.compile(r"0?1\.(\d\d?)\.(?:\d{4})? ?(?:[-–]|bis) ?(\d\d\.(\d\d?)\.\d{4})")
 _NUMBER_WORDS = {"three": 3, "six": 6, "nine": 9, "twelve": 12}
 _PERIOD_WORDS = {
     12: r"\b(?:ttm|ltm|trailing|(?<!semi )annual(?:ly)?|(?<!half )yearly|(?<!half )years? end\w*|full year|10 ?k)\b"
     r"|\bfy(?:\b|\d)|\d ?fy\b|^(?:a|y|year|\d{4}a?)$",
-    6: r"\b(?:half year\w*|semi ?annual\w*|h[12]|[12]h)\b",
+    6: r"\b(?:half year\w*|semi ?annual\w*|(?:h[12]|[12]h)\d*)\b",
     3: r"\b(?:quarter(?:ly|s)?|qtr)\b|(?:\b|\d)q[1-4]|\b[1-4]q|^q$",
 }
 
 
 def months_in(text: str) -> int | None:
     """The length of the period that "9 Months Ended", "Q3 FY24" or "annual" names. None if it names none, or two."""
-    text = re.sub(r"[\W_]+", " ", text.lower()).strip()
+    if span := _SPAN.fullmatch(text):
+        return (int(span[3]) - int(span[1])) % 12 + 1
+    text = re.sub(r"[\W_]+", " ", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower()).strip()
     counts = re.findall(r"\b(\d\d?|three|six|nine|twelve) ?(?:months?|mos)\b", text) or re.findall(
-        r"^(\d\d?) ?m$", text
+        r"^(\d\d?) ?m(?: ?\d{4})?$", text
     )
     found = {_NUMBER_WORDS.get(count) or int(count) for count in counts}
     found |= {round(int(weeks) * 12 / 52) for weeks in re.findall(r"\b(\d\d) weeks\b", text)}
@@ -39,6 +43,8 @@ def period_in(heading: str) -> str | None:
     """The date that heads a column of a statement, without a unit or "unaudited" after it."""
     if is_date(heading):
         return heading
+    if span := _SPAN.fullmatch(heading):
+        return span[2]
     if ended := re.fullmatch(r"(?i).{0,30}\b(?:ended|ending|as (?:of|at|on)):? (.+)", heading):
         return period_in(ended[1])
     for gap in re.finditer(r" (?=\D|000)", heading[:60]):

@@ -118,7 +118,9 @@ def _spread_unit(values: np.ndarray) -> str | None:
         return "bp"
     # Below 1, percentages are told from the fractions of a firm in distress by their few decimals.
     is_coarse = np.allclose(values, np.round(values, 3), rtol=0, atol=1e-9)
-    return "percent" if 0.25 <= typical < 8 and largest < 100 and (largest > 1 or is_coarse) else None
+    # The safest names' curves, in bp, start below 8 and rise through it.
+    is_usual = 0.25 <= typical < 3 or (typical >= 3 and np.quantile(values, 0.75) < 8)
+    return "percent" if is_usual and largest < 100 and (largest > 1 or is_coarse) else None
 
 
 def rate_unit_from_size(values: np.ndarray, column: str, own_heading: bool) -> str | None:

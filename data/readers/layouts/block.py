@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -131,14 +131,17 @@ def layout_of(headings: list[str]) -> str:
     return hashlib.sha256("|".join(words).encode()).hexdigest()[:16]
 
 
-def find_block(grid: Grid, header_row: int | None, is_remembered: Callable[[str], bool]) -> Block:
+def find_block(
+    grid: Grid, header_row: int | None, is_remembered: Callable[[str], bool], told: Mapping[str, str] | None = None
+) -> Block:
+    """`told` holds what the analyst says that headings or lines mean."""
     head = grid.rows(0, max(_SEARCHED_ROWS, (header_row or 0) + 5))
     if header_row is not None and header_row > len(head):
         raise InputError(f"{grid.label} has only {len(head)} rows, so --header-row cannot be {header_row}.")
-    statement = _find_statement(grid, head, header_row)
+    statement = _find_statement(grid, head, header_row, {squeeze(label): name for label, name in (told or {}).items()})
     if statement:
         (top, label_column), head = statement, with_whole_dates(head)
-    elif not header_row and (described := _described_series(head)):
+    elif not header_row and (described := _under_tenors(head) or _described_series(head)):
         head, top, label_column = described, len(described) - 1, None
     else:
         top, label_column = (header_row - 1 if header_row else _find_header(grid, head, is_remembered)), None
@@ -156,8 +159,8 @@ def find_block(grid: Grid, header_row: int | None, is_remembered: Callable[[str]
         else:
             break
         first += 1
-    if provider_of(headings).tenors:  # A central bank describes each series in some rows below its code.
-        first = next((at for at in range(first, len(head)) if any(map(_is_plainly_a_date, head[at][:2]))), first)
+    if not statement and _is_described_below(provider_of(headings), head[first:]):
+        first = next((at for at in range(first, len(head)) if any(map(_is_plainly_a_date, head[at][:3]))), first)
     if firms is not None:
         headings[0] = (
             firms[0] if field_of(firms[0]) == "date" else "" if squeeze(headings[0]) == "price" else headings[0]
@@ -173,6 +176,23 @@ def find_block(grid: Grid, header_row: int | None, is_remembered: Callable[[str]
     block = Block(grid, top + 1, headings, units, firms, columns, kept + 1, head[:top], footer, label_column)
     block.misshapen = _misshapen(block)
     return block
+
+
+def _is_described_below(provider: Provider, below: list[list[str]]) -> bool:
+    """Central banks, and vendors who head columns by codes, describe each in some rows under its code."""
+    is_worded = bool(below) and not any(is_number(cell) or is_date(cell) for cell in below[0])
+    return bool(provider.tenors or (provider.columns and is_worded))
+
+
+def _under_tenors(head: list[list[str]]) -> list[list[str]] | None:
+    """A row of bare numbers that starts with "years:" heads a curve. Returns the rows down to it, with its tenors."""
+    first = next((at for at, row in enumerate(head) if _is_plainly_a_date(row[0])), 0)
+    for at in reversed(range(first)):
+        label, *cells = head[at]
+        is_curve = sum(map(bool, cells)) > 2 and all(map(is_number, filter(None, cells)))
+        if is_curve and re.fullmatch(r"(?i)(?:(?:maturity|tenor|term)\W*(?:in )?)?years\W*", label):
+            return [*head[:at], ["Date", *(f"{cell}Y" if cell else "" for cell in cells)]]
+    return None
 
 
 def _described_series(head: list[list[str]]) -> list[list[str]] | None:
@@ -199,11 +219,14 @@ def _find_header(grid: Grid, head: list[list[str]], is_remembered: Callable[[str
         row = head[position]
         if not any(row):
             return 0
-        if provider_of(row).tenors and not any(map(_is_plainly_a_date, row)):
-            return 500
+        provider = provider_of(row)
+        if provider.tenors and not any(map(_is_plainly_a_date, row)):
+            # A list of the series, one a row, may come before the table.
+            return 400 if provider.tenor_of(row[0]) else 500
         fields = [field_of(cell) for cell in row]
         tenors = sum(bool(tenor_of(cell) or cds_tenor_of(cell)) for cell in row)
-        known = len(set(filter(None, fields))) + tenors / 2 + (0 if provider_of(row) is GENERAL else 2)
+        known = len(set(filter(None, fields))) + tenors / 2 + (0 if provider is GENERAL else 2)
+        known += len(provider.columns.keys() & row)
         below = [other for other in head[position + 1 : position + 6] if any(other)]
         if below and sum(map(bool, row)) < 2 <= min(sum(map(bool, other)) for other in below):
             return 0
@@ -232,16 +255,24 @@ def _find_header(grid: Grid, head: list[list[str]], is_remembered: Callable[[str
     if not scores[best]:
         raise NoTable(
             f"{grid.label}: no row of column names was found in the first {_SEARCHED_ROWS} rows. "
-            "Add one, such as firm,date,close, or give --header-row."
+            "Add one, such as firm,date,close, or give --header-row. If it is a statement, name two or more of its "
+            'lines, as with --column "LINE=long_term_debt".'
         )
     return best
 
 
-def _find_statement(grid: Grid, head: list[list[str]], header_row: int | None) -> tuple[int, int] | None:
+def _find_statement(
+    grid: Grid, head: list[list[str]], header_row: int | None, told: Mapping[str, str]
+) -> tuple[int, int] | None:
     """The row of periods and the column of items, if a statement runs down the page."""
     for position, column in enumerate(grid.columns[:4]):
-        lines = [field_of(clean_text(cell)) for cell in column[:_LONGEST_STATEMENT].to_pylist()]
-        if not _is_statement(lines, column):
+        labels = [clean_text(cell) for cell in column[:_LONGEST_STATEMENT].to_pylist()]
+        lines = [told.get(squeeze(label)) or field_of(label) for label in labels]
+        is_told = any(told.get(squeeze(label)) in _LINES for label in labels[1:] if label not in head[0])
+        has_periods = (
+            any(sum(map(bool, map(period_in, row[position + 1 :]))) for row in head[:12]) if is_told else False
+        )
+        if not (_is_statement(lines, column) or (has_periods and sum(line in _LINES for line in lines) > 1)):
             continue
         first_line = next(row for row, line in enumerate(lines) if line in _LINES or line == "shares")
         above = with_whole_dates(head)[:first_line]
@@ -285,6 +316,8 @@ def _is_statement(lines: list[str | None], column: pa.Array) -> bool:
         return True
     if lines.count("revenue") > 20:
         return False
+    if lines.count("total_debt") in (1, 2) and any(re.search(r"(?i)liabilities$", cell) for cell in cells):
+        return True
     figures = (_LINES | {"shares"}) & worded
     return bool(worded & (DEBT_LINES | INCOME_LINES | {"total_liabilities"})) and (
         len(figures) > 1 or ("revenue" in figures and not {"firm", "name", "sector"} & set(lines[:5]))

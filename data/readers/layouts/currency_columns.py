@@ -26,8 +26,8 @@ _FAR_FROM_PARITY = np.log(3)
 
 
 def currency_in(heading: str) -> str | None:
-    """EUR from "EUR" or "EUR BGN Curncy"."""
-    found = re.fullmatch(r"([A-Z]{3})(?:(?: \w{3,4})? CURNCY)?", heading.upper())
+    """EUR from "EUR", Refinitiv's "EUR=" or "EUR BGN Curncy"."""
+    found = re.fullmatch(r"([A-Z]{3})(?:(?: \w{3,4})? CURNCY|=)?", heading.upper())
     return found[1] if found and found[1] in CURRENCIES else None
 
 
@@ -57,7 +57,7 @@ def quoted_pairs(
         shown = {at: _is_per_dollar(code, values[at], days) for at, code in majors.items()}
         proven = set(shown.values()) - {None}
         for at, code in majors.items():
-            if shown[at] is None and len(proven) != 1 and "curncy" not in block.headings[at].lower():
+            if shown[at] is None and len(proven) != 1 and not _is_markets(block.headings[at]):
                 raise InputError(
                     f"{block.grid.label}: the column {code} could be dollars for one {code}, as Bloomberg quotes it, "
                     "or "
@@ -65,6 +65,29 @@ def quoted_pairs(
                 )
             is_per_home[at] = proven == {True} if shown[at] is None else bool(shown[at])
     return {at: (home, code) if is_per_home.get(at, usual) else (code, home) for at, code in codes.items()}
+
+
+def _is_markets(heading: str) -> bool:
+    return "curncy" in heading.lower() or heading.endswith("=")
+
+
+def market_pair(text: str) -> tuple[str, str] | None:
+    """Base and quote of one of Bloomberg's or Refinitiv's currencies, which are all against the dollar."""
+    code = currency_in(text) if _is_markets(text) else None
+    if code in (None, "USD"):
+        return None
+    return (str(code), "USD") if code in _ABOVE_A_DOLLAR else ("USD", str(code))
+
+
+def is_upside_down(base: str, quote: str, values: np.ndarray, days: np.ndarray) -> bool:
+    """Whether the values prove that "JPY/USD" means yen for a dollar, as it does to all but traders."""
+    rough, usable = _rough_per_dollar(), values[values > 0]
+    if base == "USD" and quote in _ABOVE_A_DOLLAR:
+        return _is_per_dollar(quote, values, days) is False
+    if base not in rough or quote not in rough or not len(usable):
+        return False
+    expected, found = np.log(rough[quote] / rough[base]), np.median(np.log(usable))
+    return bool(min(abs(expected), abs(found)) > _FAR_FROM_PARITY and expected * found < 0)
 
 
 def _is_per_dollar(code: str, values: np.ndarray, days: np.ndarray) -> bool | None:
@@ -75,7 +98,7 @@ def _is_per_dollar(code: str, values: np.ndarray, days: np.ndarray) -> bool | No
 
 
 def _home_currency(block: Block, codes: set[str], told: Corrections) -> str:
-    if any("curncy" in heading.lower() for heading in block.headings):
+    if any(map(_is_markets, block.headings)):
         return "USD"
     if told.currency:
         return told.currency.upper()

@@ -14,7 +14,7 @@ HIGHEST_YIELD = 30
 _USUAL_YIELD = 10
 _OF_RATES = re.compile(
     r"(?i)(?<!high )(?<!dividend )yield|interest rate|\brates?\b|libor|euribor|\bsofr\b|\bestr\b|\bsonia\b|"
-    r"treasury|\bbunds?\b|"
+    r"treasury|\bbunds?\b|\b(?:dff|effr|fedfunds|dprime)\b|yt=rr|"
     r"\bgilts?\b|\bswaps?\b|curve|\bzero\b|rendite|zins|\btaux\b|收益率|\^(?:tnx|tyx|fvx|irx)"
 )
 Headings = Mapping[int, str]
@@ -62,6 +62,8 @@ def why_not_prices(block: Block, headings: Headings) -> str | None:
     if all(map(tenor_named_in, names)) or all(
         re.match(r"[A-Z]{2,}\d+[A-Z]*$", name) and len(name) > 6 for name in names
     ):
+        return "they are headed like series of rates"
+    if any(re.fullmatch(r"(?=\w{6})[A-Z]+\d+[A-Z]\w+|[A-Z]+\d+\w* Index", name) for name in names):
         return "they are headed like series of rates"
     if (
         len(names) > 1

@@ -26,6 +26,10 @@ class Provider:
     date_order: str | None = None
     shares_only: str | None = None
     """The values of the field `series` that are ordinary shares. Other rows are set aside."""
+    only: tuple[str, str] | None = None
+    """A heading, and the value under it of the rows that are the group's own statements."""
+    year_to_date: bool = False
+    """Its income statements run from 1 January."""
     signed_prices: bool = False
     """A negative price stands for the midpoint of bid and ask."""
     tenors: str | None = None
@@ -113,8 +117,10 @@ PROVIDERS = (
             "total_cur_assets": "current_assets",
             "money_cap": "cash",
             "total_share": "shares",
+            "operate_profit": "ebit",
             "n_income": "net_income",
         },
+        year_to_date=True,
     ),
     Provider(
         "CSMAR",
@@ -128,6 +134,31 @@ PROVIDERS = (
             "Dsmvtll": "market_cap",
         },
         scales={"dsmvtll": "thousands"},
+    ),
+    Provider(
+        "CSMAR's statements",
+        "The consolidated statement is used, and not the parent's. Opening balances of 1 January are set aside.",
+        ("stkcd", "accper"),
+        columns={
+            "Stkcd": "firm",
+            "Accper": "date",
+            "A001101000": "cash",
+            "A001111000": "receivables",
+            "A001100000": "current_assets",
+            "A001000000": "total_assets",
+            "A002101000": "short_term_debt",
+            "A002108000": "payables",
+            "A002125000": "current_portion",
+            "A002100000": "current_liabilities",
+            "A002201000": "long_term_debt",
+            "A002203000": "bonds_payable",
+            "A002000000": "total_liabilities",
+            "A003105000": "retained_earnings",
+            "B001101000": "revenue",
+            "B002000000": "net_income",
+        },
+        only=("Typrep", "A"),
+        year_to_date=True,
     ),
     _yields(
         "Federal Reserve H.15",
@@ -150,7 +181,16 @@ PROVIDERS = (
         "Bank of England",
         "Nominal par yields at 5, 10 and 20 years.",
         "GBP",
-        "iud(?P<letter>[sml])npy",
+        ".*iud(?P<letter>[sml])npy",
+        s=5,
+        m=10,
+        l=20,
+    ),
+    _yields(
+        "Bank of England zero curve",
+        "Nominal zero-coupon yields at 5, 10 and 20 years.",
+        "GBP",
+        ".*iud(?P<letter>[sml])nzc",
         s=5,
         m=10,
         l=20,

@@ -41,6 +41,8 @@ class Records:
     """How messages name each record, where it is not a row."""
     sources: Sequence[Source] = ()
     """Every column or line, those that lost their field to a better heading included."""
+    instruments: Sequence[tuple[str, Source]] = ()
+    """A statement's lines for single loans and issues, each with the debt that its section makes it part of."""
 
 
 def constant(text: str, length: int, origin: str) -> Source:
@@ -56,8 +58,9 @@ def plain_ticker(text: str) -> str:
 
 
 def cds_issuer(text: str) -> str:
-    """F from Bloomberg's "F CDS USD SR 5Y D14 Corp", or from "F 5Y CDS"."""
-    found = re.match(r"(?i)(.+?)[ _]+(?:\d+ ?y\w*[ _]+)?cds(?![a-z])", text)
+    """F from Bloomberg's "F CDS USD SR 5Y D14 Corp", "F 5Y CDS" or "F_5Y"."""
+    terms = r"(?:(?:snr|sub)[ _]+(?:[cmx][rm]\d*[ _]+)?)?(?:\d+ ?y\w*[ _-]+)?"
+    found = re.match(rf"(?i)(.+?)[ _]+(?:{terms}cds(?![a-z])|\d\d?y$|6m$)", text)
     return found[1] if found else plain_ticker(text)
 
 

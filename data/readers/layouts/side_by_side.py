@@ -13,7 +13,7 @@ def split_blocks(block: Block) -> list[Block]:
     """One block for each column of dates that has values of its own; for any other table, the table."""
     if block.label_column is not None or block.firms is not None:
         return [block]
-    block = _named_over_dates(block)
+    block = _with_dates_headed(_named_over_dates(block))
     # pandas saves a repeated heading as "Date.1".
     plain = [re.sub(r"(?<=[^\W\d])\.\d+$", "", heading) for heading in block.headings]
     dated = [at for at, heading in enumerate(plain) if field_of(heading) == "date" or not heading]
@@ -40,6 +40,24 @@ def split_blocks(block: Block) -> list[Block]:
         )
         blocks.append(part.without_blank_rows(len(shared)))
     return blocks
+
+
+def _with_dates_headed(block: Block) -> Block:
+    """Head as "Date" the columns that each start a table: "Date2", "Date KVL", or any dates after an empty column."""
+    headings = block.headings
+    dated = [at for at in range(len(headings) - 1) if headings[at] and headings[at + 1] and block.holds_dates(at)]
+    if len(dated) < 2:
+        return block
+    stems = {squeeze(headings[at]).replace(squeeze(headings[at + 1]), "").rstrip("0123456789") for at in dated}
+    are_alike = len(stems) == 1 and all(block.mostly(at + 1, is_number) for at in dated)
+    are_apart = all(not headings[at - 1] and not block.sample(at - 1, 1) for at in dated[1:]) and all(
+        field_of(headings[at]) in (None, "date") for at in dated
+    )
+    if len({squeeze(headings[at]) for at in dated}) == 1 and field_of(headings[dated[0]]):
+        return block
+    if not (are_alike or are_apart):
+        return block
+    return replace(block, headings=["Date" if at in dated else heading for at, heading in enumerate(headings)])
 
 
 def _named_over_dates(block: Block) -> Block:

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from brinkwatch.data.readers.cells.debt_lines import is_instrument
 from brinkwatch.data.readers.cells.headings import INCOME_LINES, STATEMENT_LINES, field_of
 from brinkwatch.data.readers.cells.numbers import is_number
 from brinkwatch.data.readers.cells.period_headings import months_in, period_in
@@ -15,8 +16,11 @@ from brinkwatch.data.readers.layouts.records import Records, Source, assign, con
 from brinkwatch.errors import InputError
 
 _SECTIONS = {
-    "current": r"current liabilities|creditors.*within one year",
-    "non-current": r"(?:non.?current|long.?term) liabilities|creditors.*more than one year",
+    "current": r"current liabilities|creditors.*within one year|kurzfristige (?:schulden|verbindl)|passifs? courants?|"
+    r"pasivos? corrientes?",
+    "non-current": r"(?:non.?current|long.?term) liabilities|creditors.*more than one year|"
+    r"langfristige (?:schulden|verbindl)|passifs? non.courants?|pasivos? no corrientes?",
+    "unsorted": r"liabilities\b",
 }
 _IN_SECTION: dict[tuple[str, str | None], str] = {
     ("current", "total_debt"): "short_term_debt",
@@ -55,7 +59,7 @@ def transpose_statement(block: Block, label_column: int, corrections: Correction
         if field_of(above[label_column]) in ("published", "fiscal_period", "period_start", "months"):
             values[above[label_column], "", 0] = {"": [above[at] for at in across]}
     block.title += _rows_of_units(lines, label_column, across)
-    labels, placed = _placed_by_section(
+    labels, placed, parts = _placed_by_section(
         lines[label_column], [any(lines[at][row] for at in across) for row in range(len(block.rows))]
     )
     for row, label in enumerate(labels):
@@ -87,13 +91,23 @@ def transpose_statement(block: Block, label_column: int, corrections: Correction
     block.title.append(block.headings[: label_column + 1])
     block.title.append([block.headings[at].removeprefix(date) for at, date in periods.items()])
     rows = np.full(len(headings), block.header_row)
-    return Records(fields, rows, unused=unused, labels=[f"column {name}" for name in headings], sources=sources)
+    instruments = [
+        (parts[source.heading], source)
+        for source in sources
+        if source.heading in parts and source.heading in unused and source.heading not in corrections.columns
+    ]
+    places = [f"column {name}" for name in headings]
+    return Records(fields, rows, unused=unused, labels=places, sources=sources, instruments=instruments)
 
 
-def _placed_by_section(labels: list[str], has_figures: list[bool]) -> tuple[list[str], dict[str, str]]:
-    """Borrowings may stand under current liabilities and again below. Returns labels that differ, and their fields."""
-    renamed, placed, section = [], {}, None
-    for label, is_line in zip(labels, has_figures, strict=True):
+def _placed_by_section(labels: list[str], has_figures: list[bool]) -> tuple[list[str], dict[str, str], dict[str, str]]:
+    """Borrowings may stand under current liabilities and again below.
+
+    Returns labels that differ, their fields, and the debt that each single loan or issue is part of.
+    """
+    renamed, placed, parts, section = [], {}, {}, None
+    closed = _sections_by_subtotal(labels)
+    for row, (label, is_line) in enumerate(zip(labels, has_figures, strict=True)):
         name = field_of(label)
         if label and not is_line:
             section = next(
@@ -103,16 +117,32 @@ def _placed_by_section(labels: list[str], has_figures: list[bool]) -> tuple[list
             section = "non-current"
         elif name == "total_liabilities" or re.match("(?i)total non.?current liab", label):
             section = None
-        elif section and (section, name) in _IN_SECTION and not label.lower().startswith("total"):
-            label = f"{label} ({section})"
-            placed[label] = _IN_SECTION[section, name]
+        elif section and name is None and is_instrument(label):
+            label = f"{label} ({section})" if labels.count(label) > 1 else label
+            parts[label] = _IN_SECTION.get((section, "total_debt"), "total_debt")
+        elif (side := closed.get(row, section or ""), name) in _IN_SECTION and not label.lower().startswith("total"):
+            label = f"{label} ({side})"
+            placed[label] = _IN_SECTION[side, name]
         renamed.append(label)
     # Beside a line that says it is short-term debt, a bare one under current liabilities is the current portion.
     others = {field_of(label) for label in renamed if label not in placed}
     if others & {"short_term_debt", "commercial_paper"} and "current_portion" not in others:
         placed = {label: "current_portion" if name == "short_term_debt" else name for label, name in placed.items()}
     placed = {label: name for label, name in placed.items() if name not in others}
-    return renamed, placed
+    return renamed, placed, parts
+
+
+def _sections_by_subtotal(labels: list[str]) -> dict[int, str]:
+    """With no headings over its sections, each of two lines of one name belongs to the subtotal below it."""
+    subtotals = {
+        row: side
+        for row, label in enumerate(labels)
+        for side in ("current", "non-current")
+        if re.match(f"(?i)total (?:{_SECTIONS[side]})", label)
+    }
+    twice = [row for row, label in enumerate(labels) if field_of(label) == "total_debt" and labels.count(label) == 2]
+    sides = {row: next((side for below, side in subtotals.items() if below > row), "") for row in twice}
+    return sides if set(sides.values()) == {"current", "non-current"} else {}
 
 
 def _spans_over(block: Block, across: list[int]) -> list[str]:

@@ -16,6 +16,7 @@ from brinkwatch.data.readers.formats.grid import text_array
 from brinkwatch.data.readers.layouts.block import Block, NoTable
 from brinkwatch.data.readers.layouts.currency_columns import currency_in, quoted_pairs
 from brinkwatch.data.readers.layouts.curve_columns import cds_tenors, described_tenors, why_not_prices
+from brinkwatch.data.readers.layouts.price_columns import ask_if_one_firm, refuse_other_series
 from brinkwatch.data.readers.layouts.records import Records, Source, assign, constant, is_written_date, plain_ticker
 from brinkwatch.errors import InputError
 
@@ -92,9 +93,11 @@ def unfold(block: Block, long: Records, corrections: Corrections) -> Records | N
             return stacked("cds", "spread", dated, identity or {"firm": first})
         rated = block.mostly(next(iter(dated)), lambda cell: notch_of(cell) is not None)
         if not (rated or kind == "prices" or re.search("price|clos", block.context, re.IGNORECASE)):
-            raise Question(
-                f"{block.grid.label} has dates across the top, but does not say of what.", "kind", ["prices"]
+            cause = (
+                f"{block.grid.label} has dates across the top, but does not say of what. If it is a statement, name "
+                'two or more of its lines, as with --column "LINE=long_term_debt". It may also be share prices.'
             )
+            raise Question(cause, "kind", ["prices"])
         return stacked(*(("ratings", "rating") if rated else ("prices", "close")), dated, identity or {"firm": first})
     if fields.keys() & {"tenor", "maturity"} and fields.keys() <= {"tenor", "maturity", "date", "currency"}:
         issuers = {
@@ -107,6 +110,12 @@ def unfold(block: Block, long: Records, corrections: Corrections) -> Records | N
         if len(issuers) > 1 and kind is None:
             cause = f"{block.grid.label} runs by tenor, and could hold issuers' or grades' yields, or CDS spreads."
             raise Question(cause, "kind", ["bonds", "cds"])
+    by_grade = {at: {"tenor": repr(years)} for at, heading in others.items() if (years := tenor_of(heading))}
+    if len(by_grade) > 1 and fields.keys() <= {"rating", "date", "currency"} and "rating" in fields:
+        if kind != "bonds":
+            cause = f"{block.grid.label} runs by grade and tenor, and could hold the grades' yields."
+            raise Question(cause, "kind", ["bonds"])
+        return stacked("rates", "rate", by_grade, identity | {"firm": fields["rating"]})
     if "date" not in fields or not others:
         return None
 
@@ -134,6 +143,10 @@ def unfold(block: Block, long: Records, corrections: Corrections) -> Records | N
         )
     unknown = sum(field_of(heading) is None and at not in tenors for at, heading in others.items())
     if tenors and kind in (None, "rates", "bonds") and len(tenors) >= unknown and "close" not in fields:
+        if re.search(r"(?i)\b(?:forward|fwds?)\b", f"{block.grid.sheet} {block.title_text}") and not re.search(
+            r"(?i)\b(?:spot|zero|par)\b", f"{block.grid.sheet} {block.title_text}"
+        ):
+            raise NoTable(f"{block.grid.label} holds forward rates. Import the spot or par curve.")
         return stacked("rates", "rate", tenors, identity)
     if not _is_a_column_a_series(block, others, fields, corrections):
         return None
@@ -160,6 +173,7 @@ def unfold(block: Block, long: Records, corrections: Corrections) -> Records | N
         return None
     if kind not in (None, "prices") or not numeric:
         return None
+    refuse_other_series(block, {at: others[at] for at in numeric}, corrections)
     like_tickers = all(re.fullmatch(r"[A-Z0-9][A-Z0-9.&^ -]{0,11}", key["firm"]) for key in numeric.values())
     names = ", ".join(repr(others[at]) for at in list(numeric)[:3])
     if kind is None and (doubt := why_not_prices(block, {at: others[at] for at in numeric})):
@@ -168,6 +182,8 @@ def unfold(block: Block, long: Records, corrections: Corrections) -> Records | N
             raise Question(cause, "kind", ["rates", "prices"])
         raise InputError(f"{cause} Head yields by their tenors, such as 10Y. If they are prices, give --kind prices.")
     is_doubtful = not like_tickers or squeeze(date_heading or "") == "observationdate"
+    if kind is None and not like_tickers:
+        ask_if_one_firm(block, {at: others[at] for at in numeric}, corrections)
     if kind is None and is_doubtful and not re.search("price|clos", block.context, re.IGNORECASE):
         raise Question(
             f"{block.grid.label}: the columns {names} could be firms' share prices, or something else. "

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.data.readers.cells.headings import STATEMENT_LINES, field_of, squeeze
+from brinkwatch.data.readers.layouts.records import Source
 from brinkwatch.data.readers.tables.values import Columns, Converter
 from brinkwatch.data.schema import Doubt
 
@@ -13,7 +14,11 @@ from brinkwatch.data.schema import Doubt
 _WHOLE_SHORT_DEBT = (
     "total|currentdebt|debtcurrent|debtincurrent|^dlc|^bs|(?:debt|and|including)current(?:portion|maturities)"
 )
-_LIKE_DEBT = re.compile(r"debts?\b|borrowing|\bloans?\b|notes payable|(?:convertible|senior) notes|overdraft", re.I)
+_LIKE_DEBT = re.compile(
+    r"debts?\b|borrowing|\bloans?\b|notes payable|(?:convertible|senior) notes|overdraft|"
+    r"lines? of credit|credit facilit|debentures",
+    re.I,
+)
 _NOT_OWED = re.compile(
     r"total|^net|ratio|[/%]|securit|receivable|doubtful|\bbad\b|cost|interest|\bto\b|repay|issu|proceeds|growth", re.I
 )
@@ -34,14 +39,19 @@ def read_balance_sheets(cells: Converter) -> Columns:
     columns = {name: cells.amount(name, needed=name in _DEBTS or len(lines) == 1) for name in lines}
     if "cash_and_investments" in columns:
         columns["cash"] = columns.pop("cash_and_investments") - np.nan_to_num(columns.get("short_term_investments", 0))
+    _turn_signs(cells, columns)
+    ceiling = columns.get("short_debt_and_leases")
     _take_leases_out(columns)
     if (bonds := columns.pop("bonds_payable", None)) is not None:
         _add_bonds(cells, columns, bonds)
     _add_parts(cells, columns)
+    if ceiling is not None:  # That subtotal holds every part.
+        columns["short_term_debt"] = np.where(columns["short_term_debt"] > ceiling, ceiling, columns["short_term_debt"])
+    added = _add_instruments(cells, columns)
     _check_against_total(cells, columns)
     for name in (name for name in _DEBTS if name in columns):
         cells.set_aside(columns[name] < 0, f"{name} is negative", name if name in cells.fields else None)
-    _note_uncounted_debt(cells)
+    _note_uncounted_debt(cells, added)
     for name in ("current_liabilities", "total_liabilities", "payables", "total_debt", "lease_liabilities"):
         if name in columns and (wrong := np.flatnonzero((columns[name] < 0) & cells.kept)).size:
             place = cells.place(wrong[0], name if name in cells.fields else None)
@@ -93,11 +103,60 @@ def _add_bonds(cells: Converter, columns: Columns, bonds: np.ndarray) -> None:
     source, heading = cells.fields.get("long_term_debt"), cells.fields["bonds_payable"].heading
     if source is None:
         columns["long_term_debt"] = columns.get("long_term_debt", bonds)
-    elif re.search("(?i)借款|loans|^lt_borr$", source.heading):
+    elif re.search("(?i)借款|loans|^lt_borr$|^a002201000$", source.heading):
         columns["long_term_debt"] = _sum(columns["long_term_debt"], bonds)
         cells.reading.notes.append(f"{heading} is added to the long-term debt.")
     else:
         cells.reading.notes.append(f"Not counted as debt: {heading}. If that is owed besides {source.heading}, add it.")
+
+
+def _turn_signs(cells: Converter, columns: Columns) -> None:
+    """British statements deduct liabilities from assets, and so print them all in brackets."""
+    owed = [name for name in columns if re.search("debt|liabilities|lease|payable|portion|paper", name)]
+    subtotals = [columns[name] for name in ("total_liabilities", "current_liabilities") if name in columns]
+    if any((values < 0).any() for values in subtotals) and not any((columns[name] > 0).any() for name in owed):
+        columns.update({name: 0.0 - columns[name] for name in owed})
+        cells.explain("Signs", "liabilities are shown as deductions, and stored as positive")
+
+
+def _lists_its_parts(cells: Converter, whole: Source, part: Source) -> bool:
+    total, extra = cells.peek(whole), np.nan_to_num(cells.peek(part))
+    for rival in cells.rivals("short_term_debt"):
+        borrowings = np.nan_to_num(cells.peek(rival))
+        listed = borrowings + extra  # Leases may be a third part.
+        if borrowings.any() and extra.any() and ((listed <= total * (1 + _ROUNDING)) & (listed >= total / 2)).all():
+            return True
+    return False
+
+
+def _add_instruments(cells: Converter, columns: Columns) -> list[str]:
+    """Add the loans and issues that a company lists one by one, unless a total shows them to be counted already."""
+    added = []
+    blank = np.full(len(cells.kept), np.nan)
+    if "total_debt" in columns:
+        return []
+    for debt in (*_DEBTS, "total_debt"):
+        sources = [source for side, source in cells.records.instruments if side == debt]
+        if not sources or (debt == "total_debt" and columns.keys() & _DEBTS):
+            continue
+        amounts = []
+        for number, source in enumerate(sources, start=1):
+            cells.fields[name := f"{debt}_part_{number}"] = source
+            amounts.append(np.abs(cells.amount(name, needed=False)))
+        line, extra = columns.get(debt, blank), _sum(*amounts)
+        liabilities, current = columns.get("total_liabilities", blank), columns.get("current_liabilities", blank)
+        room = current if debt == "short_term_debt" else liabilities - np.nan_to_num(current)
+        is_subtotal = debt in cells.fields and "total" in cells.fields[debt].heading.lower()
+        is_repeated = (_agree(extra, line) & (line > 0)).any() or (_sum(line, extra) > room * (1 + _ROUNDING)).any()
+        if is_subtotal or is_repeated:
+            for number in range(1, len(sources) + 1):
+                del cells.reading.columns[f"{debt}_part_{number}"]
+            continue
+        columns[debt] = _sum(line, extra)
+        added += [source.heading for source in sources]
+    if added:
+        cells.reading.notes.append(f"Added to the debt: {'; '.join(added)}.")
+    return added
 
 
 def _add_parts(cells: Converter, columns: Columns) -> None:
@@ -115,6 +174,8 @@ def _add_parts(cells: Converter, columns: Columns) -> None:
         if short is None:
             columns["short_term_debt"] = extra
             continue
+        # Under Bloomberg's "ST Debt" stand its parts: the borrowings, and this.
+        is_whole = is_whole or (source is not None and _lists_its_parts(cells, source, cells.fields[part]))
         is_apart = not is_whole and (part == "current_portion" or not source)
         if "total_debt" in columns and "long_term_debt" in columns:
             counted, total = _sum(short, columns["long_term_debt"]), columns["total_debt"]
@@ -149,9 +210,9 @@ def _check_against_total(cells: Converter, columns: Columns) -> None:
         )
 
 
-def _note_uncounted_debt(cells: Converter) -> None:
+def _note_uncounted_debt(cells: Converter, added: list[str]) -> None:
     """Among a statement's dozens of unused lines, one that is debt would go unseen."""
-    unknown = [heading for heading in cells.records.unused if field_of(heading) is None]
+    unknown = [heading for heading in cells.records.unused if field_of(heading) is None and heading not in added]
     owed = [heading for heading in unknown if _LIKE_DEBT.search(heading) and not _NOT_OWED.search(heading)]
     for name in (name for name in _DEBTS if name in cells.fields):
         used = cells.fields[name]

@@ -14,16 +14,25 @@ from brinkwatch.data.readers.tables.values import Columns, Converter
 # Quotes of names in distress pass 100% a year.
 _WIDEST_SPREAD = 10.0
 _LONGEST_LOAN_YEARS = 100
-_SURVIVED = r"^(?:0(?:[.,]0+)?|no?|nein|non|false|f|alive|active|performing|solvent|healthy|)$"
+_SURVIVED = (
+    r"^(?:0(?:[.,]0+)?|no?|nein|non|false|f|alive|active|performing|solvent|healthy|"
+    r"survived|none|#?n/?a|nan|null|[-–.]+|)$"
+)
 
 
 def read_cds(cells: Converter, firms: pd.Series, dates: np.ndarray) -> Columns:
     cells.set_aside(
         cells.matches("seniority", r"sub|jr|junior|pref|secdom|lac"), "not on senior unsecured debt", "seniority"
     )
-    tenor = cells.tenors()
+    cells.set_aside(cells.matches("firm", r"\bcds\b.*\bsub\b|\bsub\b.*\bcds\b"), "not on senior unsecured debt", "firm")
+    tenor = _cds_tenors(cells, dates)
     cells.set_aside((tenor <= 0) | (tenor > 50), "tenor is not between 0 and 50 years", "tenor", fault=True)
-    (spread,) = cells.fractions("spread")
+    if "ask" in cells.fields:
+        bid, ask = cells.fractions("spread", "ask")
+        spread = np.round((bid + ask) / 2, 12)
+        cells.reading.notes.append("The spread is the middle of bid and ask.")
+    else:
+        (spread,) = cells.fractions("spread")
     cells.set_aside(spread <= 0, "spread is zero or negative", "spread")
     cells.set_aside(spread > _WIDEST_SPREAD, "spread is over 100,000 bp", "spread", fault=True)
     cells.kept_one_of(pd.DataFrame({"firm": firms, "date": dates, "tenor": tenor}), "currency", "contract")
@@ -34,9 +43,35 @@ def read_cds(cells: Converter, firms: pd.Series, dates: np.ndarray) -> Columns:
     return columns
 
 
+def _cds_tenors(cells: Converter, dates: np.ndarray) -> np.ndarray:
+    """Years, from years, months or each contract's maturity date."""
+    if cells.matches("tenor", r"\d[-/. ]\w+[-/. ]\d|^\d{8}$").mean() > 0.5:
+        years = (cells.dates("tenor") - dates) / np.timedelta64(1, "D") / 365.25
+        # Contracts roll twice a year, so a standard tenor ends up to a quarter before or after its anniversary.
+        return np.where((years > 0.73) & (np.abs(years - years.round()) < 0.28), years.round(), years.round(2))
+    tenor = cells.tenors()
+    known = tenor[np.isfinite(tenor)]
+    if (known > 50).any() and (known % 3 == 0).all():
+        cells.explain("Units", "tenors in months (by their size)")
+        return tenor / 12
+    return tenor
+
+
+def _are_subtotals(cells: Converter, exposure: np.ndarray) -> np.ndarray:
+    """Rows such as "Retail total" that add up the loans above them. Total SA does not."""
+    named = cells.matches("firm", r"\b(?:sub-?)?totals?\b|summe\b|\bgesamt|合计|小计")
+    loans = np.where(~cells.kept, 0.0, np.nan_to_num(exposure))
+    for at in np.flatnonzero(named):
+        named[at] = np.isclose(np.cumsum(loans[:at][::-1]), exposure[at], rtol=1e-3).any()
+        if named[at]:
+            loans[at] = 0.0
+    return named
+
+
 def read_positions(cells: Converter, dates: np.ndarray | None) -> Columns:
     columns: Columns = {"exposure": cells.amount("exposure")}
     cells.set_aside(columns["exposure"] < 0, "exposure is negative (a hedge or a short position)", "exposure")
+    cells.set_aside(_are_subtotals(cells, columns["exposure"]), "a total or a note", "firm")
     source = cells.fields["exposure"]
     if named := find_currency(f"{source.heading} {source.unit}".replace("_", " ").upper()):
         # "EAD (USD m)" beside a column of currencies has been converted already.

@@ -23,16 +23,42 @@ def read_income(cells: Converter, firms: pd.Series, dates: np.ndarray) -> Column
         if (columns[name] < 0).sum() > (columns[name] > 0).sum():
             columns[name] = 0.0 - columns[name]
             cells.explain("Signs", f"{name.replace('_', ' ')} is shown as an outflow, and stored as a positive cost")
-    months, why = _stated_months(cells, dates) or _months_between(cells, firms, dates)
-    seem_quarters = not (cells.corrections.months or "months" in cells.fields) and np.all(months[cells.kept] == 3)
-    running = _year_to_date(firms, dates, columns["revenue"]) if seem_quarters and "revenue" in columns else None
-    if running is not None:
-        months, why = running, "revenue builds up through each year, so the figures are for the year to date"
+    months, why = _months(cells, firms, dates, columns.get("revenue", np.full(len(dates), np.nan)))
     wrong = (months < 1) | (months > _LONGEST_MONTHS)
     cells.set_aside(wrong, f"the period is not 1 to {_LONGEST_MONTHS} months long", fault=True)
     lengths = " or ".join(f"{length:g}" for length in np.unique(months[cells.kept & np.isfinite(months)]))
     cells.explain("Periods", f"{lengths} months ({why})")
     return columns | {"months": months}
+
+
+def _months(cells: Converter, firms: pd.Series, dates: np.ndarray, revenue: np.ndarray) -> tuple[np.ndarray, str]:
+    stated = _stated_months(cells, dates)
+    if stated and (cells.corrections.months or cells.fields.keys() & {"months", "period_start"}):
+        return stated
+    headings = " ".join(source.heading for name, source in cells.fields.items() if name in INCOME_LINES)
+    words = f"{headings} {cells.block.context}".replace("_", " ")
+    is_chinese = re.search("营业|净利润", headings) and not re.search("单季|(?i:ttm)", words)
+    calendar = pd.DatetimeIndex(dates).month.to_numpy(float)
+    if cells.block.provider.year_to_date or (is_chinese and not _is_level(firms, dates, revenue)):
+        return calendar, "from 1 January, as Chinese statements run"
+    if re.search(r"(?i)\bytd\b|year.to.date|cumulative", words):
+        running = _year_to_date(firms, dates, revenue, step=3, fewest=1)
+        if running is None:
+            return calendar, "for the year to date, taken to begin on 1 January"
+        return running, "for the year to date, which begins where revenue shows"
+    months, why = stated or _months_between(cells, firms, dates)
+    for step in (3,) if stated else (3, 6):
+        if np.all(months[cells.kept] == step) and (running := _year_to_date(firms, dates, revenue, step)) is not None:
+            return running, "revenue builds up through each year, so the figures are for the year to date"
+    return months, why
+
+
+def _is_level(firms: pd.Series, dates: np.ndarray, revenue: np.ndarray) -> bool:
+    """Whether revenue is nearer to the same in each period than to a running total of the calendar year."""
+    rows = pd.DataFrame({"firm": firms, "date": dates, "size": np.log(np.where(revenue > 0, revenue, np.nan))})
+    rows = rows.assign(monthly=rows["size"] - np.log(rows["date"].dt.month)).sort_values("date")
+    steps = rows.groupby("firm")[["size", "monthly"]].diff().abs().sum()
+    return bool(steps["size"] <= steps["monthly"] and rows["date"].nunique() > 1)
 
 
 def _by_cell(cells: Converter, name: str) -> np.ndarray:
@@ -63,6 +89,7 @@ def _stated_months(cells: Converter, dates: np.ndarray) -> tuple[np.ndarray, str
             return worded, f"from {source.heading}"
     grid = cells.block.grid
     for text, origin in (
+        (fields["revenue"].heading if "revenue" in fields else "", "the heading"),
         (cells.block.title_text, "the title"),
         (grid.sheet or "", "the sheet's name"),
         (grid.file.rpartition("/")[2], "the file's name"),
@@ -88,19 +115,22 @@ def _months_between(cells: Converter, firms: pd.Series, dates: np.ndarray) -> tu
     raise Question(cause, "months", ["12", "3", "6"])
 
 
-def _year_to_date(firms: pd.Series, dates: np.ndarray, revenue: np.ndarray) -> np.ndarray | None:
-    """Months since each year began, if revenue runs 1, 2, 3, 4 through the quarters as cumulative figures do."""
+def _year_to_date(
+    firms: pd.Series, dates: np.ndarray, revenue: np.ndarray, step: int, fewest: int = 3
+) -> np.ndarray | None:
+    """Months since each year began, if revenue runs 1, 2, 3, 4 through periods of `step` months."""
+    count = 12 // step
     rows = pd.DataFrame({"firm": firms, "date": dates, "size": np.log(np.where(revenue > 0, revenue, np.nan))})
     rows = rows.sort_values(["firm", "date"])
-    quarter = ((rows["date"] - pd.Timedelta(days=15)).dt.month - 1) // 3
+    quarter = ((rows["date"] - pd.Timedelta(days=15)).dt.month - 1) // step
     steps = rows.groupby("firm")["size"].diff()
-    if steps.count() < 3 or steps.abs().median() < 0.2:
+    if steps.count() < fewest or steps.abs().median() < 0.2:
         return None
     # For each quarter in which a firm's year may begin: how far its steps are from those of a running total.
-    elapsed = pd.DataFrame({first: (quarter - first) % 4 + 1 for first in range(4)})
+    elapsed = pd.DataFrame({first: (quarter - first) % count + 1 for first in range(count)})
     misses = np.log(elapsed).groupby(rows["firm"]).diff().sub(steps, axis=0).abs()
     first = rows["firm"].map(misses.groupby(rows["firm"]).sum().idxmin(axis=1)).to_numpy(int)
     at = np.arange(len(rows))
     if np.nanmean(misses.to_numpy()[at, first]) > 0.25 * steps.abs().mean():
         return None
-    return pd.Series(3.0 * elapsed.to_numpy()[at, first], rows.index).sort_index().to_numpy()
+    return pd.Series(float(step) * elapsed.to_numpy()[at, first], rows.index).sort_index().to_numpy()

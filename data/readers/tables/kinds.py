@@ -20,8 +20,9 @@ from brinkwatch.data.readers.cells.units import scales_in
 from brinkwatch.data.readers.corrections import Corrections, Question
 from brinkwatch.data.readers.formats.grid import clean_text, distinct, text_array
 from brinkwatch.data.readers.layouts.block import Block, NoTable
+from brinkwatch.data.readers.layouts.currency_columns import market_pair
 from brinkwatch.data.readers.layouts.curve_columns import are_small
-from brinkwatch.data.readers.layouts.records import Records, Source, constant, plain_ticker
+from brinkwatch.data.readers.layouts.records import Records, Source, cds_issuer, constant, plain_ticker
 from brinkwatch.data.readers.reading import Known
 from brinkwatch.data.readers.tables.loan_fields import loan_fields
 from brinkwatch.data.schema import TABLES
@@ -74,6 +75,11 @@ def find_kinds(block: Block, records: Records, corrections: Corrections) -> list
     if marked := [name for name in TABLES if name not in _WEIGHED and has & _own_columns(name)]:
         return marked
     kinds = _main_kinds(block, records, corrections)
+    if "default_date" in has and "date" not in has and not (corrections.as_of or _title_date(block)):
+        # The rating and the debt in a list of defaults have no day of their own.
+        kinds = [kind for kind in kinds if "date" not in TABLES[kind].required]
+    if kinds == ["ratings"] and {"firm", "tenor", "spread"} <= has and not has & {"bond", "yield"}:
+        kinds.append("cds")
     if has & INCOME_LINES and (not kinds or "balance_sheets" in kinds or (kinds == ["firms"] and "date" in has)):
         kinds.append("income_statements")
     if "spread" in has and "cds" in squeeze(records.fields["spread"].heading) and kinds and "cds" not in kinds:
@@ -217,7 +223,8 @@ def _lists_defaults(block: Block, records: Records) -> bool:
     if firms is None or not fields.keys() & {"date", "published"}:
         return False
     if "defaulted" in fields:
-        return len(distinct(fields["defaulted"].cells)[0]) <= 4
+        flags = distinct(fields["defaulted"].cells)[0]
+        return len(flags) <= 4 and not any(re.search(r"[.,]\d*[1-9]|%", flag) for flag in flags)
     words = f"{block.context} {' '.join(block.headings)}"
     is_rare = len(records.rows) <= 2 * len(distinct(firms.cells)[0])
     is_named = re.search(_OF_DEFAULTS, words) or set(map(squeeze, filter(None, block.headings))) == set(
@@ -296,7 +303,7 @@ def _cds_tenors(block: Block, fields: dict[str, Source], corrections: Correction
     texts, codes = distinct(fields["firm"].cells)
     heading = fields["spread"].heading
     usual = corrections.tenor or tenor_named_in(heading) or cds_tenor_of(heading) or tenor_named_in(block.context)
-    tenors = [(tenor_named_in(text) if "cds" in text.lower() else None) or usual for text in texts]
+    tenors = [(tenor_named_in(text) if cds_issuer(text) != plain_ticker(text) else None) or usual for text in texts]
     if not all(tenors):
         raise Question(f"{block.grid.label} does not say which tenor its spreads are for.", "tenor", example="5Y")
     return Source(
@@ -343,8 +350,10 @@ def _pair(block: Block, records: Records, corrections: Corrections) -> tuple[str
             raise InputError(f"--pair cannot be {corrections.pair!r}. Write it as EUR/USD, for dollars per euro.")
         return pair
     if "firm" in records.fields:
-        pairs = [find_pair(name) for name in distinct(records.fields["firm"].cells)[0] if name]
+        pairs = [find_pair(name) or market_pair(name) for name in distinct(records.fields["firm"].cells)[0] if name]
         return pairs[0] if pairs and all(pairs) else None
+    if titled := next(filter(None, (market_pair(cell) for row in block.title for cell in row)), None):
+        return titled
     return find_pair(block.grid.sheet or "") or find_pair(block.title_text) or find_pair(PurePath(block.grid.file).name)
 
 
@@ -354,7 +363,7 @@ def _currency_pair(
     length = len(records.rows)
     if "pair" in fields and not corrections.pair:
         texts, codes = distinct(fields["pair"].cells)
-        pairs = [find_pair(text) or ("", "") for text in texts]
+        pairs = [find_pair(text) or market_pair(text) or ("", "") for text in texts]
         return {
             name: Source(fields["pair"].heading, text_array(pair[side] for pair in pairs).take(codes))
             for side, name in enumerate(("base", "quote"))
@@ -397,7 +406,16 @@ def _find_firm(block: Block, known: Known) -> tuple[str, str]:
             return stored[name.casefold()], origin
         if _TICKER.fullmatch(name):
             return name, origin
+    for at, heading in enumerate(block.headings if block.label_column is None else []):
+        is_id = field_of(heading) == "bond" or (not field_of(heading) and not block.mostly(at, _is_a_value))
+        if heading and is_id and 1 < len(set(block.sample(at))) < len(block.sample(at)):
+            cause = f"{block.grid.label} has no column known as the firm's. If it is all one firm's, give --firm."
+            raise Question(cause, "columns", [f'"{heading}=firm"'])
     raise Question(f"{block.grid.label} does not say which firm it is for.", "firm", example="TICKER")
+
+
+def _is_a_value(cell: str) -> bool:
+    return is_number(cell) or is_date(cell)
 
 
 def _title_date(block: Block) -> str | None:

@@ -10,9 +10,19 @@ from brinkwatch.data.readers.formats.grid import distinct, text_array
 from brinkwatch.data.readers.layouts.records import Records, Source, plain_ticker
 from brinkwatch.data.readers.reading import Known
 
-_DATES_OF_A_LOAN = {"enddate": "maturity", "effectivedate": "originated", "tradedate": "originated"}
+_DATES_OF_A_LOAN = {"enddate": "maturity", "end": "maturity", "effectivedate": "originated", "tradedate": "originated"}
 _OF_THE_LOAN = ("id", "code", "instrument", "security")
 _BLANKS = text_array(["", "-", "n/a", "N/A", "#N/A", "private", "Private", "unlisted"])
+
+
+def _prefer_what_is_owed(records: Records, fields: dict[str, Source]) -> None:
+    """Beside a balance, "Loan amount" is what was lent at first."""
+    if "exposure" not in fields or not squeeze(fields["exposure"].heading).startswith("loanamount"):
+        return
+    for source in records.sources:
+        if field_of(source.heading) in ("exposure", "holding") and re.search("(?i)outstanding|balance", source.heading):
+            fields["exposure"] = source
+            return
 
 
 def loan_fields(records: Records, fields: dict[str, Source], known: Known) -> dict[str, Source]:
@@ -22,6 +32,7 @@ def loan_fields(records: Records, fields: dict[str, Source], known: Known) -> di
             fields.setdefault(name, source)
             if fields.get("date") is source:
                 del fields["date"]
+    _prefer_what_is_owed(records, fields)
     chosen = fields.get("firm")
     is_told = chosen is not None and field_of(chosen.heading) != "firm"
     candidates = [source for source in records.sources if field_of(source.heading) in ("firm", "name")]

@@ -6,24 +6,23 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.data.readers.cells.headings import field_of, squeeze
+from brinkwatch.data.readers.cells.names import names_a_bond
 from brinkwatch.data.readers.cells.numbers import shift_decimal
 from brinkwatch.data.readers.cells.units import in_hundredths
 from brinkwatch.data.readers.corrections import Question
 from brinkwatch.data.readers.formats.grid import distinct
+from brinkwatch.data.readers.layouts.records import Source
 from brinkwatch.data.readers.tables.values import Columns, Converter
 from brinkwatch.errors import InputError
 
 _OF_A_BOND = re.compile(
     r"(?i)\byt[mwc]\b|yield to (?:maturity|worst|call)|\b(?:bid|ask|mid) (?:yield|yld)|"
     r"\byld ytm|\boas\b|\b[gzi][ -]?spread|"
-    r"\basw\b|duration|accrued|dv01"
+    r"\basw\b|duration|accrued|dv01|% of (?:par|face|nominal)|(?:clean|dirty) price"
 )
-# A coupon and a maturity, as in "F 4.346 12/08/26 Corp" or "VRL 2031 5.125".
-_COUPON = r"(?:\d\d?[.,]\d{1,4}%?|\d\d?%|\d\d? \d/\d)"
-_BONDS_NAME = re.compile(
-    rf"[A-Za-z] (?:{_COUPON} (?:due )?(?:20[2-9]\d|\d\d?/\d\d?/\d\d+)|"
-    rf"20[2-9]\d {_COUPON}|\d\d? \d\d/\d\d/\d\d (?:Corp|Govt))(?![\d-]|\.\d)"
-)
+_NOT_SHARES = r"\b(?:bonds?|debentures?|notes?|bills?|warrants?|rights?|options?|futures?|preferred|preference)\b"
+_SPLIT_RATIOS = ("splitcoefficient", "splitfactor", "splitratio", "stocksplits", "split", "splits")
+_RETURNS = ("ret", "return", "returns", "totalreturn", "dailyreturn")
 _ORDINARY_SHARES = r"(?i)eq|cs|(?:common|ordinary)\b.*|equity|stocks?|shares?|ord"
 _SMALLEST_SPLIT = np.log(1.4)
 
@@ -33,6 +32,10 @@ def read_prices(cells: Converter, firms: pd.Series, dates: np.ndarray) -> Column
     if provider.shares_only and "series" in cells.fields:
         others = ~cells.matches("series", f"^(?:{provider.shares_only}|)$")
         cells.set_aside(others, "not the firm's ordinary shares", "series")
+    for name in ("series", "bond_type"):
+        others = cells.matches(name, _NOT_SHARES) & ~cells.matches(name, r"\b(?:etf|fund|common|ordinary)\b")
+        if not (others.all() and cells.corrections.kind):
+            cells.set_aside(others, "not the firm's ordinary shares", name)
     close = share_prices(cells, "close")
     if provider.signed_prices and np.any(close < 0):
         cells.reading.notes.append(
@@ -53,7 +56,7 @@ def read_prices(cells: Converter, firms: pd.Series, dates: np.ndarray) -> Column
     elif "split_factor" in cells.fields:
         factor = cells.numbers("split_factor").values
         columns["adjusted_close"] = close / np.where(factor > 0, factor, np.nan)
-    if "shares" in columns or "total_return" in cells.fields:
+    if "shares" in columns or "total_return" in cells.fields or ("adjusted_close" not in columns and _hints(cells)):
         _judge_by_days(cells, columns, firms, dates)
     return columns
 
@@ -94,7 +97,9 @@ def _refuse_bonds(cells: Converter, close: np.ndarray) -> None:
         return
     signs = [heading for heading in cells.block.headings if _OF_A_BOND.search(heading.replace("_", " "))]
     named = [
-        name for name in (cells.block.context, *distinct(cells.fields["firm"].cells)[0]) if _BONDS_NAME.search(name)
+        name.strip()
+        for name in (*distinct(cells.fields["firm"].cells)[0], *cells.block.context.splitlines())
+        if names_a_bond(name)
     ]
     is_one_series = len(distinct(cells.fields["firm"].cells)[0]) == 1
     if is_one_series and "yield" in cells.fields and _moves_as_a_bond(close, cells.peek(cells.fields["yield"])):
@@ -124,6 +129,11 @@ def _refuse_changes(cells: Converter, firms: pd.Series, close: np.ndarray) -> No
     )
 
 
+def _hints(cells: Converter) -> list[Source]:
+    """The columns of returns or split ratios, which tell a split from a crash."""
+    return [source for source in cells.records.sources if squeeze(source.heading) in (*_SPLIT_RATIOS, *_RETURNS)]
+
+
 def _judge_by_days(cells: Converter, columns: Columns, firms: pd.Series, dates: np.ndarray) -> None:
     """What each firm's run of days shows: whether its shares are a count, and where they were split."""
     codes = pd.factorize(firms)[0]
@@ -138,7 +148,7 @@ def _judge_by_days(cells: Converter, columns: Columns, firms: pd.Series, dates: 
 
     issued = changes(columns["shares"]) if "shares" in columns else np.full(len(order), np.nan)
     is_soon = np.diff(dates[order], prepend=dates[order[:1]]).astype(int) <= 35
-    if "shares" in columns and _is_volume(cells, issued[is_soon & np.isfinite(issued)]):
+    if "shares" in columns and _is_volume(cells, columns, issued[is_soon & np.isfinite(issued)]):
         cells.reading.notes.append(
             f"{cells.fields['shares'].heading} looks like the day's trading volume, and is not taken for the share "
             "count."
@@ -161,6 +171,17 @@ def _judge_by_days(cells: Converter, columns: Columns, firms: pd.Series, dates: 
             # A gap no larger than the return's rounding is none.
             adjustment = np.where(np.isfinite(gap), np.where(np.abs(gap) > 1e-5, gap, 0.0), adjustment)
             basis = cells.fields["total_return"].heading
+    for source in () if "total_return" in cells.fields else _hints(cells):
+        values = cells.peek(source)[order]
+        if squeeze(source.heading) in _RETURNS:
+            # Only a quiet day's return is the same whether it is simple or logarithmic.
+            ratio = np.log1p(np.where(np.abs(values) < 0.15, values, np.nan)) - moves
+            ratio = ratio if 2 * (np.abs(ratio) < 0.01).sum() > np.isfinite(moves).sum() else 0 * ratio
+        else:
+            ratio = np.log(np.where(values > 0, values, np.nan))
+        is_shown = (np.abs(ratio) > _SMALLEST_SPLIT) & (np.abs(moves + ratio) < 0.2) & (adjustment == 0)
+        if is_shown.any():
+            adjustment, basis = np.where(is_shown, ratio, adjustment), f"the splits that {source.heading} shows"
     if adjustment.any():
         by_firm = pd.Series(adjustment).groupby(codes[order])
         columns["adjusted_close"] = np.full(len(dates), np.nan)
@@ -168,7 +189,7 @@ def _judge_by_days(cells: Converter, columns: Columns, firms: pd.Series, dates: 
         cells.reading.notes.append(f"Adjusted closes are worked out from {basis}.")
 
 
-def _is_volume(cells: Converter, changes: np.ndarray) -> bool:
+def _is_volume(cells: Converter, columns: Columns, changes: np.ndarray) -> bool:
     """A share count hardly moves from day to day. With too few days to tell, turnover beside it gives volume away."""
     heading = cells.fields["shares"].heading
     if squeeze(heading) in map(squeeze, cells.corrections.columns):
@@ -180,7 +201,8 @@ def _is_volume(cells: Converter, changes: np.ndarray) -> bool:
         )
     headings = " ".join(cells.block.headings)
     is_counted = re.search("(?i)out|issued|count|股本", heading) or re.search(r"(?i)\bvol", headings)
-    return not is_counted and bool(re.search("(?i)turnover|trades|traded", headings))
+    is_few_beside_bars = re.search(r"(?i)\bhigh\b", headings) and (columns["shares"] < 1e6).mean() > 0.5
+    return not is_counted and bool(is_few_beside_bars or re.search("(?i)turnover|trades|traded", headings))
 
 
 def keep_one_listing(cells: Converter, frame: pd.DataFrame) -> None:

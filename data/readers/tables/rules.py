@@ -4,11 +4,13 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from brinkwatch.data.rating_scale import MOODYS_NOTCHES, NOTCHES, WITHDRAWN, bare_rating, notch_of
 from brinkwatch.data.readers.cells.currencies import SYMBOLS, find_currency
-from brinkwatch.data.readers.cells.headings import agency_of, squeeze
+from brinkwatch.data.readers.cells.headings import agency_of, field_of, squeeze
+from brinkwatch.data.readers.layouts.currency_columns import is_upside_down
 from brinkwatch.data.readers.tables.balance_sheet_table import read_balance_sheets
 from brinkwatch.data.readers.tables.price_table import share_prices
 from brinkwatch.data.readers.tables.values import Columns, Converter
@@ -58,10 +60,17 @@ def _same_letters(usual: str | None, typed: str) -> str:
     return usual if usual and squeeze(usual) == squeeze(typed) else typed
 
 
-def _fx(cells: Converter) -> Columns:
+def read_fx(cells: Converter, dates: np.ndarray) -> Columns:
     rate = cells.numbers("rate").values
     cells.set_aside(rate <= 0, "rate is zero or negative", "rate")
-    return {"base": currencies(cells, "base"), "quote": currencies(cells, "quote"), "rate": rate}
+    pairs = pd.DataFrame({side: currencies(cells, side) for side in ("base", "quote")})
+    is_stated = cells.corrections.pair or all(field_of(cells.fields[side].heading) == side for side in pairs)
+    for _, rows in [] if is_stated else list(pairs.groupby(["base", "quote"])):
+        base, quote = rows.iloc[0]
+        if is_upside_down(base, quote, rate[rows.index], dates[rows.index]):
+            pairs.loc[rows.index, ["base", "quote"]] = [quote, base]
+            cells.reading.notes.append(f"The rates of {base}/{quote} are {base} for one {quote}, as their size shows.")
+    return {"base": pairs["base"], "quote": pairs["quote"], "rate": rate}
 
 
 def _exposures(cells: Converter) -> Columns:
@@ -97,6 +106,5 @@ RULES: dict[str, Callable[[Converter], Columns]] = {
     "balance_sheets": read_balance_sheets,
     "rates": _rates,
     "ratings": _ratings,
-    "fx": _fx,
     "exposures": _exposures,
 }
