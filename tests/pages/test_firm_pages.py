@@ -61,17 +61,17 @@ def test_back_reaches_the_first_view_and_reset_clears_a_what_if(visit, demo_serv
 
 
 def test_from_the_watchlist_to_a_firm_and_on_with_the_date(visit, real_server):
-    analyst = visit(real_server, "/?date=2016-03-31", width=2400)
+    analyst = visit(real_server, "/?date=2016-03-31")
     page = analyst.page
     assert "Chesapeake" in analyst.text(".ag-row[row-index='0']")
     page.fill("#search", "energy")
-    page.locator(".ag-header-cell[col-id=leverage] .ag-header-cell-text").click()
+    page.locator(".ag-header-cell[col-id=i2_pd] .ag-header-cell-text").click()
     page.wait_for_url(lambda url: "sort=" in url and "search=energy" in url)
     with analyst.reopen().page.expect_download() as download:
         page.click("#watchlist-download")
     rows = pd.read_csv(download.value.path())
     assert 12 <= len(rows) < 30
-    assert rows["Leverage"].is_monotonic_decreasing
+    assert rows.filter(like="I²").iloc[:, 0].dropna().is_monotonic_decreasing
     page.locator(".ag-row[row-id=CHK] [col-id=i2_pd]").click()
     page.wait_for_selector("#firm-summary .finding")
     assert "47.7%" in analyst.text(".finding")
