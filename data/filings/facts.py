@@ -239,7 +239,8 @@ def _share_count(filing: _Filing, end: str, notes: set[str]) -> tuple[str, float
 
 def _is_in_thousands(count: float, facts: Facts) -> bool:
     """Whether the profit a share shows that the filer forgot the count's scale."""
-    profit, each = (first(facts, *names) or 0.0 for names in tags.PROFIT_PER_SHARE)
+    profit = first(facts, *tags.PROFIT_AFTER_TAX, "NetIncomeLossAvailableToCommonStockholdersBasic") or 0.0
+    each = first(facts, *tags.PROFIT_PER_SHARE[1]) or 0.0
     return each != 0 and 500 < profit / each / count < 2000
 
 
