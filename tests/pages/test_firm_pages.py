@@ -74,7 +74,7 @@ def test_from_the_watchlist_to_a_firm_and_on_with_the_date(visit, real_server):
     assert rows.filter(like="I²").iloc[:, 0].dropna().is_monotonic_decreasing
     page.locator(".ag-row[row-id=CHK] [col-id=i2_pd]").click()
     page.wait_for_selector("#firm-summary .finding")
-    assert "47.7%" in analyst.text(".finding")
+    assert "47.7%" in analyst.text("#firm-summary .key-figure:has-text('I² probability')")
     page.get_by_role("link", name="Debt maturity").click()
     assert "CHK" in analyst.chart("geske-history")
     assert "31 Mar 2016" in analyst.chart("geske-ladder")
