@@ -18,6 +18,8 @@ _SAS = bytes(12) + bytes.fromhex("c2ea8160b31411cf")
 _SAS_TRANSPORT = b"HEADER RECORD*******LIB"
 _SAS_DATE_FORMATS = rb"(?:DATE|YYMMDD|MMDDYY|DDMMYY|E8601DA|B8601DA)[NSDP]?\s*"
 _SAS_ORIGIN = "1960-01-01"
+_FIRST_COUNTED_DAY = 3000  # A smaller number may be a year.
+_OF_A_DAY = re.compile(r"(?i)date$|^date|caldt$|_dt$|^(?:rdq|datum|published|filed)$")
 _ROWS_AT_ONCE = 100_000
 
 
@@ -39,6 +41,11 @@ def read_statistical(content: bytes, name: str) -> Grid:
                 limits.check_shape(name, rows, part.shape[1])
                 parts.append(part)
         frame = pd.concat(parts, ignore_index=True)
+        if "" in frame.columns:  # Then the values are under the wrong names too.
+            raise ValueError("the names of its columns cannot be read")
+        for column in frame.select_dtypes("number"):
+            if _OF_A_DAY.search(column) and _counts_days(frame[column].dropna()):
+                frame[column] = pd.to_datetime(frame[column], unit="D", origin=_SAS_ORIGIN)
         for column in frame.columns[frame.dtypes == "object"]:
             frame[column] = frame[column].map(_decoded, na_action="ignore").astype("str")
         return typed_grid(pa.Table.from_pandas(frame, preserve_index=False), name)
@@ -57,6 +64,12 @@ def read_statistical(content: bytes, name: str) -> Grid:
         raise InputError(
             f"{name} cannot be opened as a Stata or SAS file ({error}). Export it again, or as CSV."
         ) from None
+
+
+def _counts_days(values: pd.Series) -> bool:
+    """Both programs count days from 1960. A column saved with no date format would pass for Excel's, 60 years early."""
+    today = (pd.Timestamp.now() - pd.Timestamp(_SAS_ORIGIN)).days
+    return len(values) > 0 and bool(values.between(_FIRST_COUNTED_DAY, today).all())
 
 
 def _parts(content: bytes) -> Iterator[pd.DataFrame]:

@@ -81,6 +81,13 @@ def test_a_sas_transport_file_has_its_own_dates():
     assert stored_rows(reading, "date", "short_term_debt") == [("2021-12-31", 0), ("2022-12-31", 30.5e6)]
 
 
+@pytest.mark.parametrize("day", [23010, 44926, 2022, 20221231])
+def test_days_with_no_date_format_count_from_1960_unless_they_cannot(day):
+    content = io.BytesIO()
+    pd.DataFrame({"tic": ["X"], "datadate": day, "dltt": 5.0}).to_stata(content, write_index=False)
+    assert stored_rows(read(content.getvalue()), "date") == [("2022-12-31",)]
+
+
 def test_an_archive_is_read_as_a_folder_is():
     batch = read_batch(
         [upload(zipped(**{f"{firm}.csv": "Date,Close\n2024-01-08,5" for firm in ("AAA", "BBB")}), "all.zip")]
