@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.book.scores import MODEL_COLUMNS, score_in_parts
+from brinkwatch.analysis.book.scores import MODEL_COLUMNS, Unfinished, unfinished_parts
 from brinkwatch.analysis.inputs import assumed
 from brinkwatch.analysis.inputs.dates import as_date
 from brinkwatch.analysis.inputs.firms import directory
@@ -74,6 +74,10 @@ def _signalled(snapshot: Snapshot, rows: pd.DataFrame, settings: Settings) -> pd
     return _with_interval(with_signals(rows, signals(snapshot, rows, settings)))
 
 
+def _finished_and_signalled(snapshot: Snapshot, finish: Unfinished, settings: Settings) -> pd.DataFrame:
+    return _signalled(snapshot, finish(), settings)
+
+
 def _keep_fits(snapshot: Snapshot, dates: pd.DatetimeIndex) -> None:
     """Put on disk what the signals of all firms share, so that no two processes work it out."""
     peer_index(snapshot)
@@ -81,7 +85,7 @@ def _keep_fits(snapshot: Snapshot, dates: pd.DatetimeIndex) -> None:
 
 
 def _signalled_on_every_core(
-    snapshot: Snapshot, parts: Iterator[pd.DataFrame], until: pd.Timestamp | None, settings: Settings
+    snapshot: Snapshot, parts: Iterator[Unfinished], until: pd.Timestamp | None, settings: Settings
 ) -> Iterator[pd.DataFrame]:
     with keeping_processes() as pool:
         dates = scoring_dates(snapshot)
@@ -89,7 +93,7 @@ def _signalled_on_every_core(
         fitting = pool.submit(_keep_fits, snapshot, dates if until is None else dates[dates <= until])
         first = next(parts)
         fitting.result()
-        yield from for_each(_signalled, snapshot, chain([first], parts), settings)
+        yield from for_each(_finished_and_signalled, snapshot, chain([first], parts), settings)
 
 
 def unspread_parts(
@@ -103,11 +107,12 @@ def unspread_parts(
 ) -> Iterator[pd.DataFrame]:
     """`score_in_parts`, each part with all of `SCORE_COLUMNS` but the fair spread, which needs other firms' quotes."""
     date = None if date is None else as_date(date)
-    parts = score_in_parts(snapshot, firms, date=date, every=every, settings=settings, progress=progress)
+    parts = unfinished_parts(snapshot, firms, date, every, settings, progress)
     if firms is None and every and shares_cores(snapshot):
         yield from _signalled_on_every_core(snapshot, parts, date, settings)
         return
-    for rows in parts:
+    for finish in parts:
+        rows = finish()
         is_whole_book = firms is None and every is None and len(rows) == len(directory(snapshot))
         if is_whole_book and rows["date"].notna().any():
             found = book_signals(snapshot, rows, scoring_dates(snapshot)[-1] if date is None else date)

@@ -1,6 +1,7 @@
 """Every firm's results on chosen days: the table behind `brinkwatch score` and the watchlist."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,9 @@ DETAIL_COLUMNS = [
 ]
 ROWS_AT_ONCE = 25_000
 _LIGHT_SPAN = pd.Timedelta(days=400)
+
+# The last steps on some firms' rows, which another process can take.
+Unfinished = Callable[[], pd.DataFrame]
 
 
 def _results(snapshot: Snapshot, days: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -154,22 +158,38 @@ def month_ends(snapshot: Snapshot, until: pd.Timestamp) -> pd.DatetimeIndex:
     return ends[ends < until].append(pd.DatetimeIndex([until])).as_unit("us")
 
 
-def score_in_parts(
+def _finished_months(
+    snapshot: Snapshot, rows: pd.DataFrame, firms: Sequence[str], dates: pd.DatetimeIndex, settings: Settings
+) -> pd.DataFrame:
+    rows = rows[rows["date"].to_numpy().astype("M8[M]") == rows["as_of"].to_numpy().astype("M8[M]")]
+    rows = pd.concat([rows.drop(columns="as_of"), months_before_prices(snapshot, rows, firms, dates)])
+    return _finished(snapshot, rows, firms, settings)
+
+
+def _finished_day(
+    snapshot: Snapshot, rows: pd.DataFrame, firms: Sequence[str], date: pd.Timestamp | None, settings: Settings
+) -> pd.DataFrame:
+    as_of = scoring_dates(snapshot)[-1] if date is None else date
+    rows = _with_every_firm(rows.drop(columns="as_of"), firms)
+    rows["flags"] |= stale_price_flags(rows, as_of)
+    return _with_outlook(snapshot, rows, date or latest_days(snapshot, rows["firm"], as_of), settings)
+
+
+def unfinished_parts(
     snapshot: Snapshot,
-    firms: Sequence[str] | None = None,
-    *,
-    date: pd.Timestamp | str | None = None,
-    every: str | None = None,
-    settings: Settings = DEFAULTS,
-    progress: Progress = no_progress,
-) -> Iterator[pd.DataFrame]:
-    """`score` in pieces, so that a daily table need never be whole in memory."""
+    firms: Sequence[str] | None,
+    date: pd.Timestamp | None,
+    every: str | None,
+    settings: Settings,
+    progress: Progress,
+) -> Iterator[Unfinished]:
+    """For each part of `score_in_parts`, the call that gives it."""
     if every not in (None, "day", "month"):
         raise InputError(f"Cannot score every '{every}'. Choose day or month.")
     firms = [find_firm(snapshot, firms)] if isinstance(firms, str) else firms
-    date = None if date is None else as_date(date)
     if every == "day" or scoring_dates(snapshot).empty:
-        yield from for_each_group(score_every_day, snapshot, firms, (settings, date), progress)
+        for rows in for_each_group(score_every_day, snapshot, firms, (settings, date), progress):
+            yield partial(pd.DataFrame, rows)
         return
     as_of = scoring_dates(snapshot)[-1] if date is None else date
     dates = month_ends(snapshot, as_of) if every else pd.DatetimeIndex([as_of])
@@ -180,13 +200,24 @@ def score_in_parts(
     wanted = directory(snapshot).index if firms is None else firms
     for group, rows in _by_firms(blocks, wanted, max(ROWS_AT_ONCE // len(dates), 1)):
         if every:
-            rows = rows[rows["date"].to_numpy().astype("M8[M]") == rows["as_of"].to_numpy().astype("M8[M]")]
-            rows = pd.concat([rows.drop(columns="as_of"), months_before_prices(snapshot, rows, group, dates)])
-            yield _finished(snapshot, rows, group, settings)
+            yield partial(_finished_months, snapshot, rows, group, dates, settings)
         else:
-            rows = _with_every_firm(rows.drop(columns="as_of"), group)
-            rows["flags"] |= stale_price_flags(rows, as_of)
-            yield _with_outlook(snapshot, rows, date or latest_days(snapshot, rows["firm"], as_of), settings)
+            yield partial(_finished_day, snapshot, rows, group, date, settings)
+
+
+def score_in_parts(
+    snapshot: Snapshot,
+    firms: Sequence[str] | None = None,
+    *,
+    date: pd.Timestamp | str | None = None,
+    every: str | None = None,
+    settings: Settings = DEFAULTS,
+    progress: Progress = no_progress,
+) -> Iterator[pd.DataFrame]:
+    """`score` in pieces, so that a daily table need never be whole in memory."""
+    date = None if date is None else as_date(date)
+    for finish in unfinished_parts(snapshot, firms, date, every, settings, progress):
+        yield finish()
 
 
 def _by_firms(blocks: list[pd.DataFrame], firms: Sequence[str], size: int) -> Iterator[tuple[pd.Index, pd.DataFrame]]:
