@@ -1,4 +1,4 @@
-"""Brinkwatch: default risk from share prices, ratings and bond prices."""
+"""Brinkwatch: default risk from share prices, accounts, ratings, bonds and CDS."""
 
 from brinkwatch import _moved
 

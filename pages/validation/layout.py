@@ -107,7 +107,9 @@ def _ranking(data: Panel, outcome: str) -> tuple[Any, Any, Any]:
         )
         for name in (judged, "i2_pd")
     ]
-    evidence = cards.key_figure(f"Firms with a {noun}", f"{found.event_firms:,}", f"of {found.firm.max() + 1:,} tested")
+    evidence = cards.key_figure(
+        f"Firms with a {noun}", f"{found.event_firms:,}", f"of {found.firm.max() + 1:,} with a known outcome"
+    )
     figures += _default_figures(data) if outcome == "default" else [_agreement_figure(data)]
     seen = findings.overlap(defaults.record(data), data.snapshot.is_demo) if outcome == "default" else ""
     caveat = html.P(seen, className="remarks") if seen else None
