@@ -1,5 +1,6 @@
 import os
 from collections import Counter
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -15,6 +16,10 @@ from support.shared import shared_path
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
+# Tests of the whole product, or on the public panel, take a second or so each, and there are hundreds.
+WHOLE_PRODUCT_FIXTURES = {"show", "run", "real_workspace"}
+WHOLE_PRODUCT_FOLDERS = {"pages", "reports", "server"}
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
@@ -25,6 +30,10 @@ def pytest_collection_modifyitems(items):
             item.add_marker("slow")
     slow = Counter(item.path for item in items if item.get_closest_marker("slow"))
     items.sort(key=lambda item: -slow[item.path])
+    for item in items:
+        folder = item.path.relative_to(Path(__file__).parent).parts[0]
+        if folder in WHOLE_PRODUCT_FOLDERS or WHOLE_PRODUCT_FIXTURES.intersection(item.fixturenames):
+            item.add_marker("slow")
 
 
 @pytest.fixture(scope="session", autouse=True)
