@@ -14,17 +14,10 @@ import pandas as pd
 
 from brinkwatch.analysis.inputs.balance_sheets import publication_dates
 from brinkwatch.data.cache import remembered
+from brinkwatch.data.schema import TABLES
 from brinkwatch.data.snapshot import Snapshot
 
-FLOWS = (
-    "revenue",
-    "ebit",
-    "depreciation",
-    "interest_expense",
-    "net_income",
-    "operating_cash_flow",
-    "capital_expenditure",
-)
+FLOWS = TABLES["income_statements"].any_of
 # What a table of trailing flows holds besides the flows.
 FLOW_COLUMNS = {
     "firm": "the firm's id",
