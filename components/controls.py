@@ -5,15 +5,19 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Generic
 
 import dash_bootstrap_components as dbc
 import pandas as pd
 from dash import dcc, html
+from typing_extensions import TypeVar
 
 from brinkwatch.errors import InputError
 
 Options = Mapping[str, str]
+Value = TypeVar("Value", default=Any, covariant=True)
+# What an untouched control reads as: a slider or a choice can be None only if it was declared with no default.
+Default = TypeVar("Default", default=None, covariant=True)
 # Far wider than any data, and narrow enough to count decades forward or back from either end.
 _YEARS = range(1800, 2200)
 
@@ -25,7 +29,7 @@ def _sensible(day: date) -> date:
 
 
 @dataclass(frozen=True, eq=False)
-class Control:
+class Control(Generic[Value]):
     """`default`, limits and the link are in the units on screen; `read` gives the value that code works with."""
 
     id: str
@@ -46,7 +50,7 @@ class Control:
         """The on-screen value that a link gives. Raises ValueError if it is unusable."""
         return texts[-1]
 
-    def read(self, value: Any) -> Any:
+    def read(self, value: Any) -> Value:
         return value
 
     def widget(self, value: Any, **options: Any) -> Any:
@@ -68,7 +72,8 @@ def help_mark(text: str) -> Any:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Slider(Control):
+class Slider(Control[float | Default]):
+    default: Default = None  # type: ignore[assignment]
     low: float
     high: float
     step: float
@@ -81,9 +86,9 @@ class Slider(Control):
             raise ValueError(value)
         return value
 
-    def read(self, value: Any) -> float | None:
+    def read(self, value: Any) -> float | Default:
         value = self.default if value is None else value
-        return None if value is None else min(max(float(value), self.low), self.high) * self.scale
+        return self.default if value is None else min(max(float(value), self.low), self.high) * self.scale
 
     def widget(self, value: Any, **options: Any) -> Any:
         marks = self.marks or (self.low, self.high)
@@ -93,8 +98,8 @@ class Slider(Control):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Choice(Control):
-    """A dropdown. Options that depend on the data are passed to `render` as `options`."""
+class Dropdown(Control[Value]):
+    """Options that depend on the data are passed to `render` as `options`."""
 
     options: Options = field(default_factory=dict)
     placeholder: str = "Choose"
@@ -103,9 +108,6 @@ class Choice(Control):
         if self.options and texts[-1] not in self.options:
             raise ValueError(texts[-1])
         return texts[-1]
-
-    def read(self, value: Any) -> Any:
-        return self.default if value is None else value
 
     def widget(self, value: Any, options: Options | None = None, **more: Any) -> Any:
         listed = as_options(options or self.options)
@@ -117,7 +119,17 @@ def as_options(options: Options) -> list[dict[str, str]]:
     return [{"value": value, "label": label} for value, label in options.items()]
 
 
-class Choices(Choice):
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Choice(Dropdown[str | Default]):
+    """A dropdown that takes one."""
+
+    default: Default = None  # type: ignore[assignment]
+
+    def read(self, value: Any) -> str | Default:
+        return self.default if value is None else value
+
+
+class Choices(Dropdown[list[str]]):
     """A dropdown that takes several."""
 
     def parse(self, texts: list[str]) -> list[str]:
@@ -130,14 +142,14 @@ class Choices(Choice):
         return super().widget(value or [], options, multi=True, clearable=True, **more)
 
 
-class Buttons(Choice):
+class Buttons(Choice[Default]):
     """A few options side by side."""
 
     def widget(self, value: Any, options: Options | None = None, **more: Any) -> Any:
         return dbc.RadioItems(as_options(options or self.options), value, id=self.id, inline=True, **more)
 
 
-class Switch(Control):
+class Switch(Control[bool]):
     def parse(self, texts: list[str]) -> bool:
         return texts[-1].lower() in ("true", "1", "yes")
 
@@ -150,7 +162,7 @@ class Switch(Control):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Number(Control):
+class Number(Control[float | None]):
     """A typed number. The page writes what is wrong with it into the element `message_id`."""
 
     scale: float = 1.0
@@ -174,7 +186,7 @@ class Number(Control):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Text(Control):
+class Text(Control[str]):
     placeholder: str = ""
     lines: int = 1
 
@@ -187,7 +199,7 @@ class Text(Control):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Day(Control):
+class Day(Control[pd.Timestamp | None]):
     placeholder: str = "Latest"
     prop: ClassVar[str] = "date"
 
@@ -204,7 +216,7 @@ class Day(Control):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Tabs(Choice):
+class Tabs(Choice[str]):
     """Rendered with `panels`, the content of each option."""
 
     key: str = "tab"
@@ -233,7 +245,7 @@ def _pressed(is_pressed: bool) -> dict[str, Any]:
     return {"aria-pressed": "true" if is_pressed else "false"}
 
 
-class Hidden(Control):
+class Hidden(Control[Any]):
     """JSON state that has no widget, such as the cell that was clicked."""
 
     prop: ClassVar[str] = "data"

@@ -10,12 +10,12 @@ from typing import Any
 import dash
 from dash import Input, Output, State, dcc, html
 
-from brinkwatch.components.controls import Choice, Choices, Options, as_options
+from brinkwatch.components.controls import Choice, Choices, Dropdown, Options, Value, as_options
 
 MOST_LISTED = 300
 
 
-class Picker(Choice):
+class Searched(Dropdown[Value]):
     """A dropdown whose options may run to thousands. Call `connect` once, where it is declared."""
 
     @property
@@ -47,7 +47,11 @@ class Picker(Choice):
         return [as_options(listed), labels, whole]
 
 
-class Pickers(Picker, Choices):
+class Picker(Searched[str | None], Choice):
+    """A picker that takes one."""
+
+
+class Pickers(Searched[list[str]], Choices):
     """A picker that takes several."""
 
 

@@ -79,7 +79,7 @@ def date_axis(**options: Any) -> dict[str, Any]:
     return {"type": "date", "hoverformat": "%e %b %Y", **options}
 
 
-def chart_dates(dates: pd.Series | pd.DatetimeIndex) -> np.ndarray:
+def chart_dates(dates: pd.Series | pd.Index) -> np.ndarray:
     """Dates for a `date_axis`. Given as numbers, Plotly would shift them into the browser's time zone."""
     return dates.to_numpy().astype("M8[D]")
 

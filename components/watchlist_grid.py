@@ -1,6 +1,6 @@
 """The watchlist's grid. Cells hold numbers, for sorting and download, beside the text that is shown."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import dash_ag_grid as dag
@@ -132,11 +132,11 @@ def filled_fields(rows: pd.DataFrame) -> list[str]:
 
     def is_filled(name: str) -> bool:
         if name == "trend":
-            return bool((np.isfinite(np.stack(rows[name])).sum(axis=1) > 1).any())
+            return bool((np.isfinite(np.stack(rows[name].tolist())).sum(axis=1) > 1).any())
         return bool((rows[name].notna() & (rows[name] != "")).any())
 
     shown = {column["field"] for column in _columns()}
-    return [name for name in rows if name in shown and is_filled(name)]
+    return [name for name in rows.columns if name in shown and is_filled(name)]
 
 
 def columns(fields: list[str], sort: dict[str, str] | None) -> list[dict[str, Any]]:
@@ -192,12 +192,12 @@ def badges(rows: pd.DataFrame) -> list[list[str]]:
     return [names[row].tolist() for row in np.column_stack(list(raised.values()))]
 
 
-def grid_rows(watchlist: pd.DataFrame) -> list[dict[str, Any]]:
+def grid_rows(watchlist: pd.DataFrame) -> list[dict[Hashable, Any]]:
     parts = zip(watchlist["alerts"], watchlist["status"], assumed.in_words(watchlist["assumed"]), strict=True)
     texts = ["; ".join(part for part in row if part not in ("", "ok")) for row in parts]
     notes = pd.Series(texts, watchlist.index, "str").str.removeprefix("in default; ")
     with np.errstate(divide="ignore"):
-        trends = np.log10(np.maximum(np.stack(watchlist["trend"]), 1e-6)).round(2)
+        trends = np.log10(np.maximum(np.stack(watchlist["trend"].tolist()), 1e-6)).round(2)
     if "reasons" in watchlist:
         watchlist = watchlist.assign(reasons=_capitalised(watchlist["reasons"]))
     signals = ["implied_rating", "implied_notch", "reasons", "is_flagged"]
@@ -217,7 +217,7 @@ def grid_rows(watchlist: pd.DataFrame) -> list[dict[str, Any]]:
     ]
     rows = watchlist.filter(kept).assign(
         notes=_capitalised(notes),
-        badges=badges(watchlist),
+        badges=pd.Series(badges(watchlist), watchlist.index, object),
         rating=watchlist["agency_rating"],
         driver=_capitalised(watchlist["driver"].astype("str")),
         date=watchlist["date"].dt.strftime("%Y-%m-%d"),

@@ -34,8 +34,8 @@ def settings(view: View) -> Any:
 
 
 def thresholds_of(view: View) -> Thresholds:
-    values = [view[control] for control in LIMITS]
-    if None in values:
+    values = [value for control in LIMITS if (value := view[control]) is not None]
+    if len(values) < len(LIMITS):
         raise InputError("Fill in all three thresholds.")
     return Thresholds(*values)
 
@@ -47,24 +47,24 @@ def items_of(view: View) -> pd.DataFrame:
 def _table(view: View, items: pd.DataFrame) -> Any:
     table, day = text.review_table(items), {} if view[DATE] is None else {"date": f"{view[DATE]:%Y-%m-%d}"}
     firms, changes, actions = [], [], []
-    for item in items.itertuples():
-        link = f"/firm?{urlencode({'firm': item.firm} | day)}"
+    for item in items.to_dict("records"):
+        link = f"/firm?{urlencode({'firm': item['firm']} | day)}"
         badges = html.Div(
-            [html.Span(kind, **{"data-badge": kind}) for kind in item.kinds.split("; ")], className="badges"
+            [html.Span(kind, **{"data-badge": kind}) for kind in item["kinds"].split("; ")], className="badges"
         )
         latest = [
-            html.Div(text.note_line(note), className="muted note") for note in notes_on(view.snapshot, item.firm)[:1]
+            html.Div(text.note_line(note), className="muted note") for note in notes_on(view.snapshot, item["firm"])[:1]
         ]
-        label = f"Seen by {item.seen_by}; undo" if item.seen_by else "Mark seen"
-        mark = {"review-mark": {"data": {"firm": item.firm, "seen": not item.seen_by}}}
-        firms.append([dcc.Link(item.name, href=link), badges])
-        changes.append([item.reasons, *latest])
+        label = f"Seen by {item['seen_by']}; undo" if item["seen_by"] else "Mark seen"
+        mark = {"review-mark": {"data": {"firm": item["firm"], "seen": not item["seen_by"]}}}
+        firms.append([dcc.Link(item["name"], href=link), badges])
+        changes.append([item["reasons"], *latest])
         buttons = [
             dcc.Link("Note", href=f"{link}&tab=notes", className="btn btn-sm btn-link"),
             cards.setter(label, mark),
         ]
         actions.append(html.Div(buttons, className="text-nowrap text-end"))
-    numeric = [name for name in table if name.startswith("Exposure")]
+    numeric = [name for name in table.columns if name.startswith("Exposure")]
     return cards.table(table.assign(**{"Firm": firms, "What changed": changes, "Actions": actions}), numeric=numeric)
 
 

@@ -134,8 +134,8 @@ def summary(view: View, _scored: Any, sort: dict[str, str] | None, _marked: Any 
     else:
         rows = _in_book(view, watchlist(view.snapshot, view[DATE]))
         sentence, numbers = watchlist_text.headline(rows), watchlist_text.key_numbers(rows)
-    if view[SCENARIO]:
-        scenario = find_scenario(view.snapshot, view[SCENARIO])
+    if scenario_name := view[SCENARIO]:
+        scenario = find_scenario(view.snapshot, scenario_name)
         rows = rows.assign(
             scenario_pd=scenario.probabilities(rows, model=LEADER), scenario=f"{view[SCENARIO]}: {scenario}"
         )

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import asdict, is_dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 import pyarrow as pa
@@ -36,7 +36,7 @@ def _encoded(value: Any) -> list[Any]:
     return ["json", value]
 
 
-def _decoded(kind: str, value: Any, unit: str = "") -> Any:
+def _decoded(kind: str, value: Any, unit: Literal["s", "ms", "us", "ns"] = "us") -> Any:
     if kind == "settings":
         return _named(_SETTINGS)(**value)
     if kind == "dates":

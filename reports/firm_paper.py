@@ -79,7 +79,7 @@ def _exposure(case: FirmCase) -> list[tuple[str, str, str]]:
     with suppress(InputError):  # No positions are stored by this date.
         book = book_on(case.snapshot, None, case.date)
         if case.firm in book.by_firm.index:
-            own = book.by_firm.loc[case.firm]
+            own = book.by_firm.loc[case.firm].to_dict()
             loss = formats.money(own["expected_loss_1y"], book.currency)
             return [("Our exposure", formats.money(own["exposure"], book.currency), f"expected loss {loss}")]
     return []

@@ -124,7 +124,7 @@ def _add_categories(slide: Any, traces: list[Series], layout: Json, box: Box) ->
 
     def by_name(series: Series, values: Any) -> pd.Series:
         names = series.y if across else series.x
-        names = pd.DatetimeIndex(names).strftime("%Y-%m-%d") if names.dtype.kind == "M" else names
+        names = pd.DatetimeIndex(names).strftime("%Y-%m-%d").to_numpy() if names.dtype.kind == "M" else names
         column = pd.Series(values, [name if isinstance(name, str) else f"{name:g}" for name in names])
         return column[~column.index.duplicated()]
 

@@ -83,8 +83,8 @@ def _watchlist_pack(snapshot: Snapshot, date: pd.Timestamp | None) -> Pack:
             "Why": flagged["reasons"],
         }
     )
-    counts = rows.loc[rows["status"] != "ok", "status"].str.replace(r" on \d[\d-]+", "", regex=True)
-    counts = counts.str.split("; ").explode().value_counts()
+    doubts = rows.loc[rows["status"] != "ok", "status"].str.replace(r" on \d[\d-]+", "", regex=True)
+    counts = doubts.str.split("; ").explode().value_counts()
     statuses = "Firms by status: " + "; ".join(f"{words} ({count})" for words, count in counts.items()) + "."
     titles, tables = (
         watchlist_text.titles(rows),

@@ -41,8 +41,9 @@ def markets(
     day = bonds.groupby(["date", "currency"]).ngroup().to_numpy()
     for _, batch in bonds.groupby(np.searchsorted(day, day) // _BONDS_AT_ONCE):
         priced = price_bonds(batch)
-        for (date, _), rows in priced.bonds.groupby(["date", "currency"]).indices.items():
-            progress((batch.index[0] + rows[0]) / len(bonds), f"Fitting {pd.Timestamp(date):%Y-%m-%d}")
+        for rows in map(np.asarray, priced.bonds.groupby(["date", "currency"]).indices.values()):
+            date = priced.bonds["date"].iloc[rows[0]]
+            progress((batch.index[0] + rows[0]) / len(bonds), f"Fitting {date:%Y-%m-%d}")
             market = build_market(priced, rows, rates, settings.svensson)
             yield without_bonds(market, settings.left_out, settings.svensson)
 

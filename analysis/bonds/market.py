@@ -150,7 +150,7 @@ def build_market(priced: PricedBonds, rows: np.ndarray, rates: pd.DataFrame, sve
     # Several negative yields, or a negative stored rate, show that the market's rates are negative.
     negative = np.sum(priced.arrays["yield"][usable] < 0) > 1 or bool(stored.curve and stored.curve.zero(0.5) < 0)
     positions = bonds["firm"].iloc[rows].groupby(bonds["firm"].iloc[rows]).indices
-    issuers = Issuers(priced, {firm: rows[own] for firm, own in positions.items()}, svensson, bool(negative))
+    issuers = Issuers(priced, {str(firm): rows[own] for firm, own in positions.items()}, svensson, bool(negative))
     return Market(date, currency, priced, issuers, stored)
 
 

@@ -45,7 +45,7 @@ class SpreadCase:
     def label(self) -> str:
         return label_of(self.snapshot, self.firm)
 
-    def _asked(self, dates: ArrayLike) -> pd.DataFrame:
+    def _asked(self, dates: list[pd.Timestamp] | pd.Series | pd.Index | np.ndarray) -> pd.DataFrame:
         return pd.DataFrame({"firm": self.firm, "date": pd.DatetimeIndex(dates).as_unit("us")})
 
     @cached_property

@@ -107,7 +107,7 @@ class _Peers:
         days, day = np.unique(at, return_inverse=True)
 
         def sums(members: np.ndarray, rows: np.ndarray, terms: np.ndarray) -> list[np.ndarray]:
-            latest, own = self._latest[days][:, members], self._firms[members].get_indexer(firms.iloc[rows])
+            latest, own = self._latest[days][:, members], self._firms[members].get_indexer(pd.Index(firms.iloc[rows]))
             return [_sums_of_others(term[latest], day[rows], own) for term in terms]
 
         count, x, y, xx, xy = sums(np.arange(len(self._firms)), np.arange(len(firms)), self._terms)

@@ -42,7 +42,7 @@ def _error(misses: np.ndarray) -> float:
 def _shapes(curves: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, tuple[float, float]]:
     table = curves.pivot(index=["firm", "date"], columns="tenor", values="spread")[fair.TENORS].dropna()
     powers = np.vander(np.log(table[TENOR] / fair.TYPICAL), 3, increasing=True)
-    shapes = np.log(table.div(table[TENOR], axis=0)).to_numpy()
+    shapes = np.log(table.div(table[TENOR], axis=0).to_numpy())
     found = np.linalg.lstsq(powers, shapes)[0]
     errors = np.array([_error(misses) for misses in (shapes - powers @ found).T])
     return found.T, errors, (table[TENOR].min(), table[TENOR].max())

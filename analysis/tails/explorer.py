@@ -66,7 +66,7 @@ def explore(matrix: TransitionMatrix, alpha: float, error_factor: float = 1.0, e
         ladder=ladder(matrix, chosen),
         normal_ladder=ladder(matrix, normal),
         grade=matrix.grades[row],
-        probability=float(comparison.predicted.iloc[row, -1]),
+        probability=float(comparison.predicted.to_numpy()[row, -1]),
         normal_probability=float(normal.matrix()[row, -1]),
         observed_probability=float(rows[row, -1]),
     )

@@ -28,7 +28,7 @@ def earnings_and_debt(case: AccountsCase) -> go.Figure:
     lines = {name: colour for name, colour in zip(found, (theme.GREY, theme.BLUE, theme.GREEN), strict=True) if name}
     if not lines:
         return message_chart("The accounts give no debt, liabilities or earnings.")
-    scale, unit = money_scale(years[list(lines)].abs().max(axis=None), years["currency"].iloc[-1])
+    scale, unit = money_scale(years[list(lines)].abs().max().max(), years["currency"].iloc[-1])
     bars = [
         {
             "type": "bar",

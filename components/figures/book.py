@@ -38,8 +38,10 @@ def _tiles(book: Book) -> pd.DataFrame:
     """The largest firms, and the rest of each sector as one."""
     firms = book.by_firm[book.by_firm["exposure"] > 0].sort_values("exposure", ascending=False)
     rest = firms.iloc[_MOST_TILES:]
-    rest = rest.groupby(["sector", rest["expected_loss_1y"].isna().rename("is_unscored")])
-    pooled = rest[["exposure", "at_risk", "expected_loss_1y"]].sum(min_count=1).assign(count=rest.size()).reset_index()
+    groups = rest.groupby(["sector", rest["expected_loss_1y"].isna().rename("is_unscored")])
+    pooled = (
+        groups[["exposure", "at_risk", "expected_loss_1y"]].sum(min_count=1).assign(count=groups.size()).reset_index()
+    )
     pooled = pooled.assign(
         name=pooled["count"].map("{:,} more firms".format),
         real_world_pd_1y=pooled["expected_loss_1y"] / pooled["at_risk"],
@@ -143,7 +145,7 @@ def movers(book: Book, change: pd.DataFrame, since: pd.Timestamp) -> go.Figure:
 
 def concentration(book: Book, by: str) -> go.Figure:
     table = book.concentration(by).head(_MOST_BARS)
-    names = [f"{name[:24]} ({formats.percent(share, 0)})" for name, share in table["share"].items()]
+    names = [f"{str(name)[:24]} ({formats.percent(share, 0)})" for name, share in table["share"].items()]
     details = ["a firm with no agency rating takes its implied one"] if by == "grade" else []
     return _ranking(
         book, {"Exposure": (table["exposure"], theme.BLUE)}, pd.Index(names), f"Exposure by {by}", "Exposure", *details

@@ -136,7 +136,7 @@ def _ranking(labels: Any, values: pd.Series, title: str, subtitle: str, unit: st
 
 
 def scenarios(case: FirmCase, table: pd.DataFrame) -> go.Figure:
-    described = [f"{row.name}: {row.description}" for row in table.itertuples() if row.description]
+    described = [f"{row['name']}: {row['description']}" for row in table.to_dict("records") if row["description"]]
     title = f"{case.label}: scenarios compared"
     return _ranking(table["name"], table[case.model.column], title, model_caption(case, *described), within(case))
 

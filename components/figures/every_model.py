@@ -40,9 +40,9 @@ def by_horizon(
     # A band on a log axis needs a lower end above 0.
     lowest = curves.min(axis=1).clip(lower=theme.SMALLEST_PROBABILITY / 10)
     traces = theme.band(curves.index, lowest, np.maximum(curves.max(axis=1), lowest), "Range", theme.GREY, 0.1)
-    for key, values in curves.items():
+    for key in curves.columns:
         traces.append(
-            line(curves.index, values, register.MODELS[key].label, key, width=4 if key == chosen.key else 1.3)
+            line(curves.index, curves[key], register.MODELS[key].label, key, width=4 if key == chosen.key else 1.3)
         )
     if not usual.equals(curves[chosen.key]):
         traces.append(line(usual.index, usual, f"{chosen.label}, base case", chosen.key, width=4, opacity=0.3))

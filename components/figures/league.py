@@ -73,10 +73,17 @@ def medians(found: League, is_demo: bool) -> go.Figure:
     declared: dict[str, Any] = {**register.SIGNALS, **{model.column: model for model in register.MODELS.values()}}
     x = chart_dates(found.medians.index)
     traces = [
-        line(x, values, declared[name].label, line={"color": declared[name].colour, "dash": declared[name].dash})
-        for name, values in found.medians.items()
+        line(
+            x,
+            found.medians[name],
+            declared[name].label,
+            line={"color": declared[name].colour, "dash": declared[name].dash},
+        )
+        for name in found.medians.columns
     ]
-    hidden = [declared[name].label for name in found.medians if found.medians[name].max() < theme.SMALLEST_PROBABILITY]
+    hidden = [
+        declared[name].label for name in found.medians.columns if found.medians[name].max() < theme.SMALLEST_PROBABILITY
+    ]
     return chart(
         traces,
         "The book's median default probability over time",

@@ -44,9 +44,9 @@ def history(case: FirmCase, days: pd.DataFrame, what_if: pd.DataFrame | None = N
         ]
     probability = probability_axis("Default probability, risk-neutral", *(trace["y"] for trace in traces))
     # One filled outline for all the inversions draws far faster than a shape for each.
-    spans = chart_dates(pd.DatetimeIndex(np.ravel(maturity.inversions(days)))).reshape(-1, 2) + np.array(
-        [0, 1], "m8[D]"
-    )
+    spans = chart_dates(pd.DatetimeIndex([day for span in maturity.inversions(days) for day in span])).reshape(
+        -1, 2
+    ) + np.array([0, 1], "m8[D]")
     if len(spans):
         heights = np.tile([1e-7, 2, 2, 1e-7], len(spans))
         shade = {"fill": "toself", "fillcolor": _SHADE, "hoverinfo": "skip"}

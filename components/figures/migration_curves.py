@@ -33,7 +33,7 @@ def _over_years(traces: list[theme.Trace], title: str, subtitle: str) -> go.Figu
 
 def grade_curves(curves: pd.DataFrame, subtitle: str) -> go.Figure:
     shown = curves.iloc[1:]
-    traces = [line(shown.index, shown[grade].where(shown[grade] > 0), grade) for grade in shown]
+    traces = [line(shown.index, shown[grade].where(shown[grade] > 0), grade) for grade in shown.columns]
     yaxis = probability_axis("Cumulative default, real-world", shown)
     title = "Cumulative default by grade"
     return chart(traces, title, subtitle, xaxis=axis("Years"), yaxis=yaxis, hovermode="x unified", showlegend=True)
@@ -41,7 +41,7 @@ def grade_curves(curves: pd.DataFrame, subtitle: str) -> go.Figure:
 
 def default_years(mass: pd.DataFrame, subtitle: str) -> go.Figure:
     return chart(
-        [line(mass.index, mass[grade].where(mass[grade] > 0), grade) for grade in mass],
+        [line(mass.index, mass[grade].where(mass[grade] > 0), grade) for grade in mass.columns],
         "When default comes",
         subtitle,
         xaxis=axis("Year of default"),
@@ -55,7 +55,7 @@ def what_if_curves(base: pd.DataFrame, changed: pd.DataFrame | None, subtitle: s
     """Each table has a column for one grade, and one for the book."""
     traces = []
     # The book's curve can dwarf the grade's, so it waits in the legend.
-    for name, dash, visible in zip(base, ("solid", "dash"), (True, "legendonly"), strict=True):
+    for name, dash, visible in zip(base.columns, ("solid", "dash"), (True, "legendonly"), strict=True):
         style: dict[str, Any] = {"line": {"dash": dash}, "visible": visible, "legendgroup": dash}
         traces.append(line(base.index, base[name], name, "rating", **style))
         if changed is not None:
@@ -86,7 +86,7 @@ def quasi_default_density(time: QuasiDefault, subtitle: str) -> go.Figure:
 
 def model_curves(curves: pd.DataFrame, title: str, subtitle: str) -> go.Figure:
     return _over_years(
-        [line(curves.index, curves[name], name, line=_MODEL_STYLES[name]) for name in curves], title, subtitle
+        [line(curves.index, curves[name], name, line=_MODEL_STYLES[name]) for name in curves.columns], title, subtitle
     )
 
 

@@ -55,8 +55,8 @@ def before_each_default(data: Panel, found: Record) -> go.Figure:
     if not shown.notna().any(axis=None):
         return theme.message_chart("No default has a result from an earlier month.", title)
     traces = [
-        line(months, values, found.defaults["name"][row], width=0.8, line={"color": "#a9b6c2"}, showlegend=False)
-        for row, values in shown.iterrows()
+        line(months, values, name, width=0.8, line={"color": "#a9b6c2"}, showlegend=False)
+        for name, values in zip(found.defaults["name"][shown.index], shown.to_numpy(), strict=True)
     ]
     traces += [
         line(months, found.histories.median(), "Median", width=3, line=STYLES[found.signal]),

@@ -24,8 +24,8 @@ def implied_against_agency(data: Panel, found: Agreement) -> go.Figure:
     ticks = [notch for notch in range(2, len(NOTCHES), 3) if ends[0] < notch < ends[1]]
     scale = {"tickvals": ticks, "ticktext": [NOTCHES[notch] for notch in ticks], "range": ends}
     names = [
-        formats.chart_text(f"{row.firm}: implied {NOTCHES[round(row.implied_notch)]}, agency {NOTCHES[int(row.notch)]}")
-        for row in firms.itertuples()
+        formats.chart_text(f"{firm}: implied {NOTCHES[round(implied)]}, agency {NOTCHES[int(notch)]}")
+        for firm, implied, notch in firms[["firm", "implied_notch", "notch"]].itertuples(index=False)
     ]
     dots = {"mode": "markers", "marker": {"color": theme.BLUE, "size": 7, "opacity": 0.65}, "hovertext": names}
     return chart(
@@ -43,7 +43,7 @@ def implied_against_agency(data: Panel, found: Agreement) -> go.Figure:
 def agreement_history(data: Panel, found: Agreement) -> go.Figure:
     dates, mode = chart_dates(found.history.index), "lines" if len(found.history) > 1 else "markers"
     return chart(
-        [signal_line(dates, values, name, mode=mode) for name, values in found.history.items()],
+        [signal_line(dates, values, str(name), mode=mode) for name, values in found.history.items()],
         "Rank correlation with agency ratings",
         caption(data, "across the rated firms, at each month's end"),
         xaxis=date_axis(),

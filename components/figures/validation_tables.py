@@ -58,7 +58,7 @@ def event_months(study: events.EventStudy, signal: str) -> Any:
             *(level(row["raw"]), change(row["adjusted"]), formats.percent(row["share_positive"], 0)),
             *(p_value(row["p_value"]), f"{row['count']:,.0f}"),
         )
-        for month, row in study.months.iterrows()
+        for month, row in zip(study.months.index, study.months.to_dict("records"), strict=True)
     ]
     return _table(rows, "Month", "Raw median", "Less its rating's", "Positive", "Sign test p", "Events tested")
 
@@ -68,7 +68,7 @@ def terciles(found: events.Terciles) -> Any:
         return " / ".join(formats.percent(share, 0) for share in shares.droplevel(0).reindex(range(3)))
 
     rows = [
-        (grade, f"{part['count'].sum():,}", thirds(part["downgraded"]), thirds(part["upgraded"]))
+        (str(grade), f"{part['count'].sum():,}", thirds(part["downgraded"]), thirds(part["upgraded"]))
         for grade, part in found.table.groupby(level=0)
     ]
     rows.append(("Gap between outer thirds", "", with_interval(found.downgrades), with_interval(found.upgrades)))
@@ -127,8 +127,8 @@ def best_cutoffs(games: Mapping[str, pd.DataFrame]) -> Any:
 
 def grades(table: pd.DataFrame) -> Any:
     rows = [
-        (row.Index, f"{row.firms:,}", *map(formats.probability, (row.historical, row.fitted, row.usual)))
-        for row in table.itertuples()
+        (grade, f"{row['firms']:,}", *(formats.probability(row[name]) for name in ("historical", "fitted", "usual")))
+        for grade, row in table.to_dict("index").items()
     ]
     return _table(rows, "Grade", "Firms", "Historical", "I², fitted", "I², usual")
 

@@ -124,7 +124,7 @@ def headline(case: AccountsCase) -> str:
     # What is still strong after its fall is no worry, and nor are three years of cash.
     worse = [key for key in moves if moves[key] <= -_TREND and now[key]["standing"] < (1 if key in standings else 0.5)]
     told = [
-        f"{_name(key)}, from {shown(RATIOS[key], _year_before(case, key))} to {shown(RATIOS[key], now[key])}"
+        f"{_name(key)}, from {shown(RATIOS[key], case.ratios[key].iloc[-2])} to {shown(RATIOS[key], now[key])}"
         for key in sorted(worse, key=lambda key: (key not in standings, moves[key]))[:2]
     ]
     if told:
@@ -187,7 +187,7 @@ def statements_table(case: AccountsCase) -> pd.DataFrame:
     """The lines that some year has. The first heading is the unit."""
     years = case.years
     lines = [line for group in SPREAD_LINES.values() for line in group if years[line].notna().any()]
-    largest = years[lines].abs().max(axis=None)
+    largest = years[lines].abs().max().max()
     scale, unit = next((pair for pair in ((1e6, "millions"), (1e3, "thousands")) if largest >= 20 * pair[0]), (1, ""))
     decimals = 1 if largest < 1000 * scale else 0
     currency = years["currency"].iloc[-1] if years["currency"].nunique() == 1 else ""

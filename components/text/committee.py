@@ -51,7 +51,8 @@ def disagreement(evidence: Evidence) -> str:
 def _own_horizons(source: Source) -> str:
     """Geske's two points fall between the table's columns."""
     points = [
-        f"{formats.probability(value)} by {formats.horizon(years)}" for years, value in source.probabilities.items()
+        f"{formats.probability(value)} by {formats.horizon(years)}"
+        for years, value in zip(source.probabilities.index, source.probabilities, strict=True)
     ]
     return f": {listed(points)}" if source.model == "geske" else ""
 
@@ -79,7 +80,9 @@ def why_it_moved(change: Attribution) -> str:
     parts = change.parts[change.parts.abs() >= 0.05 * change.parts.abs().max()].sort_values(key=abs, ascending=False)
 
     def named(chosen: pd.Series) -> str:
-        return listed([f"{name.lower()} ({formats.probability_change(part)})" for name, part in chosen.head(3).items()])
+        return listed(
+            [f"{str(name).lower()} ({formats.probability_change(part)})" for name, part in chosen.head(3).items()]
+        )
 
     same_way = (parts > 0) == (total > 0)
     levels = f"from {formats.probability(before[column])} to {formats.probability(after[column])}"

@@ -71,7 +71,7 @@ def _named(key: str, barriers: dict[str, float]) -> str:
 
 def disagreement(case: FirmCase, curves: pd.DataFrame, barriers: dict[str, float]) -> str:
     """The range at the chosen horizon, and what sets its two ends apart."""
-    found = curves.loc[case.settings.horizon].dropna()
+    found = curves.T[case.settings.horizon].dropna()
     low, high, median = (in_percent(value) for value in (found.min(), found.max(), found.median()))
     opening = f"With {case.shock}, the" if case.shock else "The"
     opening += f" {len(found)} models put default within {formats.horizon(case.settings.horizon)}"
@@ -80,16 +80,16 @@ def disagreement(case: FirmCase, curves: pd.DataFrame, barriers: dict[str, float
         return f"{opening} at {low}, so the answer does not depend on the model."
     sentence = (
         f"{opening} anywhere from {low} to {high}, with a median of {median}. "
-        f"The highest is {_named(found.idxmax(), barriers)}. "
-        f"The lowest is {_named(found.idxmin(), barriers)}."
+        f"The highest is {_named(str(found.idxmax()), barriers)}. "
+        f"The lowest is {_named(str(found.idxmin()), barriers)}."
     )
-    unsolved = [register.MODELS[key].label for key in curves if key not in found]
+    unsolved = [register.MODELS[key].label for key in curves.columns if key not in found]
     return sentence + (f" No result from {', '.join(unsolved)}." if unsolved else "")
 
 
 def table(case: FirmCase, curves: pd.DataFrame, assumed: Assumptions) -> pd.DataFrame:
     """A row for each model, the highest first."""
-    order = curves.loc[case.settings.horizon].sort_values(ascending=False).index
+    order = curves.T[case.settings.horizon].sort_values(ascending=False).index
     models = [register.MODELS[key] for key in order]
     shown = sorted({round(years * 12): years for years in (*curves.index, case.settings.horizon)}.items())
     wanted = {round(years * 12) for years in (*_TABLE_YEARS, case.settings.horizon)}
@@ -97,7 +97,7 @@ def table(case: FirmCase, curves: pd.DataFrame, assumed: Assumptions) -> pd.Data
         {
             "Model": [model.label for model in models],
             **{
-                formats.horizon(years): curves.loc[years, order].map(in_percent).to_numpy()
+                formats.horizon(years): curves[order].T[years].map(in_percent).to_numpy()
                 for months, years in shown
                 if months in wanted
             },

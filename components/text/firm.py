@@ -63,7 +63,7 @@ def assumed_words(case: FirmCase) -> str:
 def _after_default(case: FirmCase) -> str:
     sentence = f"{case.label} defaulted on {formats.day(case.default_date)}."
     before = case.history[case.history["date"] < case.default_date].dropna(subset=case.model.column)
-    if before.empty:
+    if before.empty or case.default_date is None:
         return sentence
     last, earlier = before.iloc[-1], before[before["date"] <= case.default_date - pd.DateOffset(years=1)]
     sentence += (

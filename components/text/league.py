@@ -58,7 +58,7 @@ def finding(found: League, test: str) -> str:
         beats = f"No model clearly beats {baseline}."
     else:
         beats = f"{baseline} is clearly beaten by {_listed(better)}."
-    nearest = rows.loc[rows["level"].clip(1e-300, 1e300).map(math.log).abs().idxmin()]
+    nearest = rows.iloc[int(rows["level"].clip(1e-300, 1e300).map(math.log).abs().argmin())]
     truth = {"defaults": "the default rate", "ratings": "the rating's probability", "cds": "the quote"}[test]
     return f"{opening}. {beats} Nearest in level is {nearest['label']}, at {_ratio(nearest['level'])} times {truth}."
 

@@ -72,7 +72,7 @@ def read_filings(document: dict[str, Any], firm: str) -> Filings:
         return conform(name, pd.DataFrame(rows).assign(firm=firm, currency=currency) if rows else None)
 
     def dated(rows: list[Any], day: str, value: str) -> pd.DataFrame:
-        types = {"published": "M8[us]", day: "M8[us]", value: float}
+        types: dict[str, Any] = {"published": "M8[us]", day: "M8[us]", value: float}
         return pd.DataFrame(rows, columns=list(types)).astype(types)
 
     return Filings(

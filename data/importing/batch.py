@@ -259,7 +259,8 @@ def _check_between_files(batch: Batch, uploads: Sequence[Upload]) -> None:
             if shared[column].dtype != "str" or column in TABLES[kind].required
         ]
         by_file = pd.concat(clashes, axis=1).any(axis=1).groupby(level=0).sum() if clashes else pd.Series()
-        for position, count in by_file.loc[lambda counts: counts > 0].items():
+        clashing = by_file[by_file > 0]
+        for position, count in zip(clashing.index, clashing, strict=True):
             reading = readings[position]
             clash = f"{count:,} rows differ from an earlier file's for the same {' and '.join(TABLES[kind].key[:2])}"
             is_other_file = any(other.file != reading.file for other in readings) or kind == "prices"

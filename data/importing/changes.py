@@ -89,7 +89,8 @@ def _find_splits(reading: Reading, pairs: pd.DataFrame) -> list[str]:
     pairs = pairs[["firm", "date"]].assign(step=np.log(pairs["close_stored"] / pairs["close"]))
     moved = pairs[pairs["step"].abs() > _SMALLEST_SPLIT / 2]
     found = []
-    for firm, own in pairs[pairs["firm"].isin(moved["firm"].unique())].groupby("firm"):
+    for _, own in pairs[pairs["firm"].isin(moved["firm"].unique())].groupby("firm"):
+        firm = own["firm"].iloc[0]
         steps = own.set_index("date")["step"].sort_index()
         last_day = steps.index[steps.abs() > _SMALLEST_SPLIT / 2].max()
         steps = steps[:last_day]

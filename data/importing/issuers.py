@@ -89,7 +89,8 @@ def proposed_merges(issuers: Mapping[str, int], stored: Mapping[str, str]) -> di
 
 def settle_issuers(reading: Reading, stored: Mapping[str, str], choice: str | None) -> None:
     """Merge a bond list's issuers if that is the `choice`. With no choice made, the account proposes it."""
-    merges = proposed_merges(reading.rows["firm"].value_counts().to_dict(), stored) if choice != "keep" else {}
+    counts = {str(firm): count for firm, count in reading.rows["firm"].value_counts().items()}
+    merges = proposed_merges(counts, stored) if choice != "keep" else {}
     if not merges:
         return
     listed = "; ".join(f"{issuer} → {firm}" for issuer, firm in sorted(merges.items(), key=lambda pair: pair[::-1]))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
+from pandas.api.typing import NaTType
 
 from brinkwatch.data.readers.corrections import Corrections
 
@@ -58,7 +59,7 @@ class Reading:
     changes: list[str] = field(default_factory=list)
     """How the rows differ from those that are stored."""
     changed_firms: list[str] = field(default_factory=list)
-    splits: dict[str, tuple[pd.Timestamp, float]] = field(default_factory=dict)
+    splits: dict[str, tuple[pd.Timestamp | NaTType, float]] = field(default_factory=dict)
     """By firm: the last stored day before a split (NaT if all are), and the new shares for each old one."""
 
     @property

@@ -1,6 +1,7 @@
 """From a grid to the workspace's rows."""
 
 import dataclasses
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -113,7 +114,7 @@ def _read(block: Block, records: Records, kind: str, told: Corrections, known: K
             reading.notes.append(f"{blank.sum():,} empty cells are passed over.")
 
     issuer_yields = kind == "rates" and "firm" in fields
-    columns = {}
+    columns: dict[str, Any] = {}
     if "firm" in TABLES[kind].required or issuer_yields:
         columns["firm"], respelled = one_spelling(
             cells.text("firm", cds_issuer if kind == "cds" else plain_ticker), known.firms
@@ -252,13 +253,14 @@ def _set_aside_repeats(cells: Converter, frame: pd.DataFrame, key: list[str]) ->
             )
         return
     steps = kept["date"].diff().dt.days if "date" in kept else pd.Series([0])
-    keep = "first" if (steps < 0).sum() > (steps > 0).sum() else "last"
+    keep: Literal["first", "last"] = "first" if (steps < 0).sum() > (steps > 0).sum() else "last"
     copies = repeated.duplicated(keep=keep)
     conflicts = repeated.duplicated(key, keep=keep) & ~copies
     what = " and ".join(", ".join(name for name in key if name != "published").rsplit(", ", 1))
     if cells.reading.kind != "ratings" and conflicts.sum() > max(1, 0.2 * len(kept)):
+        first = conflicts.index[conflicts][0]
         raise InputError(
-            f"{cells.where}, {cells.place(conflicts.idxmax())}: {conflicts.sum():,} rows have the same {what} as "
+            f"{cells.where}, {cells.place(first)}: {conflicts.sum():,} rows have the same {what} as "
             "another, with different values. Keep one row for each. If they are of different firms, name the column of "
             'firms with --column "HEADING=firm".'
         )

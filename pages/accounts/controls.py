@@ -8,7 +8,7 @@ from brinkwatch.pages.shared.choices import DATE, FIRM, chosen_firm
 from brinkwatch.pages.shared.page import Page, View
 
 
-def _slider(name: str, label: str, low: int, high: int, step: float, help: str) -> Slider:
+def _slider(name: str, label: str, low: int, high: int, step: float, help: str) -> Slider[float]:
     marks = {low: f"−{-low}"} | {0: "0", high: f"+{high}"}
     return Slider(
         f"accounts-{name}",

@@ -43,7 +43,8 @@ def opening(case: AccountsCase) -> list[Any]:
 def spread_tables(case: AccountsCase) -> list[Any]:
     statements, ratios = text.statements_table(case), text.ratios_table(case)
     ratios["Ratio"] = [
-        html.Details([html.Summary(label), html.P(text.workings(case, key))]) for key, label in ratios["Ratio"].items()
+        html.Details([html.Summary(label), html.P(text.workings(case, str(key)))])
+        for key, label in ratios["Ratio"].items()
     ]
     lines = statements.columns[0]
     statements[lines] = [html.B(label) if label in _TOTALS else label for label in statements[lines]]
@@ -111,7 +112,7 @@ def what_if(view: View) -> tuple[Any, Any]:
     before = with_lines(case.latest, case.leases)
     after = with_lines(changed(case.latest, change), case.leases) if change else None
     sides = {"As it is": before} | ({} if after is None else {"What-if": after})
-    levels = {key: view[control] for key, control in LEVELS.items() if view[control] is not None}
+    levels = {key: level for key, control in LEVELS.items() if (level := view[control]) is not None}
     tests = {name: [headroom(side, key, level) for key, level in levels.items()] for name, side in sides.items()}
     moved = None if after is None else case.outlook_of(after)
     if case.outlook and moved:

@@ -39,7 +39,7 @@ COMPARED = Pickers("bond-compared", "Compare with", key="with", placeholder="The
 COMPARED.connect()
 
 
-def _shift(name: str, label: str, help: str) -> Slider:
+def _shift(name: str, label: str, help: str) -> Slider[float]:
     limits: dict[str, Any] = {"low": -300, "high": 300, "step": 5, "marks": (-300, 0, 300)}
     return Slider(f"bond-{name}", label, key=name, default=0, scale=1e-4, help=help, **limits)
 
@@ -80,14 +80,10 @@ page = Page("/bonds", "Bonds", order=6, controls=[*FIT, *BENDS, SHAPE, COMPARED,
 
 def chosen_issuer(view: View) -> str:
     """The firm in the link, in any letter case, or else the issuer to open on."""
-    if view[FIRM] is None:
+    if (linked := view[FIRM]) is None:
         return usual_issuer(view.snapshot, view[DATE])
     known = issuers(view.snapshot).index
-    return (
-        view[FIRM]
-        if view[FIRM] in known
-        else {firm.casefold(): firm for firm in known}.get(view[FIRM].casefold(), view[FIRM])
-    )
+    return linked if linked in known else {firm.casefold(): firm for firm in known}.get(linked.casefold(), linked)
 
 
 def case_of(view: View) -> BondCase:

@@ -174,7 +174,7 @@ def compare_issuers(view: View) -> Any:
     prevent_initial_call=True,
 )
 def list_bonds(view: View, left_out: list[str] | None) -> Any:
-    bonds = bonds_of(view.snapshot, view[FIRM])
+    bonds = bonds_of(view.snapshot, view[FIRM] or "")
     return as_options({bond: bond for bond in bonds}), [] if set(left_out or []) - set(bonds) else no_update
 
 

@@ -1,5 +1,6 @@
 """The book page's tabs on single positions."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import dash_ag_grid as dag
@@ -59,7 +60,7 @@ def panel() -> list[Any]:
 
 
 @tab("positions", Output("book-grid", "rowData"))
-def every_position(view: View, book: Book) -> list[dict[str, Any]]:
+def every_position(view: View, book: Book) -> list[dict[Hashable, Any]]:
     # Those with no probability come first, so that they are not taken for the safest.
     rows = book.rows.sort_values("expected_loss_1y", ascending=False, na_position="first")
     texts = {f"{field}_text": rows[field].map(show) for field, (_, _, show) in _NUMBERS.items()}

@@ -95,11 +95,13 @@ def stress(view: View, book: Book) -> tuple[Any, Any]:
 def loan(view: View, book: Book) -> list[Any]:
     if view[FIRM] is None and book.performing.empty:
         raise InputError("Choose the firm to lend to.")
-    firm = view[FIRM] or book.performing["exposure"].idxmax()
-    amount = book.counted["exposure"].median() if view[controls.AMOUNT] is None else view[controls.AMOUNT]
-    if view[controls.LGD] is None or view[controls.YEARS] is None:
+    firm = view[FIRM] or str(book.performing["exposure"].idxmax())
+    amount, lgd, years = view[controls.AMOUNT], view[controls.LGD], view[controls.YEARS]
+    if amount is None:
+        amount = book.counted["exposure"].median()
+    if lgd is None or years is None:
         raise InputError("Type the loan's LGD and its years to maturity.")
-    found = tail_loss.new_loan(book, firm, amount, view[controls.LGD], view[controls.YEARS])
+    found = tail_loss.new_loan(book, firm, amount, lgd, years)
     row = found.position
     sentence = (
         f"A loan of {formats.money(amount, book.currency)} to {row['name']}, whose probability of default within a "

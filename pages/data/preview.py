@@ -188,7 +188,7 @@ def _sample(kind: str, rows: pd.DataFrame) -> Any:
     """The first rows and the last, as they will be stored."""
     shown = rows.iloc[sorted({*range(min(3, len(rows))), len(rows) - 1})]
     shown = shown.loc[:, (shown.notna() & shown.ne("")).any()]
-    numeric = list(shown.select_dtypes("number"))
+    numeric = list(shown.select_dtypes("number").columns)
     is_rate = TABLES[kind].columns_in("fraction")
 
     def cell(name: str, value: Any) -> str:
@@ -198,7 +198,7 @@ def _sample(kind: str, rows: pd.DataFrame) -> Any:
             return f"{value:%Y-%m-%d}"
         return f"{value * 100:.6g}%" if name in is_rate else f"{value:,.0f}" if abs(value) >= 1e6 else f"{value:,.7g}"
 
-    texts = pd.DataFrame({plain_name(name): [cell(name, value) for value in shown[name]] for name in shown})
+    texts = pd.DataFrame({plain_name(name): [cell(name, value) for value in shown[name]] for name in shown.columns})
     return cards.table(texts, numeric=[plain_name(name) for name in numeric])
 
 

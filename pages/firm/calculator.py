@@ -63,7 +63,7 @@ def _problem(field: Number, value: float | None) -> str:
 
 
 def _probability(view: View) -> tuple[Any, Any]:
-    equity, vol, short, long, rate = (view[field] for field in TYPED)
+    equity, vol, short, long, rate = (view.required(field) for field in TYPED)
     if short + long == 0:
         return cards.finding("With no debt, the default probability is 0."), message_chart("No debt.")
     settings, point = settings_of(view), short + long / 2
@@ -89,19 +89,21 @@ def _probability(view: View) -> tuple[Any, Any]:
 
 
 def _dates(view: View) -> str:
-    return f"expiry in {formats.horizon(view[EXPIRY])} · debt due in {formats.horizon(view[MATURITY])}"
+    return (
+        f"expiry in {formats.horizon(view.required(EXPIRY))} · debt due in {formats.horizon(view.required(MATURITY))}"
+    )
 
 
 def _option(view: View) -> tuple[Any, Any]:
-    equity, vol, short, long, rate = (view[field] for field in TYPED)
+    equity, vol, short, long, rate = (view.required(field) for field in TYPED)
     option, smile = typed_options.option_on_equity(
         equity=equity,
         equity_vol=vol,
         debt=short + long,
         rate=rate,
-        maturity=view[MATURITY],
-        strike=view[STRIKE],
-        expiry=view[EXPIRY],
+        maturity=view.required(MATURITY),
+        strike=view.required(STRIKE),
+        expiry=view.required(EXPIRY),
     )
     shown = cards.key_figures(
         cards.key_figure("Call", formats.percent(float(option.call) / equity, 2), "of the share price"),
@@ -116,14 +118,14 @@ def _option(view: View) -> tuple[Any, Any]:
 
 
 def _implied(view: View) -> tuple[Any, Any]:
-    first_strike, first_vol, second_strike, second_vol = (view[field] for field in QUOTES)
+    first_strike, first_vol, second_strike, second_vol = (view.required(field) for field in QUOTES)
     firm, smile = typed_options.firm_behind_options(
         vols=(first_vol, second_vol),
         strikes=(first_strike, second_strike),
-        expiry=view[EXPIRY],
-        maturity=view[MATURITY],
+        expiry=view.required(EXPIRY),
+        maturity=view.required(MATURITY),
     )
-    term = formats.horizon(view[MATURITY])
+    term = formats.horizon(view.required(MATURITY))
     shown = cards.key_figures(
         cards.key_figure("Leverage", formats.percent(float(firm.leverage)), "discounted debt ÷ assets"),
         cards.key_figure("Asset volatility", formats.percent(float(firm.asset_vol)), "a year"),
@@ -136,9 +138,16 @@ def _implied(view: View) -> tuple[Any, Any]:
 
 
 def _vulnerable(view: View) -> tuple[Any, Any]:
-    terms = {"strike": view[STRIKE], "vol": view[TYPED_VOLATILITY], "expiry": view[EXPIRY], "rate": view[TYPED_RATE]}
-    spreads = np.linspace(0, max(0.1, 2 * view[WRITER_SPREAD]), 41)
-    option, others = (vulnerable.value(spot=1, spread=spread, **terms) for spread in (view[WRITER_SPREAD], spreads))
+    terms = {
+        "strike": view.required(STRIKE),
+        "vol": view.required(TYPED_VOLATILITY),
+        "expiry": view.required(EXPIRY),
+        "rate": view.required(TYPED_RATE),
+    }
+    spreads = np.linspace(0, max(0.1, 2 * view.required(WRITER_SPREAD)), 41)
+    option, others = (
+        vulnerable.value(spot=1, spread=spread, **terms) for spread in (view.required(WRITER_SPREAD), spreads)
+    )
 
     def price(label: str, risky: Any, riskless: Any) -> Any:
         note = f"of the share price; {formats.percent(riskless, 2)} from a safe writer"

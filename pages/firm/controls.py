@@ -13,7 +13,7 @@ from brinkwatch.pages.shared import choices
 from brinkwatch.pages.shared.page import Page, View
 
 
-def _shock(name: str, label: str, low: int, high: int, help: str) -> Slider:
+def _shock(name: str, label: str, low: int, high: int, help: str) -> Slider[float]:
     marks = {low: f"−{-low}", 0: "0", high: f"+{high}"}
     return Slider(name, label, low=low, high=high, step=1, default=0, marks=marks, scale=0.01, help=help)
 

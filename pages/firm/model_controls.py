@@ -7,7 +7,7 @@ from brinkwatch.analysis.equity.assumptions import USUAL, Assumptions
 from brinkwatch.components.controls import Choice, Control, Day, Number, Slider
 from brinkwatch.pages.shared.page import View
 
-ASSUMED: dict[str, Slider] = {}
+ASSUMED: dict[str, Slider[float]] = {}
 
 
 def _assume(name: str, label: str, low: float, high: float, step: float, help: str) -> None:

@@ -137,8 +137,8 @@ def barrier(view: View) -> tuple[Any, ...]:
 @page.updates(Output("firm-inputs", "children"), on=[*BASE, INPUTS_DAY], tab=(TABS, "inputs"))
 def inputs(view: View) -> Any:
     case = case_of(view)
-    if view[INPUTS_DAY] is not None:
-        case = case.on(min(view[INPUTS_DAY], case.today["date"]))
+    if (day := view[INPUTS_DAY]) is not None:
+        case = case.on(min(day, case.today["date"]))
     return [
         html.H2(f"Behind the numbers of {formats.day(case.today['date'])}"),
         cards.warnings(sentences(case.today["flags"])),
@@ -148,7 +148,8 @@ def inputs(view: View) -> Any:
 
 @page.updates(Output(RATE.message_id, "children"), on=[RATE])
 def check_rate(view: View) -> str:
-    return "Type a rate between −100 and 100." if abs(view[RATE] or 0) > 1 else ""
+    rate = view[RATE]
+    return "Type a rate between −100 and 100." if rate is not None and abs(rate) > 1 else ""
 
 
 dash.clientside_callback(

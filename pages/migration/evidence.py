@@ -36,7 +36,7 @@ def find_intervals(progress: Any, view: View) -> Any:
     ranges = lower.map(formats.probability) + " to " + upper.map(formats.probability)
     sentence = (
         f"The chance that a firm rated {matrix.grades[row]} defaults within a {matrix.period} is "
-        f"{formats.probability(estimate.iloc[row, -1])}, with a 95% interval of {ranges.iloc[row, -1]}."
+        f"{formats.probability(estimate.to_numpy()[row, -1])}, with a 95% interval of {ranges.to_numpy()[row, -1]}."
     )
     method = "Bootstrap of 1,000 draws" if matrix.counts is None else "Exact binomial intervals"
     subtitle = f"{caption(matrix)} Over one {matrix.period}. {method}, which take firms as independent."

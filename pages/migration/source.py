@@ -55,7 +55,7 @@ class MatrixSource:
     """One page's choice of matrix. `controls` go into the page's, and into `on` of every callback that reads it."""
 
     def __init__(self, prefix: str, default: str) -> None:
-        def choice(key: str, label: str, *values: str, help: str = "") -> Choice:
+        def choice(key: str, label: str, *values: str, help: str = "") -> Choice[str]:
             options = {AUTOMATIC: "Automatic", **{value: value.capitalize() for value in values}}
             return Choice(f"{prefix}-{key}", label, key=key, default=AUTOMATIC, options=options, help=help)
 
@@ -134,7 +134,8 @@ class MatrixSource:
 
     def cautions(self, view: View) -> list[str]:
         """The matrix's own, and one for a built-in matrix that is newer than the date."""
-        early = view[self.source] in BUILTIN_TITLES and view[DATE] is not None and view[DATE].year < 2005
+        date = view[DATE]
+        early = view[self.source] in BUILTIN_TITLES and date is not None and date.year < 2005
         later = ["This built-in matrix may hold data from after the chosen date."] if early else []
         return [*self.migration(view).cautions(), *later]
 

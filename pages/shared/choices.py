@@ -60,7 +60,9 @@ _SETTING_CONTROLS = {
 
 def settings_of(view: View) -> Settings:
     """The settings of whichever of these controls the view has; defaults for the rest."""
-    chosen = {name: view[control] for name, control in _SETTING_CONTROLS.items() if control.id in view.values}
+    chosen: dict[str, Any] = {
+        name: view[control] for name, control in _SETTING_CONTROLS.items() if control.id in view.values
+    }
     if abs(chosen.get("rate") or 0) > 1:
         raise InputError("The constant rate must be between −100% and 100%.")
     return replace(DEFAULTS, **chosen)
@@ -69,7 +71,7 @@ def settings_of(view: View) -> Settings:
 @lru_cache(maxsize=4)
 def firm_options(snapshot: Snapshot) -> dict[str, str]:
     names = directory(snapshot)["name"].sort_values(key=lambda names: names.str.casefold())
-    return {firm: firm if name == firm else f"{name} ({firm})" for firm, name in names.items()}
+    return {firm: firm if name == firm else f"{name} ({firm})" for firm, name in zip(names.index, names, strict=True)}
 
 
 def book_picker(view: View) -> Any:
@@ -90,8 +92,8 @@ def ranked_firms(view: View) -> list[str]:
 
 def chosen_firm(view: View) -> str:
     """The firm in the link, or else the first of `ranked_firms`."""
-    if view[FIRM] is not None:
-        return find_firm(view.snapshot, view[FIRM])
+    if (linked := view[FIRM]) is not None:
+        return find_firm(view.snapshot, linked)
     return ranked_firms(view)[0]
 
 
@@ -108,5 +110,5 @@ def firm_bar(view: View, *more: Any, usual: str | None = None) -> Any:
         view.values[FIRM.id] = usual if view[FIRM] is None and usual else chosen_firm(view)
     except InputError:
         # The picker still has to be there; the page's callbacks say what is wrong.
-        options = options if view[FIRM] is None else {view[FIRM]: view[FIRM], **options}
+        options = options if (linked := view[FIRM]) is None else {linked: linked, **options}
     return cards.toolbar(view.show(FIRM, options=options), view.show(DATE), *more)

@@ -12,7 +12,7 @@ from dash import Input, Output, State, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
 from brinkwatch.components import cards
-from brinkwatch.components.controls import Choice, Control, Hidden, Options, Slider, Tabs
+from brinkwatch.components.controls import Control, Dropdown, Hidden, Options, Slider, Tabs, Value
 from brinkwatch.components.picker import Picker
 from brinkwatch.components.theme import message_chart
 from brinkwatch.data.integrity import DamageError
@@ -37,19 +37,25 @@ class View:
     def snapshot(self) -> Snapshot:
         return session.snapshot()
 
-    def __getitem__(self, control: Control) -> Any:
+    def __getitem__(self, control: Control[Value]) -> Value:
         return control.read(self.values[control.id])
+
+    def required(self, control: Control[Value | None]) -> Value:
+        """The value of a control that must not be left empty."""
+        if (value := self[control]) is None:
+            raise InputError(f"Fill in “{control.label}”.")
+        return value
 
     def show(self, control: Control, fallback: Any = None, **options: Any) -> Any:
         """`fallback` is a default that depends on the data, used when the link gives no value."""
         value = self.values[control.id]
-        if isinstance(control, Choice) and "options" in options and value not in (None, "", control.default):
+        if isinstance(control, Dropdown) and "options" in options and value not in (None, "", control.default):
             value, options["options"] = self._among(control, value, options["options"])
         return control.render(fallback if value is None else value, **options)
 
-    def _among(self, control: Choice, value: Any, offered: Options) -> tuple[Any, Options]:
+    def _among(self, control: Dropdown, value: Any, offered: Options) -> tuple[Any, Options]:
         """The browser would clear a value that is not offered, and the page would show another without a word."""
-        if isinstance(control, Picker) and not isinstance(value, list):
+        if isinstance(control, Picker):
             # A firm is never swapped for another. It stays chosen, and the page's callbacks say what is wrong.
             return value, offered if value in offered else {value: value, **offered}
         chosen = value if isinstance(value, list) else [value]

@@ -20,7 +20,7 @@ from brinkwatch.pages.spreads.controls import LOAN, TABS, chosen_firm, page
 def layout(view: View) -> Any:
     view.values[FIRM.id] = chosen_firm(view)
     with suppress(InputError):  # The finding shows the message.
-        view.values[FIRM.id] = find_any_firm(view.snapshot, view[FIRM])
+        view.values[FIRM.id] = find_any_firm(view.snapshot, view.required(FIRM))
     listed = firm_options(view.snapshot)
     options = listed | {firm: firm for firm in view.snapshot.firms_in("cds") if firm not in listed}
     panels = {

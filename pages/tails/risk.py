@@ -101,8 +101,8 @@ def _risk_table(risk: pd.DataFrame, level: str) -> Any:
     }
 
     def cell(law: str, measure: str) -> str:
-        error = risk.loc[law].get(f"{measure}_error")
-        return formats.percent(risk.loc[law, measure], 2) + (
+        error = risk[f"{measure}_error"][law] if f"{measure}_error" in risk else None
+        return formats.percent(risk[measure][law], 2) + (
             "" if error is None else f" ± {formats.number(100 * error, 3)}"
         )
 

@@ -18,7 +18,7 @@ from brinkwatch.pages.shared.page import Page, View
 READY = "validation-changed"
 
 
-def _choice(key: str, label: str, options: dict[str, str], default: str = "", help: str = "") -> Choice:
+def _choice(key: str, label: str, options: dict[str, str], default: str = "", help: str = "") -> Choice[str]:
     return Choice(
         f"validation-{key}", label, options=options, default=default or next(iter(options)), key=key, help=help
     )

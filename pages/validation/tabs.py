@@ -94,7 +94,8 @@ def calibration(view: View, data: Panel) -> tuple[Any, ...]:
 
 @tab("lending", *_outputs("lending", "lending"), on=controls.GAME)
 def lending(view: View, data: Panel) -> tuple[Any, ...]:
-    rival, lender, cutoffs, recovery, markdown = (view[control] for control in controls.GAME)
+    rival, lender, cutoffs = view[controls.RIVAL], view[controls.LENDER], view[controls.CUTOFFS]
+    recovery, markdown = view[controls.RECOVERY], view[controls.MARKDOWN]
     loans, rows = comparison.Loans(lender, recovery, markdown, cutoffs == "share"), comparison.applicants(data)
     games = {name: comparison.lending_game(data, name, loans) for name in (rival, "merton_pd")}
     own, merton = (formats.percent(game["profit"].max(), 2) for game in games.values())

@@ -29,7 +29,7 @@ def spelling_key(firm: str) -> str:
 
 def one_spelling(firms: pd.Series, stored: tuple[str, ...]) -> tuple[pd.Series, dict[str, str]]:
     """Ids that differ only by case or a final stop are one firm: the stored spelling wins, or else the commonest."""
-    counts = Counter(firms.value_counts().to_dict())
+    counts = Counter({str(firm): count for firm, count in firms.value_counts().items()})
     chosen = {spelling_key(firm): firm for firm in sorted(counts, key=lambda firm: (counts[firm], firm.isupper()))}
     chosen.update({spelling_key(firm): firm for firm in stored})
     exact = set(stored)

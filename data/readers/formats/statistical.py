@@ -43,7 +43,7 @@ def read_statistical(content: bytes, name: str) -> Grid:
         frame = pd.concat(parts, ignore_index=True)
         if "" in frame.columns:  # Then the values are under the wrong names too.
             raise ValueError("the names of its columns cannot be read")
-        for column in frame.select_dtypes("number"):
+        for column in frame.select_dtypes("number").columns:
             if _OF_A_DAY.search(column) and _counts_days(frame[column].dropna()):
                 frame[column] = pd.to_datetime(frame[column], unit="D", origin=_SAS_ORIGIN)
         for column in frame.columns[frame.dtypes == "object"]:
@@ -81,7 +81,7 @@ def _parts(content: bytes) -> Iterator[pd.DataFrame]:
     is_transport = content.startswith(_SAS_TRANSPORT)
     with pd.read_sas(stream, format="xport" if is_transport else "sas7bdat", chunksize=_ROWS_AT_ONCE) as reader:
         # In a transport file pandas leaves dates as counts of days, which would pass for Excel's.
-        described = reader.fields if is_transport else []
+        described = getattr(reader, "fields", [])
         days = [field["name"].decode() for field in described if re.fullmatch(_SAS_DATE_FORMATS, field["nform"])]
         for part in reader:
             numbers = part.select_dtypes("number")

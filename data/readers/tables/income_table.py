@@ -128,7 +128,7 @@ def _year_to_date(
         return None
     # For each quarter in which a firm's year may begin: how far its steps are from those of a running total.
     elapsed = pd.DataFrame({first: (quarter - first) % count + 1 for first in range(count)})
-    misses = np.log(elapsed).groupby(rows["firm"]).diff().sub(steps, axis=0).abs()
+    misses = elapsed.apply(np.log).groupby(rows["firm"]).diff().sub(steps, axis=0).abs()
     first = rows["firm"].map(misses.groupby(rows["firm"]).sum().idxmin(axis=1)).to_numpy(int)
     at = np.arange(len(rows))
     if np.nanmean(misses.to_numpy()[at, first]) > 0.25 * steps.abs().mean():

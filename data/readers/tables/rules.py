@@ -64,7 +64,7 @@ def read_fx(cells: Converter, dates: np.ndarray) -> Columns:
     rate = cells.numbers("rate").values
     cells.set_aside(rate <= 0, "rate is zero or negative", "rate")
     pairs = pd.DataFrame({side: currencies(cells, side) for side in ("base", "quote")})
-    is_stated = cells.corrections.pair or all(field_of(cells.fields[side].heading) == side for side in pairs)
+    is_stated = cells.corrections.pair or all(field_of(cells.fields[side].heading) == side for side in pairs.columns)
     for _, rows in [] if is_stated else list(pairs.groupby(["base", "quote"])):
         base, quote = rows.iloc[0]
         if is_upside_down(base, quote, rate[rows.index], dates[rows.index]):
