@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from brinkwatch.data.schema import TABLES, conform, merge_rows
+from brinkwatch.data.schema import TABLES, VERSION_2_TABLES, conform, merge_rows
 
 MATRICES = "matrices"
 
@@ -60,7 +60,8 @@ class Snapshot(ABC):
     @cached_property
     def content_hash(self) -> str:
         """Identifies all that results depend on: the tables and the transition matrices."""
-        parts = [self.table_hash(name) for name in TABLES]
+        # A saved pack holds this hash, so a table that a release adds must not change it while it is empty.
+        parts = [self.table_hash(name) for name in TABLES if name in VERSION_2_TABLES or self.row_count(name)]
         parts += [[name, self.document(MATRICES, name)] for name in self.document_names(MATRICES)]  # type: ignore[misc]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 

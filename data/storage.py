@@ -24,9 +24,9 @@ from brinkwatch.data.schema import TABLES, conform
 from brinkwatch.data.snapshot import Snapshot, rows_of
 from brinkwatch.errors import InputError
 
-# Version 2 only adds tables and optional columns, which `conform` fills with blanks as a version 1 file is read.
+# Versions 2 and 3 only add tables and optional columns, which `conform` fills with blanks as an older file is read.
 # So an old workspace is read as it stands, and takes the new number at its first write.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST = "manifest.json"
 FOLDERS = ("tables", "documents")
 # Copies of the latest manifests, and the files that repair could not use.

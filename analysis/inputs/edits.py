@@ -24,8 +24,9 @@ SHEET_COLUMNS = list(
 
 
 def stored_firms(snapshot: Snapshot) -> list[str]:
-    """A position may give its firm by name, so it makes no firm of its own."""
-    return sorted({firm for table in FIRM_TABLES if table != "positions" for firm in snapshot.firms_in(table)})
+    """A position or a covenant may give its firm by name, so it makes no firm of its own."""
+    tables = [table for table in FIRM_TABLES if table not in ("positions", "covenants")]
+    return sorted({firm for table in tables for firm in snapshot.firms_in(table)})
 
 
 def _as_typed(value: Any) -> str:

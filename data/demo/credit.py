@@ -57,7 +57,7 @@ def bonds(path: Path | None, economy: Economy, rng: np.random.Generator) -> pd.D
     coupons = {year: int(rng.integers(24, 52) if path else rng.integers(12, 32)) / 800 for year in range(2016, 2038)}
     rows = []
     for day in _last_in_periods(economy.days, months=3):
-        date = economy.days[day]
+        date = economy.days[int(day)]
         if date > last_day:
             break
         next_year = date.year + (date >= pd.Timestamp(date.year, month, 15))
@@ -65,7 +65,9 @@ def bonds(path: Path | None, economy: Economy, rng: np.random.Generator) -> pd.D
         times = (coupon_dates - np.datetime64(date, "D")).astype(float) / 365
         discount = np.exp(-economy.zero_rate("USD", times[1:], day) * times[1:])
         if notches is not None:
-            discount *= 1 - (1 - RECOVERY) * _cumulative_default(float(notches.asof(date)), times[1:])
+            discount *= 1 - (1 - RECOVERY) * _cumulative_default(
+                notches.to_numpy(float)[notches.index <= date][-1], times[1:]
+            )
         for index, year in enumerate(range(next_year, next_year + 11)):
             if times[index + 1] > 0.25 and (path is None or year % 3 != month % 3):
                 accrued = 100 * coupons[year] * -times[0] / (times[1] - times[0])

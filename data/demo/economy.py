@@ -62,8 +62,8 @@ def simulate_economy(rng: np.random.Generator) -> Economy:
     days = weekdays[~(weekdays.month * 100 + weekdays.day).isin(holidays)]
     elapsed = np.linspace(0, 10, len(days))
     market = rng.standard_normal(len(days))
-    market -= 0.32 * ((days >= "2020-02-01") & (days < "2020-06-01"))
-    market += 0.1 * ((days >= "2020-09-01") & (days < "2021-09-01"))
+    market -= 0.32 * ((days >= pd.Timestamp("2020-02-01")) & (days < pd.Timestamp("2020-06-01")))
+    market += 0.1 * ((days >= pd.Timestamp("2020-09-01")) & (days < pd.Timestamp("2021-09-01")))
     short_rate = {
         name: np.interp(elapsed, (0, 3.5, 5, 7.5, 10), path) + np.cumsum(rng.normal(0, 6e-5, len(days)))
         for name, (path, _) in _RATES.items()

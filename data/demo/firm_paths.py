@@ -35,7 +35,7 @@ class Path:
 def simulate_firm(firm: Firm, economy: Economy, rng: np.random.Generator) -> Path:
     days = economy.days
     if firm.slide and firm.slide[2] > 1:
-        days = days[days <= firm.slide[1]]
+        days = days[days <= pd.Timestamp(firm.slide[1])]
     count = len(days)
     fx = {name: economy.log_fx(firm.currency, name)[:count] for name in firm.foreign}
     returns, fx_moves = _asset_returns(firm, economy, fx, count, rng)

@@ -18,6 +18,7 @@ from brinkwatch.data.readers.layouts.records import Records, Source, cds_issuer,
 from brinkwatch.data.readers.layouts.shapes import reshape
 from brinkwatch.data.readers.layouts.side_by_side import split_blocks
 from brinkwatch.data.readers.reading import Known, Reading
+from brinkwatch.data.readers.tables._local_columns import read_local_columns
 from brinkwatch.data.readers.tables.bond_table import read_bonds, yield_basis, yields_as_bonds
 from brinkwatch.data.readers.tables.credit_tables import read_cds, read_defaults, read_positions
 from brinkwatch.data.readers.tables.income_table import read_income
@@ -135,7 +136,7 @@ def _read(block: Block, records: Records, kind: str, told: Corrections, known: K
         fields["tenor"] = Source("maturity", text_array(f"{value:.10f}y" if value > 0 else "" for value in years))
     columns |= _by_rule(cells, kind, columns)
     for name, column in TABLES[kind].declared.items():
-        if name in cells.fields and name not in columns:
+        if name in cells.fields and name not in columns and (not column.is_local or name in TABLES[kind].required):
             columns[name] = read_declared(cells, column, needed=name in (*TABLES[kind].required, *TABLES[kind].key))
     frame = pd.DataFrame(columns, copy=False)
     if TABLES[kind].any_of:
@@ -147,7 +148,7 @@ def _read(block: Block, records: Records, kind: str, told: Corrections, known: K
         cells.set_aside(frame["published"] < frame["date"], "published before the period ended", "published")
     _refuse_second_table(block, cells)
     had_rows = cells.kept.any()
-    if "date" in frame and kind != "positions":
+    if "date" in frame and kind not in ("positions", "covenants"):
         cells.set_aside(frame["date"] > pd.Timestamp.now() + _SOON, "the date lies in the future", "date")
     if kind == "prices":
         keep_one_listing(cells, frame)
@@ -162,6 +163,7 @@ def _read(block: Block, records: Records, kind: str, told: Corrections, known: K
     if kind == "bonds" and cells.reasons:
         lost = [frame.iloc[at][["firm", "date"]].assign(reason=reason) for reason, at in cells.reasons]
         reading.lost_firms = pd.concat(lost).query("firm != '' and not reason.str.startswith('a total')").dropna()
+    frame = frame.assign(**read_local_columns(cells, kind))
     rows = frame if cells.kept.all() else frame[cells.kept]
     if issuer_yields:
         basis = yield_basis(fields["rate"].heading, told.yields)

@@ -21,6 +21,9 @@ class Column:
 
     Case, spaces and punctuation do not matter. The column's name and label are headings too.
     """
+    is_local: bool = False
+    """Its headings mean other things elsewhere, as "Equity" and "Margin" do. So they never decide what a file is, and
+    count only once other columns have. A cell that cannot be read in an optional one is left blank."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,10 @@ class Table:
     @property
     def is_by_firm(self) -> bool:
         return "firm" in self.required
+
+    @property
+    def local_columns(self) -> list[str]:
+        return [name for name, column in self.declared.items() if column.is_local]
 
     def columns_in(self, *units: Unit) -> list[str]:
         return [name for name, column in self.declared.items() if column.unit in units]

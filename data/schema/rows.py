@@ -1,6 +1,7 @@
 """Rows in the shape that their table declares."""
 
 from functools import cache
+from typing import Final
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pyarrow as pa
 from brinkwatch.data.schema.declaration import TABLES, Kind, Table, column_kind
 from brinkwatch.errors import InputError
 
-DATE_TYPE = "datetime64[us]"
+DATE_TYPE: Final = "datetime64[us]"
 
 
 def _blank(kind: Kind, length: int) -> pd.Series:
@@ -35,14 +36,14 @@ def conform(name: str, frame: pd.DataFrame | None = None) -> pd.DataFrame:
     if table.any_of and len(frame) and not any(column in frame for column in table.any_of):
         raise InputError(f"The {name} table needs one of the columns {', '.join(table.any_of)}. Add it and try again.")
     frame = frame.reset_index(drop=True)
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for column in table.columns:
         kind = column_kind(column)
         values = frame[column] if column in frame else _blank(kind, len(frame))
         if kind == "text":
             columns[column] = values.astype("str").fillna("")
         else:
-            columns[column] = values.astype(DATE_TYPE if kind == "date" else "float64")
+            columns[column] = values.astype(DATE_TYPE) if kind == "date" else values.astype("float64")
     return pd.DataFrame(columns, copy=False)
 
 

@@ -36,12 +36,12 @@ def test_it_exports_and_scores_as_the_release_did_and_is_left_untouched(old, run
     assert version(old) == 1
 
 
-def test_its_first_write_makes_it_version_2_and_its_history_still_undoes(old, run, tmp_path):
+def test_its_first_write_makes_it_version_3_and_its_history_still_undoes(old, run, tmp_path):
     before = Workspace(old).snapshot().table("balance_sheets")
     (tmp_path / "new.csv").write_text("firm,date,total_debt,revenue,months\nACME,2024-03-31,7e8,2e8,3")
     assert run("import", tmp_path / "new.csv", "--workspace", old)[0] == 0
     workspace = Workspace(old)
-    assert version(old) == 2 and workspace.snapshot().row_count("income_statements") == 1
+    assert version(old) == 3 and workspace.snapshot().row_count("income_statements") == 1
     pd.testing.assert_frame_equal(workspace.snapshot().table("balance_sheets").iloc[:1], before)
     assert [workspace.undo(), workspace.undo()] == ["Import new.csv", "Import b.csv"]
     assert (workspace.snapshot().row_count("balance_sheets"), workspace.snapshot().row_count("prices")) == (0, 70)

@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from brinkwatch.data.readers.cells.headings import field_of
-from brinkwatch.data.schema import COLUMNS, Column, declare
+from brinkwatch.data.readers.cells.headings import field_of, local_meaning
+from brinkwatch.data.schema import COLUMNS, TABLES, Column, declare
 
 # In a process of its own, so that the declarations come before their readers, as they do in the schema's file.
 MADE_UP = """
@@ -77,7 +77,11 @@ def test_a_made_up_column_and_table_are_imported_edited_covered_and_exported(tmp
 def test_every_declared_heading_means_its_own_column():
     for name, column in COLUMNS.items():
         headings = [name, *filter(None, column.headings.split(", "))]
-        assert [heading for heading in headings if field_of(heading) != name] == []
+        if column.is_local:
+            (table,) = (table.name for table in TABLES.values() if name in table.columns)
+            assert {local_meaning(heading, table)[0] for heading in headings} == {name}
+        else:
+            assert [heading for heading in headings if field_of(heading) != name] == []
         assert column.label and column.help
 
 

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 from brinkwatch.data.readers.cells.debt_lines import debt_line_of
-from brinkwatch.data.schema import COLUMNS, TABLES
+from brinkwatch.data.schema import COLUMNS, TABLES, Column
 
 # Fields that are read on the way to a stored column. The stored columns' own headings are in the schema.
 _OTHER_HEADINGS = {
@@ -94,9 +94,14 @@ _FRED_COUNTRIES = {
 }
 _AGENCIES = {"sp": "S&P", "standardpoors": "S&P", "moodys": "Moody's", "moody": "Moody's", "fitch": "Fitch"}
 
+
+def _telling_amounts(table: str) -> list[str]:
+    return [name for name in TABLES[table].columns_in("money") if not COLUMNS[name].is_local]
+
+
 STATEMENT_LINES = frozenset(
     {
-        *TABLES["balance_sheets"].columns_in("money"),
+        *_telling_amounts("balance_sheets"),
         *("current_portion", "commercial_paper", "bonds_payable", "cash_and_investments"),
         *("short_debt_and_leases", "long_debt_and_leases", "short_leases", "long_leases"),
     }
@@ -111,7 +116,7 @@ DEBT_LINES = frozenset(
         "long_debt_and_leases",
     }
 )
-INCOME_LINES = frozenset(TABLES["income_statements"].columns_in("money"))
+INCOME_LINES = frozenset(_telling_amounts("income_statements"))
 
 
 def _words(heading: str) -> str:
@@ -126,15 +131,28 @@ def squeeze(heading: str) -> str:
 
 
 def _meanings() -> dict[str, tuple[str, int]]:
-    listed = {name: f"{column.headings}, {name}, {column.label}" for name, column in COLUMNS.items()}
+    return _ranked(
+        {name: _headings_of(column) for name, column in COLUMNS.items() if not column.is_local} | _OTHER_HEADINGS
+    )
+
+
+def _headings_of(column: Column) -> str:
+    return f"{column.headings}, {column.name}, {column.label}"
+
+
+def _ranked(listed: dict[str, str]) -> dict[str, tuple[str, int]]:
     found: dict[str, tuple[str, int]] = {}
-    for name, headings in (listed | _OTHER_HEADINGS).items():
+    for name, headings in listed.items():
         for rank, heading in enumerate(filter(None, map(squeeze, headings.split(",")))):
             found.setdefault(heading, (name, rank))
     return found
 
 
 _MEANINGS = _meanings()
+_LOCAL_MEANINGS = {
+    table.name: _ranked({name: _headings_of(table.declared[name]) for name in table.local_columns})
+    for table in TABLES.values()
+}
 
 
 def is_of_another_day(heading: str) -> bool:
@@ -163,6 +181,15 @@ def meaning(heading: str) -> tuple[str, int] | None:
         r"(?:[一二三四五六七八九十]、|其中[:：]|[加减][:：])?([\u4e00-\u9fff]+)(?:_[A-Za-z]\w*)?\s*", bare
     )
     return (_MEANINGS.get(chinese[1]) if chinese else None) or _inferred(bare)
+
+
+def local_meaning(heading: str, table: str) -> tuple[str, int] | None:
+    """As `meaning`, among the columns that a heading names only in a file of this table."""
+    if is_of_another_day(heading) or re.search(r"(?i)[(\[].*(?:% of|\b(?:change|growth|yoy|per share)\b)", heading):
+        return None
+    bare = re.sub(r"\(.*?\)|\[.*?\]", " ", heading)
+    spellings = map(squeeze, (heading, bare, _UNIT_WORDS.sub("", _words(bare))))
+    return next(filter(None, map(_LOCAL_MEANINGS[table].get, spellings)), None)
 
 
 def _inferred(heading: str) -> tuple[str, int] | None:

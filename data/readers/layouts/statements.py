@@ -195,4 +195,4 @@ def pivot_items(block: Block, long: Records, corrections: Corrections) -> Record
     fields, unused = assign(sources, [True] * len(sources), corrections.columns, block.grid.label)
     for position, name in enumerate(keys):
         fields[name] = Source(long.fields[name].heading, text_array(key[position] for key in first_rows))
-    return Records(fields, np.array(list(first_rows.values()), dtype=int), unused=unused)
+    return Records(fields, np.array(list(first_rows.values()), dtype=int), unused=unused, sources=sources)

@@ -24,6 +24,7 @@ from brinkwatch.data.readers.layouts.currency_columns import market_pair
 from brinkwatch.data.readers.layouts.curve_columns import are_small
 from brinkwatch.data.readers.layouts.records import Records, Source, cds_issuer, constant, plain_ticker
 from brinkwatch.data.readers.reading import Known
+from brinkwatch.data.readers.tables._local_columns import local_fields
 from brinkwatch.data.readers.tables.loan_fields import loan_fields
 from brinkwatch.data.schema import TABLES
 from brinkwatch.errors import InputError
@@ -74,6 +75,10 @@ def find_kinds(block: Block, records: Records, corrections: Corrections) -> list
         return _kinds_in_statement(block, has)
     if marked := [name for name in TABLES if name not in _WEIGHED and has & _own_columns(name)]:
         return marked
+    if not has & {"firm", "name", "date"} and _has_local_columns(records, "grades", corrections):
+        return ["grades"]
+    if has <= {*_DESCRIBING, "date", "facility"} and _has_local_columns(records, "covenants", corrections):
+        return ["covenants"]
     kinds = _main_kinds(block, records, corrections)
     if "default_date" in has and "date" not in has and not (corrections.as_of or _title_date(block)):
         # The rating and the debt in a list of defaults have no day of their own.
@@ -93,6 +98,12 @@ def find_kinds(block: Block, records: Records, corrections: Corrections) -> list
         f"{block.grid.label}, row {block.header_row}: the columns {_listed(block.headings)} make no known table "
         "(prices need close; balance sheets need a debt or total_liabilities). "
         'Name them with --column "HEADING=close", or give --kind or --header-row.'
+    )
+
+
+def _has_local_columns(records: Records, kind: str, corrections: Corrections) -> bool:
+    return (
+        set(TABLES[kind].local_columns) & set(TABLES[kind].required) <= local_fields(records, kind, corrections).keys()
     )
 
 
@@ -240,6 +251,9 @@ def complete(block: Block, records: Records, kind: str, corrections: Corrections
         stand_in = next((other for other in stand_ins if other in fields), None)
         if name not in fields and stand_in:
             fields[name] = fields[stand_in] if stand_in == "adjusted_close" else fields.pop(stand_in)
+    for name, source in local_fields(records, kind, corrections).items():
+        if name in TABLES[kind].required:
+            fields.setdefault(name, source)
     if kind == "positions":
         fields = loan_fields(records, fields, known)
         if corrections.book:

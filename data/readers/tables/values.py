@@ -20,7 +20,7 @@ from brinkwatch.data.readers.layouts.block import Block
 from brinkwatch.data.readers.layouts.records import Records, Source
 from brinkwatch.data.readers.reading import Reading, SetAside
 from brinkwatch.data.readers.tables.column_units import ColumnUnits
-from brinkwatch.data.schema import TABLES, column_kind
+from brinkwatch.data.schema import TABLES, Table, column_kind
 from brinkwatch.errors import InputError
 
 Columns = dict[str, Any]
@@ -28,6 +28,13 @@ Columns = dict[str, Any]
 _PLACES_SHOWN = 5
 _RATE_POWERS = {"fraction": 0, "percent": -2, "bp": -4}
 _BLANK_TEXT = {"-", "--", "—", ".", "n/a", "#n/a", "#n/a n/a", "#ref!", "#value!", "#name?"}
+
+
+def _is_export(block: Block, table: Table) -> bool:
+    """An earlier release's export lacks the last columns, which are all local."""
+    count = len(block.headings)
+    is_whole = tuple(block.headings) == table.columns[:count] and set(table.columns[count:]) <= set(table.local_columns)
+    return is_whole and bool(re.search(rf"(?:^|/){table.name}\.csv$", block.grid.file))
 
 
 class Converter:
@@ -48,9 +55,7 @@ class Converter:
         self.kept = np.ones(len(records.rows), dtype=bool)
         self.faults = 0
         self.reasons: list[tuple[str, np.ndarray]] = []
-        self.is_export = tuple(block.headings) == TABLES[reading.kind].columns and bool(
-            re.search(rf"(?:^|/){reading.kind}\.csv$", block.grid.file)
-        )
+        self.is_export = _is_export(block, TABLES[reading.kind])
         if self.is_export:
             self.remembered = {}
         self._decimal = self._find_decimal()

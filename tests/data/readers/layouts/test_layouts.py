@@ -85,7 +85,7 @@ def test_compustat_is_in_millions():
         ("001690", "2022-09-30", None, 98.959e6, 15.943e6, None, 48.304e6),
         expected,
     ]
-    assert reading.firm_details.iloc[0].tolist() == ["001690", "ORCHARD INC", "", "USD"]
+    assert reading.firm_details.iloc[0, :4].tolist() == ["001690", "ORCHARD INC", "", "USD"]
     assert reading.rows_set_aside == 1
 
 
