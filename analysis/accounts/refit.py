@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 from brinkwatch.analysis import master_scale
 from brinkwatch.analysis.accounts import model
 from brinkwatch.analysis.inputs.balance_sheets import publication_dates
-from brinkwatch.analysis.inputs.defaults import default_events
+from brinkwatch.analysis.inputs.default_outcome import default_outcomes
 from brinkwatch.analysis.inputs.ratings import ratings_on
 from brinkwatch.data.rating_scale import DEFAULT_NOTCH
 from brinkwatch.data.snapshot import Snapshot
@@ -25,9 +25,9 @@ def statement_rows(snapshot: Snapshot) -> pd.DataFrame:
     sheets = snapshot.table("balance_sheets")
     rows = sheets[["firm"]].assign(date=publication_dates(sheets)).drop_duplicates(ignore_index=True)
     rows = rows.join(model.inputs_on(snapshot, rows["firm"], rows["date"]))
-    days = (default_events(snapshot).groupby("firm")["date"].min().reindex(rows["firm"]).array - rows["date"]).dt.days
-    rows = rows.assign(notch=ratings_on(snapshot, rows)["notch"], defaulted=days <= 365)
-    return rows[~(days <= 0) & rows["book_liabilities"].notna()]
+    outcomes = default_outcomes(snapshot, rows)
+    rows = rows.assign(notch=ratings_on(snapshot, rows)["notch"], defaulted=outcomes["defaulted"])
+    return rows[outcomes["never_defaulted"] & rows["book_liabilities"].notna()]
 
 
 def _logit(rows: pd.DataFrame, name: str, ratings: dict[str, np.ndarray]) -> Logit:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from brinkwatch.analysis import master_scale
 from brinkwatch.analysis.inputs.daily import daily_inputs
-from brinkwatch.analysis.inputs.defaults import default_events
+from brinkwatch.analysis.inputs.default_outcome import default_outcomes
 from brinkwatch.analysis.inputs.ratings import ratings_on
 from brinkwatch.analysis.outlook import implied, market
 from brinkwatch.analysis.outlook.market import Fit
@@ -21,23 +21,24 @@ from brinkwatch.models import real_world
 
 
 def month_ends(panels: Mapping[str, tuple[Snapshot, str]]) -> pd.DataFrame:
-    """Each panel's living firm-months up to its last date, with `panel`, `fold`, `notch` and `days_to_default`."""
+    """Each panel's living firm-months up to its last date, with panel, fold, notch, days_to_default and defaulted."""
     parts = []
     for name, (snapshot, until) in panels.items():
         groups = neighbours(snapshot, snapshot.firms_in("prices"))
         days = [daily_inputs(snapshot, group, DEFAULTS, pd.Timestamp(until), month_ends_only=True) for group in groups]
         rows = pd.concat(days, ignore_index=True)
-        first_default = default_events(snapshot).groupby("firm")["date"].min()
+        outcomes = default_outcomes(snapshot, rows)
         # After the last stored rating, no news may only mean that the history stops.
         is_covered = rows["date"] <= snapshot.table("ratings")["date"].max()
         rows = rows.assign(
             panel=name,
             fold=rows["firm"].map(fold_of),
             notch=ratings_on(snapshot, rows)["notch"].where(is_covered),
-            days_to_default=(first_default.reindex(rows["firm"]).set_axis(rows.index) - rows["date"]).dt.days,
+            days_to_default=outcomes["days_to_default"],
+            defaulted=outcomes["defaulted"],
         )
         has_inputs = (rows["equity"] > 0) & (rows["typical_vol"] > 0) & (rows["default_point"] >= 0)
-        parts.append(rows[has_inputs & ~(rows["days_to_default"] <= 0)])
+        parts.append(rows[has_inputs & outcomes["never_defaulted"]])
     return pd.concat(parts, ignore_index=True)
 
 
@@ -69,7 +70,7 @@ def fit(rows: pd.DataFrame) -> Fit:
     per_debt = float(ratios.median())
     terms, logits = market.logit_terms(rows, per_debt), {}
     grade_rate = master_scale.one_year(rating.regressed(implied.rating_terms(rows)))
-    defaulted, firm = (rows["days_to_default"] <= 365).to_numpy(float), pd.factorize(rows["firm"])[0]
+    defaulted, firm = rows["defaulted"].to_numpy(float), pd.factorize(rows["firm"])[0]
     for name in market.LOGITS:
         design = market.design(terms, name)
         used = np.isfinite(design).all(axis=1)
