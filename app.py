@@ -19,6 +19,7 @@ from brinkwatch.errors import InputError
 from brinkwatch.pages.shared import menu, session
 from brinkwatch.pages.shared.loading import load_pages
 from brinkwatch.pages.shared.page import PAGES
+from brinkwatch.server._tables import tables
 from brinkwatch.server.auth.access import Access
 from brinkwatch.server.auth.front_door import protect
 from brinkwatch.server.auth.sign_in_page import signed_in_as
@@ -111,6 +112,7 @@ def create_app(
     app.layout = partial(_shell, access)
     app.server.register_blueprint(_bootstrap_files())
     app.server.register_blueprint(routes)
+    app.server.register_blueprint(tables)
     app.server.add_url_rule("/assets/<name>.<any(css, js):kind>", view_func=_released_asset)
     protect(app, access, jobs.can_run_jobs)
     return app

@@ -1,4 +1,4 @@
-"""Who is asking: by a password and a session cookie, or by a trusted proxy's word."""
+"""Who is asking: by a password and a session cookie, by HTTP Basic for the tables, or by a trusted proxy's word."""
 
 import logging
 import math
@@ -6,7 +6,7 @@ import re
 import secrets
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from urllib.parse import quote, urlencode
 
 from flask import redirect, request
@@ -20,6 +20,7 @@ from brinkwatch.server.auth.guard import plain
 from brinkwatch.server.auth.guessing import GuessLimit
 from brinkwatch.server.auth.sign_in_page import SIGN_IN, SIGN_OUT, form
 
+API = "/api/"
 SESSION_SECONDS = 12 * 3600
 LARGEST_FORM_BYTES = 8192
 _log = logging.getLogger("brinkwatch")
@@ -52,6 +53,17 @@ class _Session:
     ends: float
 
 
+@dataclass(frozen=True)
+class _Refusal:
+    status: int
+    message: str
+    headers: dict[str, str] = field(default_factory=dict)
+
+
+def _typed_name(text: str | None) -> str:
+    return account_name(text or "")[: LONGEST_NAME + 1]
+
+
 def _destination() -> str:
     """Where to go after signing in: only ever a path on this server."""
     wanted = request.args.get("next", "")
@@ -82,29 +94,56 @@ class PasswordSignIn:
             account = self._accounts.read().get(session.name)
             if account and account.password_hash == session.password_hash:
                 return User(session.name, account.can_write)
+        if request.path.startswith(API):
+            return self._by_basic()
         if request.method == "GET" and "text/html" in request.headers.get("Accept", ""):
             wanted = f"{quote(request.path)}?{quote(request.query_string, safe='%&=+')}".rstrip("?")
             return redirect(f"{SIGN_IN}?{urlencode({'next': wanted})}", 303)
         return plain(f"Sign in first, at {SIGN_IN}.", 401)
 
-    def _sign_in(self) -> Response:
-        request.max_content_length = LARGEST_FORM_BYTES
-        name = account_name(request.form.get("name", ""))[: LONGEST_NAME + 1]
+    def _check(self, name: str, password: str) -> Account | _Refusal:
+        """The one place where a password is tried, so that the form and HTTP Basic share one allowance."""
         account = self._accounts.read().get(name)
         password_hash = (account and account.password_hash) or self._decoy
         address = self._access.client_address(request.remote_addr, request.headers.get("X-Forwarded-For", ""))
         # The hash is part of what is counted, so that a new password unlocks the account.
         if seconds := self._guesses.seconds_to_wait((name, password_hash), address):
-            response = form(429, f"Too many wrong passwords. Try again in {math.ceil(seconds / 60)} min.", name)
-            response.headers["Retry-After"] = str(seconds)
-            return response
-        if not check_password_hash(password_hash, request.form.get("password", "")):
+            message = f"Too many wrong passwords. Try again in {math.ceil(seconds / 60)} min."
+            return _Refusal(429, message, {"Retry-After": str(seconds)})
+        if not check_password_hash(password_hash, password) or account is None:
             # An unknown name may be a password typed into the wrong box.
             _log.warning("Failed sign-in for %s from %s", name if account else "an unknown name", address)
-            return form(401, "The user name or the password is wrong.", name)
+            return _Refusal(401, "The user name or the password is wrong.")
         self._guesses.forgive((name, password_hash), address)
-        session = _Session(name, password_hash, time.time() + SESSION_SECONDS)
+        return account
+
+    def _sign_in(self) -> Response:
+        request.max_content_length = LARGEST_FORM_BYTES
+        name = _typed_name(request.form.get("name"))
+        checked = self._check(name, request.form.get("password", ""))
+        if isinstance(checked, _Refusal):
+            response = form(checked.status, checked.message, name)
+            response.headers.update(checked.headers)
+            return response
+        session = _Session(name, checked.password_hash or "", time.time() + SESSION_SECONDS)
         return self._with_session(redirect(_destination(), 303), session)
+
+    def _by_basic(self) -> User | Response:
+        """A spreadsheet cannot fill in the form. It sends the password each time, gets no session, and only reads."""
+        given = request.authorization
+        if given is None or given.type != "basic":
+            refusal = _Refusal(401, "Give your account's name and password, by HTTP Basic.")
+        else:
+            name = _typed_name(given.username)
+            checked = self._check(name, given.password or "")
+            if isinstance(checked, Account):
+                return User(name, can_write=False)
+            refusal = checked
+        response = plain(refusal.message, refusal.status)
+        response.headers.update(refusal.headers)
+        if refusal.status == 401:
+            response.headers["WWW-Authenticate"] = 'Basic realm="Brinkwatch", charset="UTF-8"'
+        return response
 
     def _with_session(self, response: Response, session: _Session | None) -> Response:
         """End this browser's session, and start another if one is given."""

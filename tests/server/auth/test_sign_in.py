@@ -21,7 +21,7 @@ def site(tmp_path_factory, private_folders):
     with workspace.transaction("one firm") as change:
         for name, rows in one_firm().items():
             change.upsert(name, rows)
-    editors = ["editor", "guessed", "changed", "removed", "demoted", *ANALYSTS]
+    editors = ["editor", "guessed", "workbook", "changed", "removed", "demoted", *ANALYSTS]
     users = write_users(tmp_path_factory.mktemp("secrets") / "users.json", editors, ["reader", MARKUP])
     with served(workspace.folder, "--users", users, "--trusted-proxy", "127.0.0.1") as address:
         yield address, workspace, users
@@ -38,6 +38,25 @@ def test_nothing_is_served_before_sign_in(site):
         assert stranger.request("POST", path, json={}).status_code == 401
     assert stranger.get("/", headers={"X-Forwarded-User": "editor"}).status_code == 401
     assert stranger.get("/health", headers={"Host": "10.0.0.5"}).json() == {"status": "ok"}
+
+
+def test_a_spreadsheet_reads_the_tables_and_nothing_else_with_a_password(site):
+    excel, reader = Analyst(site[0]), ("Reader", PASSWORD)
+    asked = excel.get("/api/scores.csv", headers={"Accept": "text/html"})
+    assert asked.status_code == 401 and asked.headers["WWW-Authenticate"].startswith("Basic realm=")
+    reply = excel.get("/api/scores.csv", auth=reader)
+    assert reply.text.splitlines()[1].startswith("X,") and "Set-Cookie" not in reply.headers
+    assert excel.get("/_dash-layout", auth=reader).status_code == 401
+    assert Analyst(site[0], "editor").get("/api/scores.csv").text == reply.text
+
+
+def test_a_spreadsheets_wrong_passwords_share_the_forms_limit(site):
+    excel, office = Analyst(site[0]), {"X-Forwarded-For": "192.0.2.77"}
+    for _ in range(5):
+        assert excel.get("/api/scores.csv", auth=("workbook", "an old password"), headers=office).status_code == 401
+    locked = excel.get("/api/scores.csv", auth=("workbook", PASSWORD), headers=office)
+    assert locked.status_code == 429 and int(locked.headers["Retry-After"]) > 0
+    assert excel.sign_in("workbook", headers=office).status_code == 429
 
 
 def test_replies_carry_security_headers(site):
