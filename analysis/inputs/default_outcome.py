@@ -29,11 +29,13 @@ class DefaultNews:
 COMPLETE = DefaultNews()
 
 
-def default_news(snapshot: Snapshot, date: pd.Timestamp | None = None) -> DefaultNews:
-    """A table of defaults covers every firm, to its last row or the last price. Ratings cover only rated firms."""
+def default_news(
+    snapshot: Snapshot, date: pd.Timestamp | None = None, last_scored: pd.Timestamp | None = None
+) -> DefaultNews:
+    """A table of defaults covers every firm, to its last row or the last day scored. Ratings cover only rated firms."""
     stored, rated_on = (snapshot.table(name)["date"] for name in ("defaults", "ratings"))
     if len(stored) and (date is None or stored.min() <= date):
-        last = max([stored.max(), *scoring_dates(snapshot)[-1:]])
+        last = max([stored.max(), *(scoring_dates(snapshot)[-1:] if last_scored is None else [last_scored])])
         return DefaultNews(last if date is None else min(last, date))
     return DefaultNews((rated_on if date is None else rated_on[rated_on <= date]).max(), rated_only=True)
 

@@ -1,6 +1,6 @@
 """A probability against the defaults that followed: its level, whom it caught, how early, and its false alarms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
 
@@ -9,7 +9,7 @@ import pandas as pd
 
 from brinkwatch.analysis import register
 from brinkwatch.analysis.accounts import model as accounts
-from brinkwatch.analysis.inputs.defaults import default_events
+from brinkwatch.analysis.inputs.default_outcome import YEAR_DAYS, defaults_tested
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.analysis.outlook.lead import ACCOUNTS
 from brinkwatch.analysis.outlook.market import FITTED_ON
@@ -23,6 +23,7 @@ from brinkwatch.models.validation.ranking import Estimate, mean_draws
 ALARM = 0.05
 BANDS = (0, 0.001, 0.005, 0.02, 0.05, 0.2, 1)
 MONTHS_SHOWN = 24
+_MONTH_DAYS = 365.25 / 12
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,13 @@ class Record:
     false_alarms: float
     """The share of alarm months that no default followed within a year."""
     defaults: pd.DataFrame
-    """Each default with a result in the year before: firm, name, date, source, last, year_before, warning_months."""
+    """Each default that was tested: firm, name, date, source, last, year_before, warning_months."""
     histories: pd.DataFrame
     """A row for each of `defaults`, and a column for each month before it, from −`MONTHS_SHOWN` to −1."""
     overlap: float
     """The share of the months tested that lie in the years the shipped model was fitted on."""
+    left_out: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Each other default on record: firm, name, date, source and reason."""
 
     @property
     def warned(self) -> pd.Series:
@@ -69,26 +72,43 @@ def _bands(found: Sample, probability: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["low", "high", "count", "predicted", "observed", "lower", "upper"])
 
 
-def _each_default(panel: Panel, signal: str, alarm: float) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The warning is the unbroken run of month-ends at or above the alarm up to the last before the default."""
-    events = default_events(panel.snapshot)
-    events = events[events["date"] <= (panel.last_default_news or panel.as_of)]
-    scored = panel.rows[panel.rows["firm"].isin(events["firm"]) & panel.rows["default_date"].isna()]
-    own, names = dict(list(scored.dropna(subset=signal).groupby("firm"))), directory(panel.snapshot)["name"]
-    rows, histories = [], []
-    for firm, date, source in zip(events["firm"], events["date"], events["source"], strict=True):
-        before = own[firm][own[firm]["date"] < date] if firm in own else scored.iloc[:0]
-        if before.empty or (date - before["date"].iloc[-1]).days > 365:
-            continue
+def defaults_on_record(panel: Panel, signal: str | None = None) -> pd.DataFrame:
+    """firm, name, date, source, and the `reason` why a default does not test this signal, or "" if it does."""
+    scored = panel.scored.dropna(subset=signal or register.leader().column)
+    records = defaults_tested(panel.snapshot, scored, panel.default_news).rename(columns={"left_out": "reason"})
+    names = records["firm"].map(directory(panel.snapshot)["name"]).astype("str").fillna(records["firm"])
+    return records.assign(name=names)[["firm", "name", "date", "source", "reason"]]
+
+
+def _months_of_warning(months: np.ndarray, days: np.ndarray, is_alarm: np.ndarray) -> float:
+    """The length of the last run of alarms. `months` (negative) and `days` count back from the default.
+
+    A month with no result breaks the run, and the months between the last result and the default add nothing.
+    """
+    # The last price of the default's own month is no month-end, and comes too late to be a warning.
+    is_earlier = months < 0
+    months, days, is_alarm = months[is_earlier][::-1], days[is_earlier][::-1], is_alarm[is_earlier][::-1]
+    run = int(np.cumprod(is_alarm & (months == months[:1] - np.arange(len(months)))).sum())
+    if not run:
+        return np.nan
+    unseen = max(days[0] - _MONTH_DAYS, 0) if months[0] < -1 else 0
+    return float((days[run - 1] - unseen) / _MONTH_DAYS)
+
+
+def _each_default(panel: Panel, tested: pd.DataFrame, signal: str, alarm: float) -> tuple[pd.DataFrame, pd.DataFrame]:
+    scored = panel.rows[panel.rows["firm"].isin(tested["firm"]) & panel.rows["default_date"].isna()]
+    own = dict(list(scored.dropna(subset=signal).groupby("firm")))
+    figures, histories = [], []
+    for firm, date in zip(tested["firm"], tested["date"], strict=True):
+        before = own[firm][own[firm]["date"] < date]
         values, days = before[signal].to_numpy(), (date - before["date"]).dt.days.to_numpy()
         months = month_number(before["date"]) - month_number(pd.Series([date]))
-        # The last price of the default's own month is no month-end, and comes too late to be a warning.
-        run = int(np.cumprod(values[months < 0][::-1] >= alarm).sum())
-        year_before = values[days >= 365][-1] if (days >= 365).any() else np.nan
-        warning = days[months < 0][-run] / (365.25 / 12) if run else np.nan
-        rows.append((firm, names[firm], date, source, values[-1], year_before, warning))
+        a_year_before = values[(days >= YEAR_DAYS) & (days <= YEAR_DAYS + 2 * _MONTH_DAYS)]
+        warning = _months_of_warning(months, days, values >= alarm)
+        figures.append((values[-1], a_year_before[-1] if len(a_year_before) else np.nan, warning))
         histories.append(pd.Series(values, months))
-    table = pd.DataFrame(rows, columns=["firm", "name", "date", "source", "last", "year_before", "warning_months"])
+    table = tested.drop(columns="reason").reset_index(drop=True)
+    table = table.join(pd.DataFrame(figures, columns=["last", "year_before", "warning_months"]))
     return table, pd.DataFrame(histories, dtype=float).reindex(columns=range(-MONTHS_SHOWN, 0))
 
 
@@ -106,7 +126,9 @@ def record(panel: Panel, signal: str | None = None, alarm: float = ALARM) -> Rec
         level = Estimate.of(probability.mean() / happened.mean(), predicted / observed, null=1.0)
     is_top = (found.rows.groupby("month")[signal].rank(pct=True) > 0.9).to_numpy(float)
     is_alarm = probability >= alarm
-    defaults, histories = _each_default(panel, signal, alarm)
+    on_record = defaults_on_record(panel, signal)
+    is_tested = on_record["reason"] == ""
+    defaults, histories = _each_default(panel, on_record[is_tested], signal, alarm)
     return Record(
         signal=signal,
         alarm=alarm,
@@ -124,6 +146,7 @@ def record(panel: Panel, signal: str | None = None, alarm: float = ALARM) -> Rec
         defaults=defaults,
         histories=histories,
         overlap=float(_was_fitted_on(found.rows).mean()),
+        left_out=on_record[~is_tested].reset_index(drop=True),
     )
 
 

@@ -74,7 +74,7 @@ def select(panel: Panel, selection: Selection) -> pd.DataFrame:
         "large": events["notches"] >= 2,
         "first": ~events["is_repeat"],
         "repeat": events["is_repeat"],
-        "all": True,
+        "all": pd.Series(True, events.index),
     }
     is_kind = events["kind"] == selection.kind
     return events[is_kind & choices[selection.grade] & choices[selection.size] & choices[selection.earlier]]
@@ -107,7 +107,7 @@ def event_study(panel: Panel, signal: str, selection: Selection) -> EventStudy:
     events = select(panel, selection)
     columns = events["month"].to_numpy()[:, None] - first + MONTHS
     columns = np.where((columns >= 0) & (columns < grids.shape[2]), columns, -1)
-    raw, baseline = grids[:, firms.get_indexer(events["firm"])[:, None], columns]
+    raw, baseline = grids[:, firms.get_indexer(pd.Index(events["firm"]))[:, None], columns]
     before, adjusted = MONTHS < 0, raw - baseline
     signs = [sign_test(month) for month in adjusted.T]
     medians = {"raw": raw, "baseline": baseline, "adjusted": adjusted}

@@ -14,6 +14,8 @@ from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.models.validation.ranking import Estimate
 
+_MOST_NAMED = 5
+
 
 def name_of(signal: str) -> str:
     """A signal's name inside a sentence."""
@@ -96,7 +98,7 @@ def lead(study: events.EventStudy, signal: str, selection: events.Selection) -> 
 
 
 def thirds(found: events.Terciles, signal: str, quarters: int) -> str:
-    shares = found.table.loc["All", "downgraded"]
+    shares = found.table["downgraded"].xs("All")
     strength = "more than chance would give" if found.downgrades.lower > 0 else "no better than chance"
     if found.downgraded_firms < comparison.FEWEST_EVENT_FIRMS:
         strength = "from too few events to tell"
@@ -119,7 +121,7 @@ def level(found: defaults.Record) -> str:
     doubt = " That is too few defaults to judge it." if found.defaulted_firms < comparison.FEWEST_EVENT_FIRMS else ""
     return (
         f"{capital(name_of(found.signal))} averaged {found.predicted:.2%}, and a default followed within a year in "
-        f"{found.observed:.2%} of the months ({counted(found.defaulted_firms, 'firm')}): a ratio of "
+        f"{found.observed:.2%} of the months ({counted(len(found.defaults), 'default')}): a ratio of "
         f"{with_interval(found.level)}. The riskiest tenth held {found.caught.value:.0%} of those months.{doubt}"
     )
 
@@ -134,6 +136,24 @@ def warning(found: defaults.Record) -> str:
         f"It raised {found.alarms_per_hundred:.1f} firms in a hundred each month, and {found.false_alarms:.0%} of "
         "those alarms had no default within a year."
     )
+
+
+def left_out(found: defaults.Record) -> str:
+    """Empty if every default on record was tested."""
+    if found.left_out.empty:
+        return ""
+    named = [
+        f"{name} ({date:%Y-%m-%d}). {reason}"
+        for name, date, reason in found.left_out[["name", "date", "reason"]].head(_MOST_NAMED).to_numpy()
+    ]
+    rest = len(found.left_out) - len(named)
+    return " ".join([f"{how_many_tested(found)} Left out:", *named, *([f"And {rest:,} more."] if rest else [])])
+
+
+def how_many_tested(found: defaults.Record) -> str:
+    on_record = len(found.defaults) + len(found.left_out)
+    verb = "is" if len(found.defaults) == 1 else "are"
+    return f"Of the {counted(on_record, 'default')} on record, {len(found.defaults):,} {verb} tested."
 
 
 def overlap(found: defaults.Record, is_demo: bool) -> str:
@@ -166,6 +186,7 @@ def in_words(data: Panel, matrix: str) -> list[str]:
         lambda: ranking(comparison.sample(data, "default"), register.leader().column),
         lambda: level(defaults.record(data)),
         lambda: warning(defaults.record(data)),
+        lambda: left_out(defaults.record(data)),
         lambda: overlap(defaults.record(data), data.snapshot.is_demo),
         lambda: ranking(comparison.sample(data, "default"), "i2_pd"),
     ]

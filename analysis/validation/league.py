@@ -13,7 +13,7 @@ import pandas as pd
 from brinkwatch.analysis import master_scale, register
 from brinkwatch.analysis.book.scores import score_in_parts
 from brinkwatch.analysis.equity.maturity import PROBABILITIES as GESKE
-from brinkwatch.analysis.inputs.defaults import default_events
+from brinkwatch.analysis.inputs.default_outcome import default_news, default_outcomes
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.analysis.inputs.known import price_dates
 from brinkwatch.analysis.inputs.lookup import latest_known, values_at
@@ -104,17 +104,8 @@ def _up_to(dates: pd.Series, date: pd.Timestamp | None) -> pd.Series:
 
 def _against_defaults(snapshot: Snapshot, rows: pd.DataFrame, date: pd.Timestamp | None) -> pd.DataFrame:
     """The months whose next year is known, with 1 as their `target` if the firm defaulted in it."""
-    events = default_events(snapshot)
-    stored = _up_to(snapshot.table("defaults")["date"], date)
-    if len(stored):
-        known_until = max(rows["date"].max(), stored.max())
-    else:
-        # With no table of defaults, only a rated firm's default would have been seen.
-        rows, known_until = rows[rows["agency_notch"].notna()], _up_to(snapshot.table("ratings")["date"], date).max()
-    year = pd.Timedelta(days=365)
-    rows = rows[rows["date"] + year <= known_until]
-    last_default = values_at(events["date"], latest_known(events, "date", rows["firm"], rows["date"] + year))
-    rows = rows.assign(target=(last_default > rows["date"]).astype(float))
+    outcomes = default_outcomes(snapshot, rows, default_news(snapshot, date, rows["date"].max()))
+    rows = rows.assign(target=outcomes["defaulted"].astype(float))[outcomes["is_known"]]
     if rows["target"].nunique() < 2:
         raise InputError("It needs defaults with a year of share prices before them, and firms that survived.")
     return rows

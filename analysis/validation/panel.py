@@ -10,6 +10,7 @@ from brinkwatch.analysis import register
 from brinkwatch.analysis.book.score_table import unspread_parts
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.firm.currency import CurrencyCase
+from brinkwatch.analysis.inputs.default_outcome import YEAR_DAYS, DefaultNews, default_news, default_outcomes
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.analysis.inputs.known import scoring_dates
 from brinkwatch.analysis.outlook.signals_inputs import WARNING_DAYS, days_to_event, rating_events
@@ -46,7 +47,7 @@ OUTCOMES = {
     "downgrade": Outcome(
         "a downgrade or default within six months", "downgrade", ("downgrade", "default"), WARNING_DAYS
     ),
-    "default": Outcome("a default within a year", "default", ("default",), 365),
+    "default": Outcome("a default within a year", "default", ("default",), YEAR_DAYS),
 }
 
 
@@ -61,6 +62,8 @@ class Panel:
     """Rating changes are known up to this day only. NaT with no ratings."""
     last_default_news: pd.Timestamp | None = None
     """Any firm's default would be known up to this day. None if only ratings record defaults."""
+    date: pd.Timestamp | None = None
+    """The day asked for. None for all that is stored."""
 
     @property
     def rated(self) -> pd.DataFrame:
@@ -76,15 +79,23 @@ class Panel:
         """The rated months whose next `days` lie wholly within the rating history."""
         return self.rated[self.rated["date"] <= self.last_rating - pd.Timedelta(days=days)]
 
-    def before_defaults(self, days: int = 365) -> pd.DataFrame:
-        """The months of living firms for which it is known whether a default came within `days`.
-
-        A table of defaults covers every firm. Without one, only a rated firm's default would have been seen.
-        """
+    @property
+    def default_news(self) -> DefaultNews:
         if self.last_default_news is None:
-            return self.settled(days)
-        rows = self.rows[self.rows["default_date"].isna() & self.rows[register.leader().column].notna()]
-        return rows[rows["date"] <= self.last_default_news - pd.Timedelta(days=days)]
+            return default_news(self.snapshot, self.date)
+        return DefaultNews(self.last_default_news)
+
+    @property
+    def scored(self) -> pd.DataFrame:
+        """The months that have the leading model's probability."""
+        return self.rows[self.rows[register.leader().column].notna()]
+
+    def before_defaults(self, days: int = YEAR_DAYS) -> pd.DataFrame:
+        """The scored months of living firms for which it is known whether a default came within `days`."""
+        if pd.isna(self.default_news.until):
+            raise InputError("No agency ratings or defaults are stored up to this date, so there is nothing to test.")
+        outcomes = default_outcomes(self.snapshot, self.scored, self.default_news, days)
+        return self.scored.assign(days_to_default=outcomes["days_to_default"])[outcomes["is_known"]]
 
 
 def month_number(dates: pd.Series) -> np.ndarray:
@@ -96,7 +107,7 @@ def _with_currency_model(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFrame
     found = rows["merton_pd"].copy()
     exposed = rows[(rows["foreign_debt"] + rows["foreign_assets"] > 0) & rows["distance_to_default"].notna()]
     for firm, months in exposed.groupby("firm"):
-        history = CurrencyCase(FirmCase(snapshot, firm, months["date"].iloc[-1])).history().set_index("date")
+        history = CurrencyCase(FirmCase(snapshot, str(firm), months["date"].iloc[-1])).history().set_index("date")
         found[months.index] = history.loc[months["date"], "with_risk"].to_numpy()
     return rows.assign(currency_pd=found)
 
@@ -111,7 +122,8 @@ def _rows(snapshot: Snapshot, as_of: pd.Timestamp, known_until: pd.Timestamp, pr
         progress(done, "Fitting the implied rating and the warning")
     rows = pd.concat(parts, ignore_index=True)
     rows["month"] = month_number(rows["date"])
-    for name, kinds in {"upgrade": ("upgrade",), **{name: found.kinds for name, found in OUTCOMES.items()}}.items():
+    rows["days_to_default"] = default_outcomes(snapshot, rows, DefaultNews(known_until))["days_to_default"]
+    for name, kinds in {"upgrade": ("upgrade",), "downgrade": OUTCOMES["downgrade"].kinds}.items():
         days = days_to_event(snapshot, rows, kinds)
         rows[f"days_to_{name}"] = days.where(days <= (known_until - rows["date"]).dt.days)
     return rows.assign(is_testable=(rows["notch"] < DEFAULT_NOTCH) & rows[register.leader().column].notna())
@@ -147,7 +159,6 @@ def panel(snapshot: Snapshot, date: pd.Timestamp | None = None) -> Panel:
     """Everything known on `date`, by default that of the last price."""
     as_of, rows = prepare(snapshot, date, no_progress)
     events, rated_on = rating_events(snapshot), snapshot.table("ratings")["date"]
-    known_until = min(_known_until(snapshot, date), _known_until(snapshot, None))
-    news = known_until if (snapshot.table("defaults")["date"] <= known_until).any() else None
-    last_rating = rated_on[rated_on <= as_of].max()
-    return Panel(snapshot, as_of, rows, events[events["date"] <= max(as_of, known_until)], last_rating, news)
+    news, last_rating = default_news(snapshot, date), rated_on[rated_on <= as_of].max()
+    events = events[events["date"] <= _known_until(snapshot, date)]
+    return Panel(snapshot, as_of, rows, events, last_rating, None if news.rated_only else news.until, date)

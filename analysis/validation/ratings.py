@@ -53,9 +53,10 @@ def agreement(panel: Panel) -> Agreement:
         list(RANKED),
     )
     last, draws = months[-1], ranking.firm_draws(len(months[-1]))
+    notch = last["notch"].to_numpy()
     spearman = {
-        name: Estimate.of(value, ranking.spearman_draws(last[name].to_numpy(), last["notch"].to_numpy(), draws))
-        for name, value in history.iloc[-1].items()
+        name: Estimate.of(history[name].iloc[-1], ranking.spearman_draws(last[name].to_numpy(), notch, draws))
+        for name in RANKED
     }
     miss = (last["implied_notch"].round() - last["notch"]).abs()
     return Agreement(history.index[-1], last, spearman, history, float(miss.mean()), float((miss <= 2).mean()))
@@ -104,6 +105,6 @@ def fit_uncertainty(panel: Panel, matrix: str) -> UncertaintyFit:
     factors = {float(value): factor(value) for value in UNCERTAINTIES[::5]}
     near = UNCERTAINTIES[np.abs(UNCERTAINTIES - min(factors, key=factors.__getitem__)) < 0.45]
     tried = pd.Series(factors | {float(value): factor(value) for value in near}).sort_index()
-    best = float(tried.idxmin())
+    best = float(tried.index[int(tried.argmin())])
     table = grades.astype({"firms": int}).assign(fitted=medians(best), usual=rows.groupby("grade")["i2_pd"].median())
     return UncertaintyFit(best, float(tried.min()), tried, table, master_scale.NAME if chosen is None else chosen.name)

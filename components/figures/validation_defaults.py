@@ -100,3 +100,9 @@ def default_table(found: Record) -> pd.DataFrame:
             "Source of the date": rows["source"],
         }
     )
+
+
+def left_out_table(records: pd.DataFrame) -> pd.DataFrame:
+    """The latest default first."""
+    rows = records.sort_values("date", ascending=False)
+    return pd.DataFrame({"Firm": rows["name"], "Defaulted": rows["date"].map(formats.day), "Why": rows["reason"]})

@@ -3,6 +3,7 @@
 from typing import Any
 from urllib.parse import urlencode
 
+import pandas as pd
 from dash import Output, dcc, html
 
 from brinkwatch.analysis.validation import defaults, findings
@@ -24,6 +25,13 @@ def panel(view: View) -> list[Any]:
     ]
 
 
+def left_out(records: pd.DataFrame) -> list[Any]:
+    if records.empty:
+        return []
+    heading = "Left out, and why" if len(records) <= _LISTED else f"The last {_LISTED} left out, and why"
+    return [cards.group_heading(heading), cards.table(figures.left_out_table(records).head(_LISTED))]
+
+
 @tab(
     "defaults",
     *(Output(f"validation-defaults-{part}", "children") for part in ("answer", "detail")),
@@ -39,7 +47,9 @@ def on_defaults(view: View, data: Panel) -> tuple[Any, ...]:
         cards.fold("By band of probability", cards.table(bands, numeric=list(bands.columns[1:]))),
         cards.group_heading("Each default" if len(each) == len(found.defaults) else f"The last {_LISTED} defaults"),
         cards.table(each, numeric=list(each.columns[2:5])),
+        *left_out(found.left_out),
     ]
-    answer = cards.answer(f"{findings.level(found)} {findings.warning(found)}")
+    rest = f" {findings.how_many_tested(found)} The rest are listed below." if len(found.left_out) else ""
+    answer = cards.answer(f"{findings.level(found)} {findings.warning(found)}{rest}")
     drawn = figures.predicted_against_observed(data, found), figures.before_each_default(data, found)
     return answer, html.Div(detail, className="panel"), *drawn

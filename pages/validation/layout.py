@@ -92,9 +92,11 @@ def _agreement_figure(data: Panel) -> Any:
 def _default_figures(data: Panel) -> list[Any]:
     found = defaults.record(data)
     ahead = f"a median of {found.warned.median():.0f} months ahead" if len(found.warned) else ""
+    on_record = len(found.defaults) + len(found.left_out)
     return [
         cards.key_figure("Predicted ÷ observed", formats.number(found.level.value), "1 is right in level"),
         cards.key_figure("Warned of", f"{len(found.warned)} of {len(found.defaults)}", ahead),
+        cards.key_figure("Defaults tested", f"{len(found.defaults):,}", f"of {on_record:,} on record"),
     ]
 
 
@@ -110,11 +112,11 @@ def _ranking(data: Panel, outcome: str) -> tuple[Any, Any, Any]:
     evidence = cards.key_figure(
         f"Firms with a {noun}", f"{found.event_firms:,}", f"of {found.firm.max() + 1:,} with a known outcome"
     )
-    figures += _default_figures(data) if outcome == "default" else [_agreement_figure(data)]
+    figures += _default_figures(data) if outcome == "default" else [_agreement_figure(data), evidence]
     seen = findings.overlap(defaults.record(data), data.snapshot.is_demo) if outcome == "default" else ""
     caveat = html.P(seen, className="remarks") if seen else None
     return (
-        [cards.finding(findings.ranking(found, judged)), cards.key_figures(*figures, evidence), caveat],
+        [cards.finding(findings.ranking(found, judged)), cards.key_figures(*figures), caveat],
         validation.scoreboard(found),
         html.Div(
             validation_tables.scoreboard(found), className="panel", style={"whiteSpace": "nowrap", "fontSize": 12.5}
