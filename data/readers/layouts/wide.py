@@ -8,7 +8,15 @@ import pyarrow as pa
 
 from brinkwatch.data.rating_scale import notch_of
 from brinkwatch.data.readers.cells.currencies import find_pair
-from brinkwatch.data.readers.cells.headings import DEBT_LINES, agency_of, field_of, fred_pair, squeeze, tenor_of
+from brinkwatch.data.readers.cells.headings import (
+    DEBT_LINES,
+    agency_of,
+    field_of,
+    fred_pair,
+    local_meaning,
+    squeeze,
+    tenor_of,
+)
 from brinkwatch.data.readers.cells.numbers import is_number
 from brinkwatch.data.readers.cells.units import in_hundredths, rate_unit_in, scales_in
 from brinkwatch.data.readers.corrections import Corrections, Question
@@ -201,7 +209,9 @@ def _is_a_column_a_series(
     known = {
         at: heading
         for at, heading in others.items()
-        if field_of(heading) or squeeze(heading) in map(squeeze, told.columns)
+        if field_of(heading)
+        or squeeze(heading) in map(squeeze, told.columns)
+        or ("firm" in fields and local_meaning(heading, "covenants"))
     }
     values = [fields[name].heading for name in ("close", "price", "rate", "rating", "spread") if name in fields]
     unknown = [at for at in others if at not in known and block.mostly(at, is_number)]

@@ -50,8 +50,11 @@ SAMPLES = {
     "defaults": [("firm", "date", "source"), ("001690", JAN, "Court"), ("NA", FEB, "Press")],
     "cds": [("firm", "date", "tenor", "spread"), ("001690", JAN, 0.5, 0.0125), ("NA", FEB, 5.0, 0.0435)],
     "positions": [("firm", "exposure", "lgd", "maturity"), ("001690", 1500000.5, 0.45, JAN), ("NA", 4e6, 1.0, FEB)],
+    "covenants": [("firm", "ratio", "level", "date"), ("001690", "leverage", 3.25, JAN), ("NA", "cover", 2.5, FEB)],
+    "grades": [("grade", "pd"), ("A", 0.0015), ("B", 0.0435)],
 }
 FRACTIONS = {
+    "grades": {"pd"},
     "cds": {"spread"},
     "positions": {"lgd"},
     "rates": {"rate"},
