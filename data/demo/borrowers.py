@@ -1,17 +1,18 @@
 """The demo's private borrowers: fictional firms with annual accounts, and no share price or rating."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from brinkwatch.data.demo.accounts import TAX_RATE
+from brinkwatch.data.demo.accounts import COST_OF_SALES, TAX_RATE
 from brinkwatch.data.schema import TABLES
 
 SECTOR = "Food and drink"
 FAILING_BORROWER = "PELL"
 _YEARS = 7
-# Their year ends in June, and the accounts come four months later.
+# The accounts come four months after the year ends.
 _LAG = pd.Timedelta(days=120)
 
 
@@ -78,17 +79,26 @@ def _accounts(borrower: Borrower, ends: pd.DatetimeIndex, rng: np.random.Generat
                 "lease_liabilities": 0.07 * borrower.revenue,
                 "total_liabilities": debt + 0.125 * revenue + 0.07 * borrower.revenue,
                 "retained_earnings": retained,
+                "inventory": 0.09 * revenue,
+                "fixed_assets": plant,
+                "intangibles": 0,
+                "cost_of_sales": COST_OF_SALES * (revenue - ebit - depreciation),
+                "tax": ebit - interest - net_income,
+                "dividends": paid_out,
             }
         )
     amounts = pd.DataFrame(rows).set_index("date").round(-3).reset_index()
+    amounts["equity"] = amounts["total_assets"] - amounts["total_liabilities"]
     return amounts.assign(firm=borrower.firm, published=ends + _LAG, currency="USD", months=12)
 
 
-def private_tables(last_day: pd.Timestamp, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
-    ends = pd.date_range(end=last_day - _LAG, periods=_YEARS, freq="YE-JUN")
-    rows = pd.concat([_accounts(borrower, ends, rng) for borrower in BORROWERS])
+def private_tables(
+    last_day: pd.Timestamp, rng: np.random.Generator, borrowers: Sequence[Borrower] = BORROWERS, year_end: str = "JUN"
+) -> dict[str, pd.DataFrame]:
+    ends = pd.date_range(end=last_day - _LAG, periods=_YEARS, freq=f"YE-{year_end}")
+    rows = pd.concat([_accounts(borrower, ends, rng) for borrower in borrowers])
     firms = pd.DataFrame(
-        [{"firm": one.firm, "name": one.name, "sector": SECTOR, "currency": "USD"} for one in BORROWERS]
+        [{"firm": one.firm, "name": one.name, "sector": SECTOR, "currency": "USD"} for one in borrowers]
     )
     return {"firms": firms} | {
         name: rows.filter(TABLES[name].columns) for name in ("balance_sheets", "income_statements")

@@ -12,4 +12,17 @@ def test_the_demos_accounts_follow_its_firms_fortunes(demo):
     sheets = demo.table("balance_sheets")
     assert (sheets["retained_earnings"] + sheets["total_liabilities"] <= sheets["total_assets"]).all()
     sheets, income = (rows[rows["firm"].isin(demo.firms_in("prices"))] for rows in (sheets, income))
+    sheets = sheets.drop(columns=["loans", "loan_loss_allowance", "deposits"])
     assert len(sheets) == len(income) and sheets.notna().all(axis=None) and income.notna().all(axis=None)
+
+
+def test_the_demo_has_a_halted_firm_late_accounts_and_a_bank_with_its_own_lines(demo):
+    end = demo.table("prices")["date"].max()
+    assert 30 < (end - demo.table("prices", [cast.HALTED])["date"].max()).days < 90
+    assert (end - demo.table("balance_sheets", [cast.LATE_ACCOUNTS])["date"].max()).days > 19 * 31
+    assert cast.HALTED not in demo.firms_in("defaults")
+    assert {cast.HALTED, cast.LATE_ACCOUNTS} <= set(demo.firms_in("positions"))
+    bank = demo.table("balance_sheets", [cast.UNLISTED_BANK])
+    assert bank[["loans", "loan_loss_allowance", "deposits", "equity"]].gt(0).all(axis=None)
+    sheets = demo.table("balance_sheets")
+    assert (sheets["equity"] + sheets["total_liabilities"] == sheets["total_assets"]).all()

@@ -11,7 +11,7 @@ from brinkwatch.analysis.settings import Settings, Shock
 from brinkwatch.analysis.status import MISSING, has
 from brinkwatch.data.demo import cast
 from brinkwatch.data.demo.market import simulate
-from brinkwatch.data.schema import TABLES
+from brinkwatch.data.schema import VERSION_2_TABLES
 from brinkwatch.data.snapshot import MemorySnapshot
 from brinkwatch.models import merton
 from support.firms import as_known_on, one_firm
@@ -79,9 +79,9 @@ def test_the_models_recover_the_demos_true_assets(demo, method):
 
 
 def test_the_demo_fills_every_table_and_tells_its_stories(demo):
-    assert all(demo.row_count(name) for name in TABLES)
+    assert all(demo.row_count(name) for name in VERSION_2_TABLES)
     rows = watchlist(demo).set_index("firm")
-    assert len(rows) == 64
+    assert len(rows) == 67
     assert rows.loc[[cast.SLOW_SLIDE, cast.SUDDEN_COLLAPSE, cast.MATURITY_WALL], "in_default"].all()
     assert (rows.loc[cast.NO_DEBT, "status"], rows.loc[cast.NO_DEBT, "i2_pd"]) == ("no debt", 0)
     assert rows.loc[cast.BANK, "status"] == "bank or insurer"
