@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from brinkwatch.analysis import assessment
 from brinkwatch.analysis.declarations import Horizon, Model, Signal
 from brinkwatch.analysis.equity import distance, structural, surveyed
-from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.settings import Settings
 from brinkwatch.errors import InputError
 
@@ -21,7 +21,7 @@ _MODELS = [
     Model(
         "real_world",
         "Real-world",
-        lead.probability,
+        assessment.probability,
         colour=INK,
         is_risk_neutral=False,
         help="The chance of default from leverage, volatility and earnings, fitted on real bankruptcies.",

@@ -7,7 +7,7 @@ import dash_ag_grid as dag
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.inputs import assumed
+from brinkwatch.analysis.assessment import BASES, MARKET
 from brinkwatch.analysis.register import usual_models
 from brinkwatch.analysis.status import Flag, has
 from brinkwatch.components import formats
@@ -72,6 +72,7 @@ def _columns() -> list[dict[str, Any]]:
         {"field": "name", "headerName": "Firm", "width": 190, "cellRenderer": "FirmLink", "tooltipField": "name"},
         _number("warning_score", "Warning", 96, "Real-world chance of a downgrade or default within six months.")
         | {"cellClassRules": {"is-flagged": "params.data.is_flagged"}},
+        {"field": "grade", "headerName": "Grade", "width": 80, "comparator": {"function": "byGradeNotch"}},
         leading | {"cellClass": "leading ag-right-aligned-cell"},
         _number("scenario_pd", "Scenario", 96, "The leading probability under the chosen scenario."),
         {
@@ -176,24 +177,23 @@ def _capitalised(texts: pd.Series) -> pd.Series:
 
 def badges(rows: pd.DataFrame) -> list[list[str]]:
     """A few short words for each row. The Flags cell's own text, on hover and in the download, has them in full."""
-    is_stale = ~rows["is_live"] & ~rows["in_default"] & has(rows["flags"], Flag.STALE_PRICE)
+    is_stale = ~rows["in_default"] & has(rows["flags"], Flag.STALE_PRICE)
     raised = {
         "Defaulted": rows["in_default"],
         "Stale price": is_stale,
-        "Not scored": ~rows["is_live"] & ~rows["in_default"] & ~is_stale,
+        "Unknown risk": ~rows["is_live"] & ~rows["in_default"],
         "Inverted": rows["inverted"],
         "Peak leverage": rows["leverage_high"],
         "No debt": rows["is_live"] & has(rows["flags"], Flag.NO_DEBT),
-        "By rating": rows["basis"] == "rating",
-        "By accounts": rows["basis"] == "accounts",
-        "Check data": is_doubtful(rows) & rows["is_live"],
+        **{f"By {key}": rows["basis"] == key for key in BASES if key != MARKET},
+        "Check data": is_doubtful(rows) & rows["is_live"] & ~is_stale,
     }
     names = np.array(list(raised))
     return [names[row].tolist() for row in np.column_stack(list(raised.values()))]
 
 
 def grid_rows(watchlist: pd.DataFrame) -> list[dict[Hashable, Any]]:
-    parts = zip(watchlist["alerts"], watchlist["status"], assumed.in_words(watchlist["assumed"]), strict=True)
+    parts = zip(watchlist["alerts"], watchlist["status"], watchlist["real_world_notes"], strict=True)
     texts = ["; ".join(part for part in row if part not in ("", "ok")) for row in parts]
     notes = pd.Series(texts, watchlist.index, "str").str.removeprefix("in default; ")
     with np.errstate(divide="ignore"):
@@ -210,6 +210,8 @@ def grid_rows(watchlist: pd.DataFrame) -> list[dict[Hashable, Any]]:
         "notch",
         "status",
         "basis",
+        "grade",
+        "grade_notch",
         "agencies",
         "scenario",
         *signals,

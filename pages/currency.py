@@ -62,7 +62,7 @@ page = Page("/currency", "Currency", order=3, controls=[*CASE, TABS])
 
 
 def _base_case(view: View) -> CurrencyCase:
-    return CurrencyCase(case_of(view), example=view[EXAMPLE])
+    return CurrencyCase(case_of(view).require_result(), example=view[EXAMPLE])
 
 
 def _starting_values(view: View) -> dict[str, float]:

@@ -69,7 +69,7 @@ def layout(view: View) -> list[Any]:
 
 
 def _with_plan(view: View) -> tuple[FirmCase, pd.DataFrame, pd.DataFrame | None, str]:
-    case, plan = case_of(view), maturity.Refinancing(*(view[control] for control in PLAN))
+    case, plan = case_of(view).require_result(), maturity.Refinancing(*(view[control] for control in PLAN))
     days = case.geske_days
     what_if = maturity.refinanced(view.snapshot, days, plan, case.settings) if plan else None
     return case, days, what_if, figures.describe(plan)
@@ -108,7 +108,7 @@ def summary(view: View) -> tuple[Any, Any]:
 
 @page.updates(Output("geske-ladder", "figure"), on=BASE, tab=(TABS, "history"))
 def ladder(view: View) -> Any:
-    case = case_of(view)
+    case = case_of(view).require_result()
     return figures.ladder(case, case.geske_days)
 
 
@@ -119,5 +119,5 @@ def inversion_map(view: View) -> Any:
 
 @page.updates(Output("geske-merton", "figure"), on=BASE, tab=(TABS, "merton"))
 def against_merton(view: View) -> Any:
-    case = case_of(view)
+    case = case_of(view).require_result()
     return figures.against_merton(case, case.geske_days)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from brinkwatch.analysis.accounts.case import AccountsCase
+from brinkwatch.analysis.firm.accounts import AccountsCase
 from brinkwatch.components.figures import accounts as figures
 from brinkwatch.components.text import accounts as text
 from brinkwatch.data.snapshot import Snapshot

@@ -12,7 +12,6 @@ from brinkwatch.analysis.book.peers import place_of
 from brinkwatch.analysis.firm import attribution, evidence, stress
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.firm.currency import CurrencyCase
-from brinkwatch.analysis.status import MISSING, sentences
 from brinkwatch.components import formats
 from brinkwatch.components.figures import committee, currency, firm, maturity
 from brinkwatch.components.figures import paper as paper_figures
@@ -89,7 +88,7 @@ def _panels(case: FirmCase) -> list[Table]:
     panels = [Table.of("Main drivers", paper.drivers_table(case))]
     if ratios := accounts_text.key_ratios(case.snapshot, case.firm, case.date):
         panels.append(Table("Key ratios", ["Key ratios", "Latest"], [[label, value] for label, value, _ in ratios]))
-    if place := place_of(case.snapshot, case.firm, case.as_of):
+    if place := place_of(case.snapshot, case.firm, case.date):
         panels.append(Table.of("Peers", paper.peers_table(case, place)))
     return panels
 
@@ -110,13 +109,13 @@ def firm_paper(case: FirmCase, scores: Table) -> Pack:
         tables.append(Table.of("Cumulative default probability by source", committee_text.evidence_table(found)))
     numbers = firm_text.key_numbers(case, None, "" if case.default_date else signals.implied_rating) + _exposure(case)
     pack = Pack(
-        f"{case.label}: default risk on {formats.day(case.today['date'])}",
+        f"{case.label}: default risk on {formats.day(firm_text.dated(case))}",
         case.snapshot.content_hash,
         headline=firm_text.headline(case),
         key_numbers=[list(figure) for figure in numbers],
         findings=list(filter(None, [firm_text.why(case), *(chart.finding for chart in charts)])),
         assumptions=list(dict.fromkeys(firm_text.remarks(case) + signals.notes + lacking)),
-        warnings=sentences(case.today["flags"] & MISSING) + firm_text.cautions(case),
+        warnings=firm_text.lacking(case) + firm_text.cautions(case),
         charts=charts,
         tables=tables,
         scores=scores,

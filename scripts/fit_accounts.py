@@ -15,7 +15,7 @@ from fit_real_world import BUILTIN, read_panel
 from brinkwatch.analysis.accounts import model, refit
 from brinkwatch.analysis.accounts.ratios import RATIOS, measure, with_lines
 from brinkwatch.analysis.accounts.statements import accounts_on
-from brinkwatch.analysis.outlook.signals_inputs import fold_of
+from brinkwatch.analysis.inputs.firms import fold_of
 from brinkwatch.models.validation.ranking import auc, spearman
 
 LAST_FITTED_YEAR, RANKED_ON = 2007, "2016-03-31"

@@ -11,7 +11,8 @@ from pathlib import Path
 import pandas as pd
 
 from brinkwatch.analysis import master_scale
-from brinkwatch.analysis.outlook import implied, market
+from brinkwatch.analysis.assessment import _implied as implied
+from brinkwatch.analysis.assessment import _market_model as market
 from brinkwatch.analysis.validation import refit
 from brinkwatch.data.rating_scale import NOTCHES, letter_grade
 from brinkwatch.data.snapshot import MemorySnapshot

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from brinkwatch.analysis.outlook.signals_fit import TERMS
 from brinkwatch.analysis.validation.held_out import fit_warning_afresh, held_out_figures
+from brinkwatch.analysis.warning._fit import TERMS
 from brinkwatch.data.workspace import Workspace
 
 SHIPPED = Path(__file__).resolve().parents[1] / "data/builtin/signal_coefficients.csv"

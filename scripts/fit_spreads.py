@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 from fit_real_world import BUILTIN, read_panel
 
-from brinkwatch.analysis.outlook.market import FITTED_ON
+from brinkwatch.analysis.assessment._market_model import FITTED_ON
 from brinkwatch.analysis.spreads import fair, refit
 
 CASES = {"usual": "no quotes", "fair": "others' quotes", "accounts": "accounts alone", "rating": "rating alone"}

@@ -8,6 +8,7 @@ The floor and the later years are those of `models.real_world`.
 
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,8 +17,8 @@ from scipy.special import ndtri
 
 from brinkwatch.analysis import master_scale
 from brinkwatch.analysis.accounts.statements import Gap, accounts_on
-from brinkwatch.analysis.inputs.assumed import Assumed
 from brinkwatch.analysis.inputs.exchange_rates import log_per_dollar
+from brinkwatch.analysis.notes import Assumed
 from brinkwatch.data.matrices import builtin_table
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.models import real_world
@@ -80,7 +81,9 @@ def inputs_of(snapshot: Snapshot, accounts: pd.DataFrame) -> pd.DataFrame:
     """`INPUT_COLUMNS` for a table of accounts, and what was `assumed`."""
     assets, debt = accounts["total_assets"].where(accounts["total_assets"] > 0), accounts["total_debt"]
     # Providers write 0 for a total that they lack, and for current items where a firm does not classify them.
-    owed = accounts["total_liabilities"].where(accounts["total_liabilities"] > 0).clip(lower=debt)
+    stated = accounts["total_liabilities"]
+    owes_nothing = (stated == 0) & ~(debt > 0) & ~(accounts["current_liabilities"] > 0)
+    owed = stated.where((stated > 0) | owes_nothing).clip(lower=debt)
     current = accounts[["current_assets", "current_liabilities"]]
     liquidity = (current["current_assets"] - current["current_liabilities"]).where((current > 0).all(axis=1))
     is_dated = accounts["date"].notna().to_numpy()
@@ -187,6 +190,7 @@ def _share(value: float) -> str:
 def effects(rows: pd.DataFrame) -> list[list[tuple[str, str, float]]]:
     """For each row and term: a label, a clause with the firm's figure, and how many times the typical odds it gives."""
     terms, typical, found = terms_of(rows), terms_of(pd.DataFrame([_TYPICAL], columns=list(INPUT_COLUMNS))), []
+    row: Any
     for at, row in enumerate(rows[list(INPUT_COLUMNS)].itertuples()):
         liquidity = "exceed" if row.book_liquidity >= 0 else "fall short of"
         words = {

@@ -186,7 +186,7 @@ def with_lines(accounts: pd.DataFrame, leases: bool = False) -> pd.DataFrame:
         monthly_burn=(0 - free).clip(lower=0) / 12,
         liquid=liquid,
         quick_assets=liquid + rows["receivables"],
-        due_soon=np.fmax(rows["short_term_debt"], rows["debt_due_1y"]).mask(rows["total_debt"] == 0, 0.0),
+        due_soon=rows[["short_term_debt", "debt_due_1y"]].max(axis=1).mask(rows["total_debt"] == 0, 0.0),
         debt=debt,
         net_debt=debt - liquid.fillna(0),
         working_capital=rows["current_assets"] - rows["current_liabilities"],
@@ -206,7 +206,8 @@ def measure(ratio: Ratio, lines: pd.DataFrame) -> pd.DataFrame:
         zero = ratio.at_zero if ratio.at_zero[0] else (f"no {line_name(bottom)}", NEITHER)
         negative = ratio.below_zero or (f"negative {line_name(bottom)}", WORST)
         for is_so, (words, standing) in ((lines[bottom] == 0, zero), (lines[bottom] < 0, negative)):
-            found.loc[is_so, ["words", "standing"]] = [words, standing]
+            found.loc[is_so, "words"] = words
+            found.loc[is_so, "standing"] = standing
         # A loss is not well covered because there is nothing to cover.
         found.loc[(found["standing"] == BEST) & ~(lines[top] > 0), "standing"] = NEITHER
     return found

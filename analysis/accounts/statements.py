@@ -1,7 +1,6 @@
 """A balance sheet beside the twelve months' flows that go with it: the table that ratios and the model read."""
 
 from collections.abc import Sequence
-from enum import IntFlag, auto
 from functools import lru_cache
 
 import numpy as np
@@ -13,6 +12,8 @@ from brinkwatch.analysis.inputs.flows import FLOWS, trailing_of
 from brinkwatch.analysis.inputs.fundamentals import STALE_STATEMENT
 from brinkwatch.analysis.inputs.lookup import latest_known, values_at
 from brinkwatch.analysis.inputs.statement_currency import conversion
+from brinkwatch.analysis.notes import Gap as Gap
+from brinkwatch.analysis.notes import in_words, unpacked
 from brinkwatch.analysis.status import Flag, has
 from brinkwatch.data.snapshot import MemorySnapshot, Snapshot
 
@@ -36,53 +37,12 @@ _A_YEAR = np.timedelta64(365, "D") + _SAME_PERIOD
 _DOUBTS = Flag.DEBT_OFF_TOTAL | Flag.DEBT_JUMP | Flag.DOUBTED
 
 
-class Gap(IntFlag):
-    NO_SHEET = auto()
-    NO_INCOME = auto()
-    STALE = auto()
-    OTHER_DATES = auto()
-    PART_YEAR = auto()
-    CARRIED = auto()
-    NO_RATE = auto()
-    NO_DEBT_LINE = auto()
-    BLANK_DEBT = auto()
-    OLD_DEBT = auto()
-    NO_CASH = auto()
-    DOUBTED = auto()
-
-
-# The words in `status`, and the sentence on a page.
-_WORDS = {
-    Gap.NO_SHEET: ("no balance sheet", "No balance sheet had been published."),
-    Gap.NO_INCOME: ("no income statement", "No income statement lies within a year of the balance sheet."),
-    Gap.STALE: ("stale statement (over 18 months old)", "The latest accounts are over 18 months old."),
-    Gap.OTHER_DATES: (
-        "income and balance sheet end on different dates",
-        "The latest twelve months' income and the latest balance sheet end on different dates.",
-    ),
-    Gap.PART_YEAR: ("scaled up from part of a year", "Some flows are scaled up from under twelve months."),
-    Gap.CARRIED: ("a flow is from an earlier twelve months", "Some flows are those of an earlier twelve months."),
-    Gap.NO_RATE: (
-        "no exchange rate between the statements",
-        "The income statement and the balance sheet are in different currencies. Import their exchange rate.",
-    ),
-    Gap.NO_DEBT_LINE: ("debt not given", "The balance sheet gives no debt. Type 0 if there is none."),
-    Gap.BLANK_DEBT: (
-        "blank debt taken as zero",
-        "Only one of short- and long-term debt is given, so the other counts as zero in the total.",
-    ),
-    Gap.OLD_DEBT: ("debt from an earlier statement", "The debt is that of an earlier balance sheet."),
-    Gap.NO_CASH: ("cash not given, so net debt is gross", "No cash is given, so net debt is the whole debt."),
-    Gap.DOUBTED: ("balance sheet marked as doubtful", "The balance sheet carries a doubt. See it on the data page."),
-}
-
-
 def gap_words(gaps: int) -> str:
-    return "; ".join(_WORDS[gap][0] for gap in Gap(int(gaps))) or "ok"
+    return in_words(unpacked(Gap(int(gaps)))) or "ok"
 
 
 def gap_sentences(gaps: int) -> list[str]:
-    return [_WORDS[gap][1] for gap in Gap(int(gaps))]
+    return [str(note) for note in unpacked(Gap(int(gaps)))]
 
 
 def _sheets(snapshot: Snapshot, firms: Sequence[str]) -> pd.DataFrame:
@@ -168,7 +128,7 @@ def _by_period(snapshot: Snapshot, firm: str, as_of: pd.Timestamp) -> tuple[pd.D
     def positions(table: pd.DataFrame, ends: pd.Series) -> np.ndarray:
         if table.empty:
             return np.full(len(ends), -1)
-        return pd.DatetimeIndex(table["date"]).get_indexer(ends, method="nearest", tolerance=_SAME_PERIOD)
+        return pd.DatetimeIndex(table["date"]).get_indexer(pd.Index(ends), method="nearest", tolerance=_SAME_PERIOD)
 
     alone = income.loc[positions(sheets, income["date"]) < 0, "date"]
     ends = pd.concat([sheets["date"], alone]).sort_values(ignore_index=True)
@@ -192,7 +152,7 @@ def spread(snapshot: Snapshot, firm: str, as_of: pd.Timestamp, annual: bool = Fa
         decembers = dates[(dates - pd.Timedelta(days=15)).dt.month == 12]
         last = year_ends.max() if len(year_ends) else decembers.max() if len(decembers) else last
     wanted = [last - pd.DateOffset(years=back) for back in reversed(range(YEARS_SHOWN))]
-    at = pd.DatetimeIndex(dates).get_indexer(wanted, method="nearest", tolerance=pd.Timedelta(days=180))
+    at = pd.DatetimeIndex(dates).get_indexer(pd.Index(wanted), method="nearest", tolerance=pd.Timedelta(days=180))
     rows = periods.take(at[at >= 0])
     if not annual:
         rows = pd.concat([rows.iloc[:-1], accounts_on(snapshot, pd.Series([firm], dtype="str"), as_of)])

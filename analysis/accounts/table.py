@@ -7,9 +7,10 @@ import pandas as pd
 
 from brinkwatch.analysis.accounts.ratios import RATIOS, measure, with_lines
 from brinkwatch.analysis.accounts.statements import accounts_on, gap_words
+from brinkwatch.analysis.inputs import _latest
 from brinkwatch.analysis.inputs.daily import daily_inputs
 from brinkwatch.analysis.inputs.firms import directory
-from brinkwatch.analysis.inputs.known import last_publication, price_dates, scoring_dates
+from brinkwatch.analysis.inputs.input_digests import price_dates
 from brinkwatch.analysis.inputs.lookup import latest_known, values_at
 from brinkwatch.analysis.inputs.statement_currency import conversion
 from brinkwatch.analysis.settings import DEFAULTS
@@ -22,11 +23,11 @@ _OLDEST_PRICE = np.timedelta64(45, "D")
 
 
 def latest_day(snapshot: Snapshot, firms: Sequence[str] | None = None) -> pd.Timestamp:
-    """The last day with a price or with a statement of these firms, so that no stored statement is left out."""
-    days = pd.DatetimeIndex([*scoring_dates(snapshot)[-1:], last_publication(snapshot, firms)]).dropna()
-    if days.empty:
+    """The last day on which any of these firms is assessed at "Latest"."""
+    if not _latest.has_latest_day(snapshot):
         raise InputError("No balance sheets or income statements are stored yet. Import some, or type a borrower in.")
-    return days.max()
+    chosen = pd.Series(directory(snapshot).index if firms is None else firms, dtype="str")
+    return _latest.days_of(snapshot, chosen).max()
 
 
 def market_equity(snapshot: Snapshot, accounts: pd.DataFrame, dates: pd.Series) -> np.ndarray:
@@ -51,9 +52,12 @@ def priced_on(snapshot: Snapshot, as_of: pd.Timestamp) -> pd.Timestamp:
     return min([as_of, *price_dates(snapshot)[-1:]])
 
 
-def latest_accounts(snapshot: Snapshot, firms: Sequence[str], as_of: pd.Timestamp) -> pd.DataFrame:
-    rows = accounts_on(snapshot, pd.Series(firms, dtype="str"), as_of)
-    return rows.assign(market_equity=market_equity(snapshot, rows, pd.Series(priced_on(snapshot, as_of), rows.index)))
+def latest_accounts(snapshot: Snapshot, firms: Sequence[str], as_of: pd.Timestamp | None) -> pd.DataFrame:
+    """With no date, each firm's last stored accounts."""
+    known, chosen = _latest.known_on(snapshot, as_of), pd.Series(firms, dtype="str")
+    rows = accounts_on(known, chosen, _latest.days_of(snapshot, chosen, as_of))
+    day = priced_on(snapshot, as_of or latest_day(snapshot))
+    return rows.assign(market_equity=market_equity(known, rows, pd.Series(day, rows.index)))
 
 
 def ratio_table(
@@ -61,7 +65,7 @@ def ratio_table(
 ) -> pd.DataFrame:
     """A row a firm, from the accounts published by `date`. `notes` has the words for ratios that have no number."""
     chosen = list(directory(snapshot).index) if firms is None else sorted(firms)
-    lines = with_lines(latest_accounts(snapshot, chosen, date or latest_day(snapshot)), leases)
+    lines = with_lines(latest_accounts(snapshot, chosen, date), leases)
     found = {key: measure(ratio, lines) for key, ratio in RATIOS.items()}
     words = zip(*(each["words"] for each in found.values()), strict=True)
     return lines[["firm", "date", "currency"]].assign(

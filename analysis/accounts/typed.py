@@ -178,7 +178,7 @@ def read_borrower(
     if (
         found["balance_sheets"]
         .rows.get("total_assets", pd.Series())
-        .equals(bare["balance_sheets"].rows.get("total_assets"))
+        .equals(bare["balance_sheets"].rows.get("total_assets", pd.Series(np.nan)))
     ):
         found = _readings(cells, replace(told, scale=scale))
     else:
@@ -188,7 +188,7 @@ def read_borrower(
     firm, is_stored = _firm_id(stored, name or "The borrower")
     listed = directory(stored).loc[firm] if is_stored else {"name": firm, "sector": "", "currency": ""}
     stated = found["balance_sheets"].rows.get("currency", pd.Series(dtype="str")).max()
-    currency = (stated if isinstance(stated, str) else "") or currency or listed["currency"]
+    currency = (stated if isinstance(stated, str) else "") or currency or str(listed["currency"])
     tables = {}
     for table, reading in found.items():
         # Accounts in the analyst's hands are known today, even within 90 days of the year's end.

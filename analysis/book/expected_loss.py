@@ -6,13 +6,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.accounts import model as accounts
+from brinkwatch.analysis import assessment
 from brinkwatch.analysis.book.positions import find_book, joined, listed_on, positions_on, reporting_currency
-from brinkwatch.analysis.book.scores import score_on
-from brinkwatch.analysis.book.watchlist import is_live, latest_date
-from brinkwatch.analysis.inputs.firms import directory
+from brinkwatch.analysis.book.scores import assessed_on, score_on
 from brinkwatch.analysis.inputs.rates import rates_at
-from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.settings import ASSUMED_RATE
 from brinkwatch.analysis.status import Flag, has
 from brinkwatch.data.rating_scale import DEFAULT_NOTCH, LETTER_GRADES, letter_grade
@@ -52,33 +49,26 @@ def lifetime_share(hazards: np.ndarray, years: np.ndarray, rate: np.ndarray) -> 
     return total
 
 
-@lru_cache(maxsize=8)
 def scored_on(snapshot: Snapshot, as_of: pd.Timestamp) -> pd.DataFrame:
-    """Every firm's row with its listing, indexed by firm. `one_year` is its probability, and 1 in default."""
-    rows = score_on(snapshot, pd.DatetimeIndex([as_of])).join(directory(snapshot), on="firm")
-    in_default = rows["default_date"].notna()
-    return rows.assign(
-        one_year=rows["real_world_pd_1y"].mask(in_default, 1.0), in_default=in_default, is_live=is_live(rows)
-    ).set_index(rows["firm"].rename(None))
+    return assessed_on(snapshot, as_of)
 
 
-def _grades(firms: pd.DataFrame) -> pd.Series:
-    """The agencies' letter grade or, without one, the implied rating's under the shipped coefficients."""
-    implied = firms["steady_notch"].mask(firms["basis"] == lead.ACCOUNTS, accounts.first_year(firms)[1])
-    notch = firms["agency_notch"].fillna(implied)
-    notch = notch.mask(firms["default_date"].notna(), DEFAULT_NOTCH).where(firms["one_year"].notna())
-    return notch.round().map({value: letter_grade(value) for value in range(DEFAULT_NOTCH + 1)}).fillna(NOT_SCORED)
+def _grade_groups(firms: pd.DataFrame) -> pd.Series:
+    letters = {value: letter_grade(value) for value in range(DEFAULT_NOTCH + 1)}
+    return firms["grade_notch"].map(letters).fillna(NOT_SCORED).astype("str")
 
 
-def priced(snapshot: Snapshot, positions: pd.DataFrame, as_of: pd.Timestamp) -> pd.DataFrame:
+def priced(snapshot: Snapshot, positions: pd.DataFrame, as_of: pd.Timestamp, is_latest: bool = False) -> pd.DataFrame:
     """Rows of `positions_on` with their probability and losses. One with no probability has no loss, and not 0."""
-    firms = scored_on(snapshot, as_of).reindex(positions["firm"].where(positions["is_matched"]))
+    firms = assessed_on(snapshot, None if is_latest else as_of).reindex(
+        positions["firm"].where(positions["is_matched"])
+    )
     firms = firms.set_axis(positions.index)
     in_default, probability = firms["default_date"].notna(), firms["one_year"]
     years, at_risk = positions["years"].to_numpy(), positions["exposure"] * positions["lgd"]
     currencies = positions["original_currency"].where(positions["original_currency"] != "", positions["currency"])
     rates = rates_at(snapshot, currencies, pd.Series(as_of, positions.index), years)
-    lifetime = np.where(in_default, 1.0, lifetime_share(lead.hazards(firms), years, rates.rate))
+    lifetime = np.where(in_default, 1.0, lifetime_share(assessment.hazards(firms), years, rates.rate))
     weight = basel.risk_weight(pd=probability.clip(lower=basel.FLOOR), lgd=positions["lgd"], maturity=years)
     own = firms["status"].fillna("ok")
     status = positions["status"].where(
@@ -92,7 +82,10 @@ def priced(snapshot: Snapshot, positions: pd.DataFrame, as_of: pd.Timestamp) -> 
     return positions.assign(
         name=firms["name"].fillna(positions["firm"]),
         sector=firms["sector"].fillna("").replace("", "No sector"),
-        grade=_grades(firms).astype("str"),
+        grade=firms["grade"].fillna("").replace("", NOT_SCORED),
+        grade_group=_grade_groups(firms),
+        grade_notch=firms["grade_notch"],
+        accounts_date=firms["accounts_date"],
         basis=firms["basis"].fillna(""),
         in_default=in_default,
         real_world_pd_1y=probability,
@@ -114,6 +107,13 @@ class Book:
     """Every position, from `priced`."""
     superseded: int
     """How many stored rows belong to other lists, older or later."""
+    is_latest: bool = False
+    """Whether no date was asked for, so that each firm is assessed on all that is stored."""
+
+    @property
+    def assessed(self) -> pd.DataFrame:
+        """`assessed_on` the book's date, for every stored firm."""
+        return assessed_on(self.snapshot, None if self.is_latest else self.as_of)
 
     @cached_property
     def counted(self) -> pd.DataFrame:
@@ -139,7 +139,9 @@ class Book:
         sums = groups[["exposure", "at_risk", "expected_loss_1y", "expected_loss_lifetime", "weighted"]].sum(
             min_count=1
         )
-        firms = sums.join(groups[["name", "sector", "grade", "in_default", "real_world_pd_1y"]].first())
+        firms = sums.join(
+            groups[["name", "sector", "grade", "grade_group", "grade_notch", "in_default", "real_world_pd_1y"]].first()
+        )
         return firms.sort_values("expected_loss_1y", ascending=False, kind="stable")
 
     @property
@@ -154,7 +156,7 @@ class Book:
 
     def concentration(self, by: str) -> pd.DataFrame:
         """Exposure, its share, expected loss and the number of firms, by name, sector or grade."""
-        groups = self.by_firm.groupby(by)
+        groups = self.by_firm.groupby("grade_group" if by == "grade" else by)
         table = groups[["exposure", "expected_loss_1y"]].sum(min_count=1).assign(firms=groups.size())
         table["share"] = table["exposure"] / self.exposure
         if by == "grade":
@@ -172,7 +174,7 @@ class Book:
 
         The largest change comes first. Firms that lack either probability are left out.
         """
-        before = scored_on(self.snapshot, since)["one_year"].reindex(self.by_firm.index)
+        before = assessed_on(self.snapshot, since)["one_year"].reindex(self.by_firm.index)
         rows = self.by_firm.assign(before=before)
         rows["change"] = rows["at_risk"] * (rows["real_world_pd_1y"] - before)
         return rows.dropna(subset="change").sort_values("change", key=abs, ascending=False, kind="stable")
@@ -192,10 +194,10 @@ def book_on(snapshot: Snapshot, name: str | None = None, date: pd.Timestamp | No
     listed = listed_on(snapshot, date, name)
     if listed.empty:
         raise InputError(f"The stored positions are all dated after {date:%Y-%m-%d}. Choose a later date.")
-    as_of, stored = latest_date(snapshot) if date is None else date, snapshot.table("positions")["book"]
+    as_of, stored = date or assessment.latest_day(snapshot), snapshot.table("positions")["book"]
     superseded = int((stored == name).sum() if name else len(stored)) - len(listed)
-    rows = priced(snapshot, positions_on(snapshot, listed, as_of), as_of)
-    return Book(snapshot, name, as_of, reporting_currency(listed), rows, superseded)
+    rows = priced(snapshot, positions_on(snapshot, listed, as_of), as_of, date is None)
+    return Book(snapshot, name, as_of, reporting_currency(listed), rows, superseded, date is None)
 
 
 def with_origination(book: Book, progress: Progress = no_progress) -> pd.DataFrame:
@@ -206,7 +208,7 @@ def with_origination(book: Book, progress: Progress = no_progress) -> pd.DataFra
     then = pd.Series(np.nan, rows.index)
     if made.notna().any():
         scored = score_on(book.snapshot, pd.DatetimeIndex(made.dropna()).sort_values(), progress=progress)
-        known = scored[is_live(scored)].set_index(["firm", "as_of"])["real_world_pd_1y"]
+        known = scored.set_index(["firm", "as_of"])["real_world_pd_1y"]
         then = known.reindex(pd.MultiIndex.from_arrays([rows["firm"], made])).set_axis(rows.index)
     risen = has_risen(then, rows["real_world_pd_1y"]).astype("boolean")
     is_known = then.notna() & rows["real_world_pd_1y"].notna()

@@ -2,30 +2,18 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis import master_scale
+from brinkwatch.analysis.assessment import ACCOUNTS
 from brinkwatch.analysis.book.score_table import unspread_parts
 from brinkwatch.analysis.migration.rating_default import chosen_matrix
-from brinkwatch.analysis.outlook.lead import ACCOUNTS
-from brinkwatch.analysis.outlook.reasons import fit_note, real_world_probabilities, reasons
-from brinkwatch.analysis.outlook.signals_inputs import Basis
-from brinkwatch.analysis.outlook.signals_peers import FEWEST_PEERS, USUAL_RETURN
+from brinkwatch.analysis.notes import WarningGap, unpacked
+from brinkwatch.analysis.warning import fit_note, real_world_probabilities, reasons
 from brinkwatch.data.snapshot import Snapshot
-
-_NOTES = {
-    Basis.NO_INPUTS: "The implied rating and the warning need equity, its volatility and the debt.",
-    Basis.IN_DEFAULT: "The firm is in default, so it has no warning score.",
-    Basis.NO_SIZE: "No rate to the US dollar is stored, so the implied rating assumes a typical size.",
-    Basis.SHORT_HISTORY: "The warning rests on under six months of prices.",
-    Basis.NO_CURRENCY: "The firm has no stated currency, so its size is taken to be in US dollars.",
-    Basis.ROUGH_EXCHANGE_RATE: "No rate to the US dollar is stored, so a rough built-in one gives the firm's size.",
-    Basis.NO_TOTAL_ASSETS: "With no total assets, the implied rating uses market leverage, which ranks less well.",
-    Basis.UNRATED: "With no agency rating, the warning counts no rating gap.",
-    Basis.FEW_PEERS: f"With under {FEWEST_PEERS} firms, peers are assumed to return {USUAL_RETURN:.0%} a year.",
-}
 
 
 @dataclass(frozen=True)
@@ -52,12 +40,12 @@ def firm_signals(
 ) -> FirmSignals:
     """One firm's signals on its last day up to `date`: the same as in its row of `brinkwatch score`."""
     rows, chosen = next(unspread_parts(snapshot, [firm], date=date)), chosen_matrix(matrix, snapshot)
-    row = next(rows.fillna({"implied_rating": "", "rating": ""}).itertuples())
-    notes = [_NOTES[Basis.NO_INPUTS]]
+    row: Any = next(rows.fillna({"implied_rating": "", "rating": ""}).itertuples())
+    notes = [str(note) for note in unpacked(WarningGap.NO_INPUTS)]
     if row.basis == ACCOUNTS:
         notes = ["The implied rating comes from the accounts alone. The warning score needs a share price."]
     elif np.isfinite(row.implied_notch):
-        notes = [_NOTES[flag] for flag in Basis(row.signal_basis)] + [fit_note(row.rated_firms, row.downgraded_firms)]
+        notes = [*map(str, unpacked(WarningGap(row.signal_basis))), fit_note(row.rated_firms, row.downgraded_firms)]
     return FirmSignals(
         date=row.date,
         implied_rating=row.implied_rating,

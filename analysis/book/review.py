@@ -3,18 +3,20 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis import assessment
+from brinkwatch.analysis.assessment import _market_model as market
 from brinkwatch.analysis.book import expected_loss
-from brinkwatch.analysis.book.expected_loss import has_risen, scored_on
+from brinkwatch.analysis.book.expected_loss import has_risen
 from brinkwatch.analysis.book.positions import listed_on, positions_on, reporting_currency
-from brinkwatch.analysis.book.scores import score_on, unscored
+from brinkwatch.analysis.book.scores import assessed_on, score_on, unscored
 from brinkwatch.analysis.book.watchlist import QUICK_ROWS, latest_date
-from brinkwatch.analysis.inputs.known import has_digests
+from brinkwatch.analysis.inputs.input_digests import has_digests
 from brinkwatch.analysis.inputs.ratings import in_own_notation, rating_changes
-from brinkwatch.analysis.outlook import lead, market
 from brinkwatch.analysis.status import Flag, has
 from brinkwatch.data.rating_scale import DEFAULT_NOTCH
 from brinkwatch.data.snapshot import Snapshot
@@ -82,8 +84,8 @@ def _cause(before: pd.Series, after: pd.Series) -> str:
     """The input whose move, in the probability's direction, did most to the odds."""
     if before["basis"] != after["basis"]:
         return f", as it now comes from the {after['basis']}"
-    if after["basis"] != lead.MARKET:
-        return ", with its rating" if after["basis"] == lead.RATING else ", on new accounts"
+    if after["basis"] != assessment.MARKET:
+        return ", with its rating" if after["basis"] == assessment.RATING else ", on new accounts"
     both = pd.DataFrame([before, after])
     slopes = dict(
         zip(market.LOGITS["with_earnings"], market.shipped().logits["with_earnings"].coefficients[1:], strict=True)
@@ -110,7 +112,7 @@ def _cause(before: pd.Series, after: pd.Series) -> str:
 def _from_scores(before: pd.DataFrame, after: pd.DataFrame, thresholds: Thresholds) -> list[tuple[str, Reason]]:
     found, is_new = [], after["default_date"].notna() & (after["default_date"] != before["default_date"])
     for firm, day in after["default_date"][is_new].items():
-        found.append((firm, Reason("default", f"Defaulted on {_day(day)}.", f"{day:%Y-%m-%d}")))
+        found.append((str(firm), Reason("default", f"Defaulted on {_day(day)}.", f"{day:%Y-%m-%d}")))
     then, today = before["real_world_pd_1y"], after["real_world_pd_1y"]
     for kind, verb, is_moved in (
         ("riskier", "rose", has_risen(then, today, **vars(thresholds))),
@@ -131,12 +133,13 @@ def _from_scores(before: pd.DataFrame, after: pd.DataFrame, thresholds: Threshol
         went = was_followed & has(after["flags"], flag) & ~has(before["flags"], flag)
         found += [(firm, Reason("stale", f"{words}.")) for firm in after.index[went]]
     lost = after["status"][was_followed & today.isna()]
-    return found + [(firm, Reason("stale", f"It is no longer scored: {status}.")) for firm, status in lost.items()]
+    return found + [(str(firm), Reason("stale", f"It is no longer scored: {status}.")) for firm, status in lost.items()]
 
 
 def _from_ratings(snapshot: Snapshot, since: pd.Timestamp, as_of: pd.Timestamp) -> list[tuple[str, Reason]]:
     changes, found = rating_changes(snapshot), []
     changes = changes[(changes["date"] > since) & (changes["date"] <= as_of) & (changes["notch"] < DEFAULT_NOTCH)]
+    move: Any
     for move in changes.sort_values("date", kind="stable").itertuples():
         kind, day = "downgrade" if move.change > 0 else "upgrade", f"{move.date:%Y-%m-%d}"
         before, after = (in_own_notation(rating, move.agency) for rating in (move.previous_rating, move.rating))
@@ -152,6 +155,7 @@ def _from_limits(today: pd.DataFrame, earlier: pd.DataFrame) -> list[tuple[str, 
     key = ["book", "given_as", "facility"]
     was_over = set(earlier.loc[earlier["exposure"] > earlier["limit"], key].itertuples(index=False, name=None))
     found = []
+    row: Any
     for row in today[today["exposure"] > today["limit"]].itertuples():
         if (row.book, row.given_as, row.facility) not in was_over:
             excess = f"{row.exposure / row.limit - 1:.0%} over its limit" if row.limit > 0 else "drawn with no limit"
@@ -195,14 +199,14 @@ def _items(
     book: str | None,
     thresholds: Thresholds,
 ) -> pd.DataFrame:
-    before, after = scored_on(snapshot, since), scored_on(snapshot, as_of)
+    before, after = assessed_on(snapshot, since), assessed_on(snapshot, date)
     listed = listed_on(snapshot, date, book)
     positions = positions_on(snapshot, listed, as_of)
     earlier = listed_on(snapshot, since, book).dropna(subset="date").assign(given_as=lambda rows: rows["firm"])
     reasons = defaultdict(list)
     for firm, reason in [
         *_from_scores(before, after, thresholds),
-        *_from_ratings(snapshot, since, as_of),
+        *_from_ratings(snapshot, since, after["assessed_on"].max()),
         *_from_limits(positions, earlier),
     ]:
         reasons[firm].append(reason)

@@ -6,24 +6,23 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis import assessment
 from brinkwatch.analysis.book.scores import MODEL_COLUMNS, Unfinished, unfinished_parts
-from brinkwatch.analysis.inputs import assumed
 from brinkwatch.analysis.inputs.dates import as_date
 from brinkwatch.analysis.inputs.firms import directory
-from brinkwatch.analysis.inputs.known import digests_known_on, scoring_dates
-from brinkwatch.analysis.outlook import lead
-from brinkwatch.analysis.outlook.signals import signals, with_signals
-from brinkwatch.analysis.outlook.signals_fit import (
+from brinkwatch.analysis.inputs.input_digests import digests_known_on, scoring_dates
+from brinkwatch.analysis.register import find_model, usual_models, with_models
+from brinkwatch.analysis.settings import DEFAULTS, Settings
+from brinkwatch.analysis.spreads import level
+from brinkwatch.analysis.warning import signals, with_signals
+from brinkwatch.analysis.warning._fit import (
     SIGNAL_TABLES,
     cutoffs_of,
     fits_known_on,
     shipped,
 )
-from brinkwatch.analysis.outlook.signals_inputs import Basis
-from brinkwatch.analysis.outlook.signals_peers import peer_index
-from brinkwatch.analysis.register import find_model, usual_models, with_models
-from brinkwatch.analysis.settings import DEFAULTS, Settings
-from brinkwatch.analysis.spreads import level
+from brinkwatch.analysis.warning._inputs import Basis
+from brinkwatch.analysis.warning._peers import peer_index
 from brinkwatch.data.cache import is_remembered, remembered
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.parallel.workers import Progress, for_each, keeping_processes, no_progress, shares_cores
@@ -31,7 +30,7 @@ from brinkwatch.parallel.workers import Progress, for_each, keeping_processes, n
 _RELEASED_COLUMNS = ["firm", "date", *MODEL_COLUMNS, "implied_rating", "warning_score", "status"]
 # New columns go after the released ones, so that a script which counts columns keeps working.
 _OUTLOOK_COLUMNS = [
-    *lead.TERM_COLUMNS,
+    *assessment.TERM_COLUMNS,
     "basis",
     "agency_rating",
     "fair_spread_5y",
@@ -39,7 +38,7 @@ _OUTLOOK_COLUMNS = [
     "real_world_high_1y",
 ]
 _OTHER_MODELS = [model.column for model in usual_models() if model.column not in (*_RELEASED_COLUMNS, "real_world_pd")]
-SCORE_COLUMNS = [*_RELEASED_COLUMNS, *_OUTLOOK_COLUMNS, "real_world_notes", *_OTHER_MODELS]
+SCORE_COLUMNS = [*_RELEASED_COLUMNS, *_OUTLOOK_COLUMNS, "real_world_notes", *_OTHER_MODELS, "grade", "accounts_date"]
 
 
 def _book_key(snapshot: Snapshot, as_of: pd.Timestamp) -> tuple[object, ...]:
@@ -56,7 +55,11 @@ def book_signals(snapshot: Snapshot, rows: pd.DataFrame, as_of: pd.Timestamp) ->
     def compute() -> pd.DataFrame:
         return signals(snapshot, rows).set_axis(rows["firm"])
 
-    found = remembered(_book_key(snapshot, as_of), compute)
+    key = _book_key(snapshot, as_of)
+    if "is_rescored" in rows:
+        # Some rows rest on statements that were not yet published on that date.
+        key = (*key, snapshot.content_hash)
+    found = remembered(key, compute)
     # A firm that arrived later has no price by this date, and is not in the kept table.
     return (
         found.reindex(rows["firm"]).set_axis(rows.index).fillna({"basis": int(Basis.NO_INPUTS)}).astype({"basis": int})
@@ -64,10 +67,8 @@ def book_signals(snapshot: Snapshot, rows: pd.DataFrame, as_of: pd.Timestamp) ->
 
 
 def _with_interval(rows: pd.DataFrame) -> pd.DataFrame:
-    low, high = lead.interval(rows)
-    return rows.assign(
-        real_world_low_1y=low, real_world_high_1y=high, real_world_notes=assumed.in_words(rows["assumed"])
-    )
+    low, high = assessment.interval(rows)
+    return rows.assign(real_world_low_1y=low, real_world_high_1y=high)
 
 
 def _signalled(snapshot: Snapshot, rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -115,7 +116,7 @@ def unspread_parts(
         rows = finish()
         is_whole_book = firms is None and every is None and len(rows) == len(directory(snapshot))
         if is_whole_book and rows["date"].notna().any():
-            found = book_signals(snapshot, rows, scoring_dates(snapshot)[-1] if date is None else date)
+            found = book_signals(snapshot, rows, date or assessment.latest_day(snapshot))
             yield _with_interval(with_signals(rows, found))
         else:
             yield _signalled(snapshot, rows, settings)
@@ -126,6 +127,9 @@ def as_written(rows: pd.DataFrame, settings: Settings, models: Sequence[str] = (
     asked = [find_model(key) for key in models]
     columns = dict.fromkeys([*SCORE_COLUMNS, *(model.column for model in asked)])
     rows = with_models(rows, settings, asked)
+    if "known_by" in rows:
+        # At "Latest" a statement may be newer than the price, and no result is dated before its inputs.
+        rows["date"] = rows["date"].mask(rows["known_by"] > rows["date"], rows["known_by"])
     for model in dict.fromkeys(model for model in asked if model.on_request):
         # Any other gap comes from the inputs, and the status names it already.
         is_unsolved = rows[model.column].isna() & rows["merton_pd"].notna()
@@ -145,11 +149,10 @@ def signalled_parts(
 ) -> Iterator[pd.DataFrame]:
     """`score_in_parts`, each part `with_signals` and all of `SCORE_COLUMNS`."""
     until = None if date is None else as_date(date)
-    as_of = None if every else until or next(iter(scoring_dates(snapshot)[-1:]), None)
+    as_of = None if every or scoring_dates(snapshot).empty else until or assessment.latest_day(snapshot)
     market = level.market(snapshot, as_of, until)
     for rows in unspread_parts(snapshot, firms, date=until, every=every, settings=settings, progress=progress):
-        days = rows["date"] if as_of is None else rows["date"].where(rows["date"] > as_of, as_of)
-        yield rows.assign(fair_spread_5y=level.fair_five_year(rows, days, market))
+        yield rows.assign(fair_spread_5y=level.fair_five_year(rows, rows["assessed_on"], market))
 
 
 def score_table(

@@ -1,24 +1,25 @@
 """Every firm's results on chosen days: the table behind `brinkwatch score` and the watchlist."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.accounts.unpriced import blank_rows, latest_days, months_before_prices
+from brinkwatch.analysis import assessment
+from brinkwatch.analysis.assessment import _market_model as market
+from brinkwatch.analysis.assessment._rows import blank_rows, months_before_prices
 from brinkwatch.analysis.equity.maturity import PROBABILITIES, with_geske
 from brinkwatch.analysis.equity.structural import calibrated, with_probabilities
+from brinkwatch.analysis.inputs._latest import last_publications
 from brinkwatch.analysis.inputs.daily import firm_slices
-from brinkwatch.analysis.inputs.dates import as_date, stale_price_flags
+from brinkwatch.analysis.inputs.dates import as_date, is_stale_price
 from brinkwatch.analysis.inputs.firms import directory, find_firm
 from brinkwatch.analysis.inputs.fundamentals import FUNDAMENTAL_COLUMNS
-from brinkwatch.analysis.inputs.known import digests_known_on, scoring_dates
-from brinkwatch.analysis.outlook import lead, market
+from brinkwatch.analysis.inputs.input_digests import digests_known_on, scoring_dates
 from brinkwatch.analysis.register import with_models
 from brinkwatch.analysis.settings import DEFAULTS, Settings
-from brinkwatch.analysis.status import statuses
-from brinkwatch.data.cache import code_version, results_cache
+from brinkwatch.data.cache import code_version, remembered, results_cache
 from brinkwatch.data.schema import DATE_TYPE
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
@@ -32,7 +33,7 @@ MODEL_COLUMNS = [
 DETAIL_COLUMNS = [
     *("close", "return_index", "leverage", "earlier_high", "barrier_height", "maturity", "horizon_rate"),
     *("short_term_debt", "long_term_debt", "book_size", "foreign_assets", "foreign_debt", "inverted", "frequency"),
-    *("flags", "steady_notch", *FUNDAMENTAL_COLUMNS),
+    *("flags", "steady_notch", "statement_date", "known_by", *FUNDAMENTAL_COLUMNS),
 ]
 ROWS_AT_ONCE = 25_000
 _LIGHT_SPAN = pd.Timedelta(days=400)
@@ -106,47 +107,42 @@ def _all_firms_on(
             fresh = pd.concat(tasks, ignore_index=True)
             positions = fresh.groupby("as_of").indices
             for date in missing:
-                found[date] = fresh.take(positions.get(date, [])).reset_index(drop=True)
+                found[date] = fresh.take(np.asarray(positions.get(date, []), int)).reset_index(drop=True)
                 cached.set(keys[date], found[date])
     return list(found.values())
 
 
 def _with_every_firm(rows: pd.DataFrame, firms: Sequence[str]) -> pd.DataFrame:
-    absent = pd.Index(firms, dtype="str").difference(rows["firm"].unique())
+    absent = pd.Index(list(firms), dtype="str").difference(list(rows["firm"].unique()))
     if len(absent):
         rows = pd.concat([rows, blank_rows(absent)]).astype({"date": DATE_TYPE})
     return rows.sort_values(["firm", "date"], kind="stable", ignore_index=True)
 
 
-def _with_outlook(
+def _assessed(
     snapshot: Snapshot, rows: pd.DataFrame, as_of: pd.Series | pd.Timestamp, settings: Settings
 ) -> pd.DataFrame:
-    """What ratings and defaults add. It is quick, and so is left out of the cache, which they would make stale."""
-    rows = with_models(lead.with_terms(lead.with_standing(snapshot, rows, as_of)), settings)
-    status, defaulted = statuses(rows["flags"]), rows["default_date"].dropna()
-    # The word for a default comes last in a status.
-    status[defaulted.index] += " on " + defaulted.dt.strftime("%Y-%m-%d")
-    return rows.assign(status=status)
+    """The assessment. It is quick, and so is left out of the cache, which ratings and defaults would make stale."""
+    return with_models(assessment.assessed(snapshot, rows, as_of), settings)
 
 
 def _finished(snapshot: Snapshot, rows: pd.DataFrame, firms: Sequence[str], settings: Settings) -> pd.DataFrame:
     """Each row as of its own date."""
     rows = _with_every_firm(rows, firms)
-    return _with_outlook(snapshot, rows, rows["date"], settings)
+    return _assessed(snapshot, rows, rows["date"], settings)
 
 
 def score_on(
     snapshot: Snapshot, dates: pd.DatetimeIndex, settings: Settings = DEFAULTS, progress: Progress = no_progress
 ) -> pd.DataFrame:
     """`score` for every firm as of several dates, one block of rows for each, with the column `as_of`."""
-    firms, dates = directory(snapshot).index, dates.unique()
+    firms, dates = list(directory(snapshot).index), dates.unique()
     blocks = _all_firms_on(snapshot, dates, settings, progress)
     rows = pd.concat(
         [_with_every_firm(block, firms).assign(as_of=date) for date, block in zip(dates, blocks, strict=True)],
         ignore_index=True,
     )
-    rows["flags"] |= stale_price_flags(rows, rows["as_of"])
-    return _with_outlook(snapshot, rows, rows["as_of"], settings)
+    return _assessed(snapshot, rows, rows["as_of"], settings)
 
 
 def month_ends(snapshot: Snapshot, until: pd.Timestamp) -> pd.DatetimeIndex:
@@ -155,7 +151,7 @@ def month_ends(snapshot: Snapshot, until: pd.Timestamp) -> pd.DatetimeIndex:
     if not snapshot.row_count("prices"):
         dates = pd.date_range(dates[0], until)
     ends = (dates[dates <= until] + pd.offsets.MonthEnd(0)).unique()
-    return ends[ends < until].append(pd.DatetimeIndex([until])).as_unit("us")
+    return pd.DatetimeIndex([*ends[ends < until], until]).as_unit("us")
 
 
 def _finished_months(
@@ -166,13 +162,31 @@ def _finished_months(
     return _finished(snapshot, rows, firms, settings)
 
 
+def _with_later_statements(snapshot: Snapshot, rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """At "Latest", a firm whose current price came before its last statement is scored again, with that statement."""
+    age = assessment.days_of(snapshot, rows["firm"]) - rows["date"]
+    is_behind = last_publications(snapshot).reindex(rows["firm"]).to_numpy() > rows["date"].to_numpy()
+    behind = list(rows["firm"][is_behind & ~is_stale_price(age, rows["frequency"])])
+    if not behind:
+        return rows
+
+    def compute() -> pd.DataFrame:
+        arguments = settings, pd.DatetimeIndex([assessment.latest_day(snapshot)])
+        return pd.concat(
+            for_each_group(score_dates, assessment.known_on(snapshot, None), behind, arguments, no_progress)
+        )
+
+    again = remembered(("later statements", snapshot.content_hash, settings, behind), compute)
+    return pd.concat([rows[~rows["firm"].isin(behind)], again.assign(is_rescored=True)])
+
+
 def _finished_day(
     snapshot: Snapshot, rows: pd.DataFrame, firms: Sequence[str], date: pd.Timestamp | None, settings: Settings
 ) -> pd.DataFrame:
-    as_of = scoring_dates(snapshot)[-1] if date is None else date
+    rows = rows if date else _with_later_statements(snapshot, rows, settings)
     rows = _with_every_firm(rows.drop(columns="as_of"), firms)
-    rows["flags"] |= stale_price_flags(rows, as_of)
-    return _with_outlook(snapshot, rows, date or latest_days(snapshot, rows["firm"], as_of), settings)
+    days = assessment.days_of(snapshot, rows["firm"], date)
+    return _assessed(assessment.known_on(snapshot, date), rows, days, settings)
 
 
 def unfinished_parts(
@@ -191,13 +205,13 @@ def unfinished_parts(
         for rows in for_each_group(score_every_day, snapshot, firms, (settings, date), progress):
             yield partial(pd.DataFrame, rows)
         return
-    as_of = scoring_dates(snapshot)[-1] if date is None else date
+    as_of = date or assessment.latest_day(snapshot)
     dates = month_ends(snapshot, as_of) if every else pd.DatetimeIndex([as_of])
     if firms is None:
         blocks = _all_firms_on(snapshot, dates, settings, progress)
     else:
         blocks = list(for_each_group(score_dates, snapshot, firms, (settings, dates), progress))
-    wanted = directory(snapshot).index if firms is None else firms
+    wanted = list(directory(snapshot).index) if firms is None else firms
     for group, rows in _by_firms(blocks, wanted, max(ROWS_AT_ONCE // len(dates), 1)):
         if every:
             yield partial(_finished_months, snapshot, rows, group, dates, settings)
@@ -220,14 +234,14 @@ def score_in_parts(
         yield finish()
 
 
-def _by_firms(blocks: list[pd.DataFrame], firms: Sequence[str], size: int) -> Iterator[tuple[pd.Index, pd.DataFrame]]:
+def _by_firms(blocks: list[pd.DataFrame], firms: Sequence[str], size: int) -> Iterator[tuple[list[str], pd.DataFrame]]:
     """Each `size` firms in order of id, with their rows from blocks in that order. Joining all would copy them all."""
-    ids = pd.Index(firms, dtype="str").unique().sort_values()
-    positions = [ids.get_indexer(block["firm"]) for block in blocks]
+    ids = pd.Index(list(firms), dtype="str").unique().sort_values()
+    positions = [ids.get_indexer(pd.Index(block["firm"])) for block in blocks]
     for start in range(0, max(len(ids), 1), size):
         ends = (at.searchsorted([start, start + size]) for at in positions)
         rows = [block.iloc[first:last] for block, (first, last) in zip(blocks, ends, strict=True)]
-        yield ids[start : start + size], pd.concat(rows)
+        yield list(ids[start : start + size]), pd.concat(rows)
 
 
 def score(
@@ -241,9 +255,31 @@ def score(
 ) -> pd.DataFrame:
     """Each firm's last day on or before `date`; with `every`, its last in each "day" or "month" up to then.
 
-    The columns are firm, date, `MODEL_COLUMNS`, `DETAIL_COLUMNS`, `lead.STANDING_COLUMNS`, `lead.TERM_COLUMNS`,
-    each other usual model's and status. A firm with no price is scored from its accounts or its rating.
+    The columns are firm, date, `MODEL_COLUMNS`, `DETAIL_COLUMNS`, the assessment's and each other usual model's.
+    With no date and no `every`, each firm is assessed on all that is stored about it.
     `firms` may be one id, and `date` may be text: YYYY-MM-DD.
     """
     parts = score_in_parts(snapshot, firms, date=date, every=every, settings=settings, progress=progress)
     return pd.concat(parts, ignore_index=True)
+
+
+@lru_cache(maxsize=8)
+def _assessed_on(snapshot: Snapshot, date: pd.Timestamp | None, settings: Settings) -> pd.DataFrame:
+    as_of = date or assessment.latest_day(snapshot)
+    rows = score(snapshot, date=date, settings=settings)
+    rows = rows.join(directory(snapshot).drop(columns="is_financial"), on="firm")
+    in_default = rows["default_date"].notna()
+    return rows.assign(
+        as_of=as_of,
+        one_year=rows["real_world_pd_1y"].mask(in_default, 1.0),
+        in_default=in_default,
+        is_live=rows["basis"] != "",
+    ).set_index(rows["firm"].rename(None))
+
+
+def assessed_on(snapshot: Snapshot, date: pd.Timestamp | None = None, settings: Settings = DEFAULTS) -> pd.DataFrame:
+    """Every firm's assessed row with its listing, indexed by firm. With no date, on all that is stored.
+
+    `one_year` is its probability, and 1 in default. `is_live` says that it has one and is not in default.
+    """
+    return _assessed_on(snapshot, date, settings).copy(deep=False)

@@ -1,16 +1,15 @@
 """What a book could lose: its loss distribution over a year, stresses, and what a new loan would add."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.book.expected_loss import Book, priced, scored_on
+from brinkwatch.analysis import assessment
+from brinkwatch.analysis.book.expected_loss import Book, priced
 from brinkwatch.analysis.book.positions import positions_on
-from brinkwatch.analysis.equity import structural
 from brinkwatch.analysis.inputs.firms import find_firm, label_of
-from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.settings import Shock
 from brinkwatch.data.matrices import builtin_table
 from brinkwatch.data.schema import conform
@@ -88,7 +87,8 @@ def loss_distribution(
 @cache
 def bad_years() -> dict[int, float]:
     """The common factor of each."""
-    return builtin_table("bad_years.csv")["factor"].to_dict()
+    table = builtin_table("bad_years.csv")
+    return dict(zip(table.index, table["factor"], strict=True))
 
 
 def stressed(book: Book, stress: Shock | int, sector: str | None = None) -> pd.DataFrame:
@@ -99,8 +99,8 @@ def stressed(book: Book, stress: Shock | int, sector: str | None = None) -> pd.D
     firms = book.performing
     now = firms["real_world_pd_1y"]
     if isinstance(stress, Shock):
-        rows = structural.shocked(scored_on(book.snapshot, book.as_of).loc[firms.index], stress)
-        after = pd.Series(lead.probability(rows), firms.index)
+        rows = assessment.shocked(book.assessed.loc[firms.index], stress)
+        after = pd.Series(assessment.probability(rows), firms.index)
     else:
         after = pd.Series(basel.conditional(now, bad_years()[stress]), firms.index)
     after = after.fillna(now) if sector is None else after.where(firms["sector"] == sector).fillna(now)
@@ -125,10 +125,10 @@ def new_loan(book: Book, firm: str, amount: float, lgd: float, years: float) -> 
     firm, maturity = find_firm(book.snapshot, firm), book.as_of + pd.Timedelta(days=round(years * 365.25))
     typed = {"firm": [firm], "exposure": amount, "lgd": lgd, "maturity": maturity, "currency": book.currency}
     loan = positions_on(book.snapshot, conform("positions", pd.DataFrame(typed)), book.as_of, book.currency)
-    loan = priced(book.snapshot, loan.assign(firm=firm, is_matched=True, status="ok"), book.as_of)
+    loan = priced(book.snapshot, loan.assign(firm=firm, is_matched=True, status="ok"), book.as_of, book.is_latest)
     if not loan["real_world_pd_1y"].iloc[0] < 1:
         raise InputError(f"{label_of(book.snapshot, firm)} has no probability to lend on: {loan['status'].iloc[0]}.")
-    larger = Book(book.snapshot, book.name, book.as_of, book.currency, pd.concat([book.rows, loan]), 0)
+    larger = replace(book, rows=pd.concat([book.rows, loan]))
     before, after = (
         _analytic(_at_risk(each)).tail(LEVEL)[1] if each.performing["at_risk"].any() else 0.0 for each in (book, larger)
     )

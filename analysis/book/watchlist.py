@@ -5,24 +5,19 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis import master_scale
-from brinkwatch.analysis.accounts.unpriced import latest_days
+from brinkwatch.analysis import assessment, master_scale
+from brinkwatch.analysis.assessment import drivers
 from brinkwatch.analysis.book.score_table import book_signals, has_book_signals
-from brinkwatch.analysis.book.scores import score, score_on, unscored
-from brinkwatch.analysis.inputs.firms import directory
-from brinkwatch.analysis.inputs.known import has_digests, scoring_dates
+from brinkwatch.analysis.book.scores import assessed_on, score_on, unscored
+from brinkwatch.analysis.inputs.input_digests import has_digests
 from brinkwatch.analysis.inputs.ratings import each_agency_on, ratings_on
 from brinkwatch.analysis.migration.rating_default import chosen_matrix
-from brinkwatch.analysis.outlook import lead
-from brinkwatch.analysis.outlook.drivers import drivers
-from brinkwatch.analysis.outlook.reasons import real_world_probabilities, reasons
-from brinkwatch.analysis.outlook.signals import with_signals
 from brinkwatch.analysis.register import leader
 from brinkwatch.analysis.settings import DEFAULTS, Settings
 from brinkwatch.analysis.status import Flag, has
+from brinkwatch.analysis.warning import real_world_probabilities, reasons, with_signals
 from brinkwatch.data.rating_scale import letter_grade, notch_of
 from brinkwatch.data.snapshot import Snapshot
-from brinkwatch.errors import InputError
 from brinkwatch.parallel.workers import Progress, keeping_processes
 
 TREND_MONTHS = 12
@@ -42,10 +37,7 @@ ALERTS = {
 
 
 def latest_date(snapshot: Snapshot) -> pd.Timestamp:
-    dates = scoring_dates(snapshot)
-    if dates.empty:
-        raise InputError("No share prices, statements or ratings are stored yet, and this page needs some.")
-    return dates[-1]
+    return assessment.latest_day(snapshot)
 
 
 def trend_dates(as_of: pd.Timestamp) -> pd.DatetimeIndex:
@@ -84,45 +76,33 @@ def prepare(snapshot: Snapshot, date: pd.Timestamp | None, progress: Progress, s
 
 
 def is_live(rows: pd.DataFrame) -> pd.Series:
-    """Which scored rows have a leading probability that rests on no stale price or stale accounts."""
-    is_stale = has(rows["flags"], Flag.STALE_PRICE) & (rows["basis"] == lead.MARKET)
-    is_stale |= has(rows["flags"], Flag.STALE_STATEMENT) & (rows["basis"] == lead.ACCOUNTS)
-    return rows[leader().column].notna() & ~is_stale
+    """Which scored rows have a probability. The rest are in default, or of unknown risk."""
+    return rows["basis"] != ""
 
 
 def watchlist(snapshot: Snapshot, date: pd.Timestamp | None = None, settings: Settings = DEFAULTS) -> pd.DataFrame:
     """`score` with each firm's listing, ratings, changes, trend, main `driver` and `alerts`, riskiest first.
 
-    Firms that have defaulted, or whose prices have stopped, come after those that still trade (`is_live`).
+    Firms that have defaulted, or whose risk is unknown, come after the rest (`is_live`).
     """
-    as_of = latest_date(snapshot) if date is None else date
-    return _watchlist(snapshot, as_of, settings, () if date else _ahead_of_prices(snapshot, as_of)).copy(deep=False)
-
-
-@lru_cache(maxsize=4)
-def _ahead_of_prices(snapshot: Snapshot, as_of: pd.Timestamp) -> tuple[str, ...]:
-    """Private firms whose latest accounts came after the last price. With no date asked for, those count."""
-    firms = directory(snapshot).index.to_series()
-    return tuple(firms[latest_days(snapshot, firms, as_of) > as_of])
+    return _watchlist(snapshot, date, settings).copy(deep=False)
 
 
 @lru_cache(maxsize=16)
-def _watchlist(snapshot: Snapshot, as_of: pd.Timestamp, settings: Settings, ahead: tuple[str, ...]) -> pd.DataFrame:
-    scored, leading = score_on(snapshot, trend_dates(as_of), settings), leader().column
-    rows = scored[scored["as_of"] == as_of].reset_index(drop=True)
-    if ahead:
-        later = score(snapshot, ahead, settings=settings).assign(as_of=as_of)
-        rows = pd.concat([rows[~rows["firm"].isin(ahead)], later]).sort_values("firm", ignore_index=True)
-    trend = scored[leading].where(is_live(scored)).to_numpy().reshape(TREND_MONTHS + 1, len(rows)).T
-    rows = rows.join(directory(snapshot), on="firm").join(ratings_on(snapshot, rows.assign(date=as_of)))
-    rows["in_default"], live = rows["default_date"].notna(), is_live(rows)
+def _watchlist(snapshot: Snapshot, date: pd.Timestamp | None, settings: Settings) -> pd.DataFrame:
+    as_of, leading = date or latest_date(snapshot), leader().column
+    # All dates in one pass over the prices. The last is then found on disk.
+    earlier = score_on(snapshot, trend_dates(as_of), settings)[leading].to_numpy()
+    rows = assessed_on(snapshot, date, settings).reset_index(drop=True)
+    trend = np.column_stack([earlier.reshape(TREND_MONTHS + 1, len(rows))[:-1].T, rows[leading]])
+    rows = rows.join(ratings_on(snapshot, rows.assign(date=rows["assessed_on"])))
+    live = rows["is_live"]
     traded = live & ~has(rows["flags"], Flag.STALE_PRICE)
-    each = each_agency_on(snapshot, as_of)
+    each = each_agency_on(snapshot, rows["assessed_on"].max())
     agencies = (each["agency"] + " " + each["rating"]).str.strip().groupby(each["firm"]).agg("; ".join)
-    grade = rows["rating"].map(lambda rating: rating if (notch := notch_of(rating)) is None else letter_grade(notch))
+    letters = rows["rating"].map(lambda rating: rating if (notch := notch_of(rating)) is None else letter_grade(notch))
     peers = rows[leading].where(live).groupby(rows["sector"].where(rows["sector"] != ""))
     rows = rows.assign(
-        is_live=live,
         sector_rank=peers.rank(ascending=False, method="min"),
         sector_firms=peers.transform("count"),
         agencies=agencies.reindex(rows["firm"], fill_value="").to_numpy(),
@@ -132,7 +112,7 @@ def _watchlist(snapshot: Snapshot, as_of: pd.Timestamp, settings: Settings, ahea
         change_12m=trend[:, -1] - trend[:, 0],
         inverted=traded & rows["inverted"],
         leverage_high=traded & (rows["earlier_high"] > 0) & (rows["leverage"] > rows["earlier_high"]),
-        risky_for_rating=_in_riskiest_third(rows[leading].where(live), grade),
+        risky_for_rating=_in_riskiest_third(rows[leading].where(live), letters),
         risky_for_sector=_in_riskiest_third(rows[leading].where(live), rows["sector"]),
     )
     words = np.array(list(ALERTS.values()))
@@ -147,14 +127,14 @@ def needs_attention(
 
     It adds `reasons`, `implied_pd` (the implied rating's one-year default rate in `matrix`) and `is_flagged`.
     """
-    rows = _with_signals(snapshot, latest_date(snapshot) if date is None else date)
+    rows = _with_signals(snapshot, date)
     return rows.assign(implied_pd=real_world_probabilities(rows["implied_rating"], chosen_matrix(matrix, snapshot)))
 
 
 @lru_cache(maxsize=16)
-def _with_signals(snapshot: Snapshot, as_of: pd.Timestamp) -> pd.DataFrame:
-    rows = watchlist(snapshot, as_of)
-    found = book_signals(snapshot, rows, as_of)
+def _with_signals(snapshot: Snapshot, date: pd.Timestamp | None) -> pd.DataFrame:
+    rows = watchlist(snapshot, date)
+    found = book_signals(snapshot, rows, date or latest_date(snapshot))
     words = ["; ".join(reasons(row)) for row in found.itertuples()]
     rows = with_signals(rows, found).assign(reasons=words)
     rows["is_live"] &= rows["warning_score"].notna() & ~has(rows["flags"], Flag.STALE_PRICE)

@@ -50,7 +50,7 @@ class Exposure:
 
 
 def home_currency(snapshot: Snapshot, firm: str) -> str:
-    name = directory(snapshot).loc[firm, "currency"]
+    name = str(directory(snapshot).loc[firm, "currency"])
     return MINOR_UNITS.get(name, name.upper())
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -149,9 +150,18 @@ def shocked(days: pd.DataFrame, shock: Shock) -> pd.DataFrame:
 def shocked_by(
     days: pd.DataFrame, equity: Values = 0.0, debt: Values = 0.0, volatility: Values = 0.0, devaluation: Values = 0.0
 ) -> pd.DataFrame:
-    """`shocked`, where each change may differ by row. A devaluation comes last, and equity takes its loss or gain."""
+    """`shocked`, where each change may differ by row."""
+    if "book_liabilities" in days:
+        days = accounts.shocked(days, equity, debt)
+    return shocked_market(days, equity, debt, volatility, devaluation)
+
+
+def shocked_market(
+    days: pd.DataFrame, equity: Values = 0.0, debt: Values = 0.0, volatility: Values = 0.0, devaluation: Values = 0.0
+) -> pd.DataFrame:
+    """The columns that rest on the share price. A devaluation comes last, and equity takes its loss or gain."""
     value, point = days["equity"].to_numpy() * (1 + equity), days["default_point"].to_numpy() * (1 + debt)
-    terms = {
+    terms: dict[str, Any] = {
         "asset_vol": days["asset_vol"].to_numpy() * (1 + volatility),
         "rate": days["rate"],
         "maturity": days["maturity"],
@@ -162,8 +172,6 @@ def shocked_by(
         assets = assets * (1 + dearer * days["foreign_assets"].to_numpy())
         point = point * (1 + dearer * days["foreign_debt"].to_numpy())
         value = np.where(point == 0, assets, merton.equity_of(asset_value=assets, debt=point, **terms))
-    if "book_liabilities" in days:
-        days = accounts.shocked(days, equity, debt)
     if "drawdown" in days:
         more_debt = (1 + debt) * (1 + devaluation / (1 - devaluation) * days["foreign_debt"].to_numpy()) - 1
         days = shocked_fundamentals(days, value / days["equity"].to_numpy() - 1, more_debt, volatility)

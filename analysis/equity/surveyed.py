@@ -29,7 +29,7 @@ def _expected_return(days: pd.DataFrame, assumed: Assumptions) -> pd.Series:
 
 def whole_debt(days: pd.DataFrame) -> pd.Series:
     """All the debt, or the default point where that counts other liabilities too."""
-    return np.fmax(days["short_term_debt"] + days["long_term_debt"], days["default_point"])
+    return pd.Series(np.fmax(days["short_term_debt"] + days["long_term_debt"], days["default_point"]))
 
 
 def merton_drift(days: pd.DataFrame, horizon: Horizon, settings: Settings, assumed: Assumptions = USUAL) -> np.ndarray:

@@ -6,12 +6,11 @@ from math import factorial
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis import assessment
 from brinkwatch.analysis.declarations import Model
 from brinkwatch.analysis.equity import structural
 from brinkwatch.analysis.firm.case import FirmCase
-from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.register import MODELS
-from brinkwatch.analysis.status import Flag
 from brinkwatch.errors import InputError
 
 FACTORS = {
@@ -64,9 +63,12 @@ def shapley_values(values: np.ndarray, players: int) -> np.ndarray:
 
 def attribute(case: FirmCase, since: pd.Timestamp | None = None) -> Attribution:
     """From `since` to the case's date. By default from a year before, or from the first result if that is later."""
-    if case.today["flags"] & Flag.DEFAULTED:
-        case.require_probability()
-    by_accounts = case.model_key == "real_world" and case.today["basis"] == lead.ACCOUNTS
+    case.require_probability()
+    if case.model_key == "real_world" and case.assessment.basis != case.days["basis"].iloc[-1]:
+        raise InputError(
+            f"The probability of {case.label} now comes from {case.assessment.source}, so its change cannot be split."
+        )
+    by_accounts = case.model_key == "real_world" and case.today["basis"] == assessment.ACCOUNTS
     needed = ["book_liabilities"] if by_accounts else ["equity", "equity_vol"]
     scored = case.history.dropna(subset=[case.model.column, *needed])
     if scored.empty or scored["date"].iloc[-1] != case.today["date"]:
@@ -75,7 +77,7 @@ def attribute(case: FirmCase, since: pd.Timestamp | None = None) -> Attribution:
     since = max(last - pd.DateOffset(years=1), first) if since is None else since
     if not first <= since < last:
         raise InputError(f"Choose a start from {first:%Y-%m-%d}, the firm's first result, and before {last:%Y-%m-%d}.")
-    ends = scored.iloc[[scored["date"].searchsorted(since, side="right") - 1, -1]]
+    ends = scored.iloc[[int(scored["date"].searchsorted(since, side="right")) - 1, -1]]
     ends = ends.assign(close=ends["close"].fillna(1.0), count=ends["equity"] / ends["close"].fillna(1.0))
 
     factors = REAL_WORLD_FACTORS if case.model_key == "real_world" else FACTORS

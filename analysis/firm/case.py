@@ -6,17 +6,15 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis import register
-from brinkwatch.analysis.accounts.unpriced import latest_days, own_months
+from brinkwatch.analysis import assessment, register
+from brinkwatch.analysis.assessment import Assessment
+from brinkwatch.analysis.assessment._basis import LINGERING
+from brinkwatch.analysis.assessment._rows import own_months
 from brinkwatch.analysis.declarations import Model
 from brinkwatch.analysis.equity import maturity, structural
-from brinkwatch.analysis.inputs.dates import stale_price_flags
-from brinkwatch.analysis.inputs.defaults import default_dates
 from brinkwatch.analysis.inputs.firms import label_of
-from brinkwatch.analysis.inputs.known import scoring_dates
 from brinkwatch.analysis.inputs.rates import rates_at
 from brinkwatch.analysis.inputs.ratings import each_agency_on, rating_changes, ratings_on
-from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.settings import DEFAULTS, NO_SHOCK, Settings, Shock
 from brinkwatch.analysis.status import MISSING, Flag, sentences
 from brinkwatch.data.snapshot import Snapshot
@@ -42,19 +40,12 @@ def _rating_changes(snapshot: Snapshot, firm: str, first: pd.Timestamp, last: pd
     return changes[changes["date"].between(first, last)]
 
 
-@lru_cache(maxsize=256)
-def _latest_day(snapshot: Snapshot, firm: str) -> pd.Timestamp:
-    if (dates := scoring_dates(snapshot)).empty:
-        raise InputError("No share prices, statements or ratings are stored yet.")
-    return latest_days(snapshot, pd.Series([firm]), dates[-1]).iloc[0]
-
-
 @lru_cache(maxsize=64)
 def _days(snapshot: Snapshot, firm: str, settings: Settings, unpriced_until: pd.Timestamp | None) -> pd.DataFrame:
     days = structural.firm_days(snapshot, firm, settings)
     if unpriced_until:
         days = pd.concat([days.iloc[:0], own_months(snapshot, firm, unpriced_until)], ignore_index=True)
-    return lead.with_standing(snapshot, days, days["date"]).copy()
+    return assessment.with_standing(snapshot, days, days["date"]).copy()
 
 
 @lru_cache(maxsize=64)
@@ -71,8 +62,9 @@ def _history(snapshot: Snapshot, firm: str, settings: Settings, unpriced_until: 
 
 
 @lru_cache(maxsize=256)
-def _today(snapshot: Snapshot, firm: str, date: pd.Timestamp | None, settings: Settings) -> pd.Series:
-    return FirmCase(snapshot, firm, date, settings).last_row.iloc[0]
+def _last_row(snapshot: Snapshot, firm: str, date: pd.Timestamp | None, settings: Settings) -> pd.DataFrame:
+    row = assessment.assess(snapshot, firm, date, settings).row
+    return register.with_models(structural.with_probabilities(snapshot, row, settings), settings)
 
 
 @dataclass(frozen=True)
@@ -100,12 +92,21 @@ class FirmCase:
 
     @property
     def as_of(self) -> pd.Timestamp:
-        return _latest_day(self.snapshot, self.firm) if self.date is None else self.date
+        return assessment.day_of(self.snapshot, self.firm, self.date)
+
+    @property
+    def known(self) -> Snapshot:
+        """The data to work the firm's days out from."""
+        return assessment.known_on(self.snapshot, self.date)
+
+    @property
+    def assessment(self) -> Assessment:
+        return assessment.assess(self.snapshot, self.firm, self.date, self.settings)
 
     @cached_property
     def is_unpriced(self) -> bool:
         """Whether it has no share price up to the date. Its days are then months' ends, with only a standing."""
-        days = structural.firm_days(self.snapshot, self.firm, self.settings)
+        days = structural.firm_days(self.known, self.firm, self.settings)
         return days.empty or (self.date is not None and self.date < days["date"].iat[0])
 
     @property
@@ -119,36 +120,46 @@ class FirmCase:
     def days(self) -> pd.DataFrame:
         """Calibrated days up to the date, with their standing. Raises InputError if there are none."""
         settings = structural.without_sliders(self.settings)
-        days = self.until_date(_days(self.snapshot, self.firm, settings, self._unpriced_until))
-        if self.is_unpriced and not (days["basis"] != "").any():
-            before = "" if self.date is None else f" on or before {self.date:%Y-%m-%d}"
-            raise InputError(
-                f"{self.label} has no share prices{before}, nor a rating, nor total assets and liabilities."
-            )
-        return days
+        self._require_history()
+        return self.until_date(_days(self.known, self.firm, settings, self._unpriced_until))
+
+    def _require_history(self) -> None:
+        if self.is_unpriced:
+            days = _days(self.known, self.firm, structural.without_sliders(self.settings), self.as_of)
+            if not (days["basis"] != "").any():
+                before = "" if self.date is None else f" on or before {self.date:%Y-%m-%d}"
+                raise InputError(
+                    f"{self.label} has no share prices{before}, nor a rating, nor total assets and liabilities."
+                )
 
     @cached_property
     def history(self) -> pd.DataFrame:
-        return _history(self.snapshot, self.firm, self.settings, self._unpriced_until).iloc[: len(self.days)]
+        return _history(self.known, self.firm, self.settings, self._unpriced_until).iloc[: len(self.days)]
 
     @cached_property
     def what_if(self) -> pd.DataFrame:
-        days = structural.with_probabilities(self.snapshot, structural.shocked(self.days, self.shock), self.settings)
+        days = structural.with_probabilities(self.snapshot, assessment.shocked(self.days, self.shock), self.settings)
         return register.with_models(days, self.settings)
 
     @cached_property
     def last_row(self) -> pd.DataFrame:
-        """The last day as a one-row table, with probabilities and all its flags."""
-        row = self.history.tail(1)
-        return row.assign(flags=row["flags"] | stale_price_flags(row, self.as_of))
+        """The assessment's row, with every usual model's probability. Raises InputError as `days` does."""
+        if not self.assessment.basis:
+            self._require_history()
+        return _last_row(self.snapshot, self.firm, self.date, self.settings)
 
     @cached_property
     def today(self) -> pd.Series:
-        return _today(self.snapshot, self.firm, self.date, self.settings)
+        return self.last_row.iloc[0]
+
+    @cached_property
+    def what_if_assessment(self) -> Assessment:
+        return self.assessment.under(self.shock)
 
     @cached_property
     def what_if_today(self) -> pd.Series:
-        return self.what_if.iloc[-1]
+        row = structural.with_probabilities(self.snapshot, self.what_if_assessment.row, self.settings)
+        return register.with_models(row, self.settings).iloc[0]
 
     @cached_property
     def rating(self) -> pd.Series:
@@ -163,49 +174,55 @@ class FirmCase:
         return _each_agency(self.snapshot, self.as_of, self.firm)
 
     @property
-    def has_result(self) -> bool:
-        """Whether the last day has a positive default point and a solution."""
+    def _is_solved(self) -> bool:
         return bool(self.days["default_point"].iat[-1] > 0 and np.isfinite(self.days["asset_value"].iat[-1]))
 
-    def require_result(self) -> "FirmCase":
+    @property
+    def _is_lost(self) -> bool:
+        """Whether the last price is so old that it no longer says anything."""
+        return bool(self.as_of - self.days["date"].iat[-1] > LINGERING)
+
+    @property
+    def has_result(self) -> bool:
+        """Whether the firm is alive, and its last price is recent, with a positive default point and a solution."""
+        return self._is_solved and not self.default_date and not self._is_lost
+
+    def require_solution(self) -> "FirmCase":
+        """Enough for a history, though the firm may since have defaulted."""
         if self.is_unpriced and len(self.days):
             raise InputError(f"{self.label} has no share prices, which the risk-neutral models need.")
-        if not self.has_result:
+        if not self._is_solved:
             reasons = sentences(self.today["flags"] & (MISSING | Flag.NO_DEBT | Flag.ZERO_DEFAULT_POINT))
             raise InputError(f"{self.label} on {self.today['date']:%Y-%m-%d}: {' '.join(reasons)}")
         return self
 
-    @cached_property
+    def require_result(self) -> "FirmCase":
+        self.assessment.require_living()
+        if self.require_solution()._is_lost:
+            last = self.today["date"]
+            raise InputError(f"The last share price of {self.label}, on {last:%Y-%m-%d}, is too old for these models.")
+        return self
+
+    @property
     def default_date(self) -> pd.Timestamp | None:
         """Of the default that the firm is in on the date asked for, which may be after its last price."""
-        last_news = self.today["accounts_date" if self.is_unpriced else "date"]
-        dates = pd.DatetimeIndex([self.as_of, last_news]).to_numpy("M8[us]")
-        found = default_dates(self.snapshot, pd.Series([self.firm]), dates[:1], dates[1:])[0]
-        return None if np.isnat(found) else pd.Timestamp(found)
+        return self.assessment.default_date
 
     def require_probability(self) -> "FirmCase":
         """As `require_result`, for the chosen model. The real-world one needs no debt."""
         if self.model.is_risk_neutral:
             return self.require_result()
-        if self.today["flags"] & Flag.DEFAULTED:
-            raise InputError(
-                f"{self.label} defaulted on {self.today['default_date']:%Y-%m-%d}. Choose an earlier date."
-            )
-        if np.isnan(self.probability):
-            reasons = " ".join(sentences(self.today["flags"] & MISSING))
-            raise InputError(f"{self.label} on {self.today['date']:%Y-%m-%d}: {reasons}")
+        self.assessment.require_probability()
         return self
 
     def real_world_curve(self, horizons: np.ndarray = HORIZONS) -> pd.DataFrame:
         """The last day's `probability` by horizon, with the `low` and `high` end of its interval."""
-        rows = self.days.iloc[np.full(len(horizons), -1)]
-        low, high = lead.interval(rows, horizons)
-        return pd.DataFrame({"probability": lead.probability(rows, horizons), "low": low, "high": high}, horizons)
+        return self.assessment.curve(horizons)
 
     @cached_property
     def geske_days(self) -> pd.DataFrame:
         """The days with Geske's results. Raises InputError if the last has none."""
-        days = self.until_date(maturity.geske_history(self.snapshot, self.require_result().firm, self.settings))
+        days = self.until_date(maturity.geske_history(self.known, self.require_solution().firm, self.settings))
         if np.isnan(days["geske_total_pd"].iloc[-1]):
             raise InputError(f"{self.label}: {' '.join(sentences(days['flags'].iloc[-1]))}")
         return days
@@ -229,8 +246,8 @@ class FirmCase:
         self, recovery: float = 0.0, horizons: np.ndarray = HORIZONS, shocked: bool = False
     ) -> pd.DataFrame:
         """The last day's probabilities and spreads by horizon."""
-        row = self.require_probability().days.tail(1)
-        rows = (structural.shocked(row, self.shock) if shocked else row).iloc[np.zeros(len(horizons), int)]
+        self.require_probability()
+        rows = (self.what_if_assessment if shocked else self.assessment).row.iloc[np.zeros(len(horizons), int)]
         rate = rates_at(self.snapshot, rows["currency"], rows["date"], horizons, self.settings.rate).rate
         table = term_structure(rows, rate, horizons, self.settings.uncertainty, recovery)
         rows = rows.assign(horizon_rate=rate)

@@ -81,7 +81,7 @@ class CurrencyCase:
 
     @cached_property
     def _inputs(self) -> tuple[pd.DataFrame, exposures.Exposure]:
-        snapshot, firm = self.firm.snapshot, self.firm.require_result().firm
+        snapshot, firm = self.firm.known, self.firm.require_solution().firm
         home = exposures.home_currency(snapshot, firm)
         example = self.example if self.example and self.example != home else exposures.example_currency(home)
         return exposures.currency_inputs(snapshot, firm, example)

@@ -9,7 +9,6 @@ from brinkwatch.analysis.bonds.measures import bond_implied_pd
 from brinkwatch.analysis.firm.case import HORIZONS, FirmCase
 from brinkwatch.analysis.firm.currency import CurrencyCase
 from brinkwatch.analysis.migration.rating_default import rating_default_probability
-from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.register import usual_models
 from brinkwatch.analysis.spreads.quotes import quoted_on
 from brinkwatch.errors import InputError
@@ -53,13 +52,12 @@ def _shares(case: FirmCase) -> list[Source]:
 
 def _real_world(case: FirmCase) -> list[Source]:
     curve = replace(case, model_key="real_world").require_probability().real_world_curve(EVIDENCE_HORIZONS)
-    notes = {lead.RATING: "From the rating", lead.ACCOUNTS: "From the accounts"}
-    note = notes.get(case.today["basis"], "Fitted on bankruptcies")
+    note = f"From {case.assessment.source}"
     return [Source("real_world", "Our estimate", curve["probability"], is_risk_neutral=False, note=note)]
 
 
 def _geske(case: FirmCase) -> list[Source]:
-    day = case.geske_days.iloc[-1]
+    day = case.require_result().geske_days.iloc[-1]
     points = pd.Series([day["geske_short_pd"], day["geske_total_pd"]], [day["short_maturity"], day["long_maturity"]])
     return [Source("geske", "Shares, Geske", points, note="On all liabilities")]
 

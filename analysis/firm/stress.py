@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtri
 
+from brinkwatch.analysis import assessment
 from brinkwatch.analysis.equity import structural
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.migration.rating_default import rating_default_probability
-from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.register import find_model
 from brinkwatch.analysis.settings import Settings, Shock
 from brinkwatch.errors import InputError
@@ -44,22 +44,23 @@ def grade_target(case: FirmCase, grade: str) -> float:
 
 
 def _levers(case: FirmCase) -> list[str]:
-    if case.model_key == "real_world" and case.today["basis"] == lead.RATING:
+    if case.model.is_risk_neutral:
+        return assessment.BASES[assessment.MARKET].levers(case.today)
+    if not case.assessment.levers:
         remedy = "" if case.is_unpriced else " Choose I² to stress it."
-        raise InputError(f"The probability of {case.label} is its rating's, which no shock moves.{remedy}")
-    if case.model_key == "real_world" and case.today["basis"] == lead.ACCOUNTS:
-        return ["equity", "debt"] if case.today["book_liabilities"] < 1 else ["debt"]
-    is_exposed = case.today["foreign_debt"] + case.today["foreign_assets"] > 0
-    return [lever for lever in LEVERS if lever != "devaluation" or is_exposed]
+        raise InputError(
+            f"The probability of {case.label} is from {case.assessment.source}, which no shock moves.{remedy}"
+        )
+    return case.assessment.levers
 
 
 def lever_name(case: FirmCase, lever: str) -> str:
-    is_book = lever == "equity" and case.today["basis"] == lead.ACCOUNTS and not case.model.is_risk_neutral
+    is_book = lever == "equity" and case.today["basis"] != assessment.MARKET and not case.model.is_risk_neutral
     return "Book equity" if is_book else LEVERS[lever][0]
 
 
 def _probabilities(case: FirmCase, lever: str, changes: np.ndarray) -> np.ndarray:
-    rows = structural.shocked_by(case.last_row.iloc[np.zeros(len(changes), int)], **{lever: changes})
+    rows = assessment.shocked_by(case.last_row.iloc[np.zeros(len(changes), int)], **{lever: changes})
     return case.model.probability(rows, case.settings.horizon, case.settings)
 
 
@@ -104,8 +105,10 @@ def tornado(case: FirmCase) -> pd.DataFrame:
 def under_shock(rows: pd.DataFrame, shock: Shock, horizon: float, uncertainty: float, model: str = "i2") -> pd.Series:
     """A model's probability for scored rows, such as the watchlist's, after a shock."""
     chosen = find_model(model)
-    found = chosen.probability(structural.shocked(rows, shock), horizon, Settings(uncertainty=uncertainty))
-    return pd.Series(found, rows.index, name=chosen.column)
+    after = assessment.shocked(rows, shock) if "basis" in rows else structural.shocked(rows, shock)
+    return pd.Series(
+        chosen.probability(after, horizon, Settings(uncertainty=uncertainty)), rows.index, name=chosen.column
+    )
 
 
 def sampling_band(case: FirmCase) -> tuple[np.ndarray, np.ndarray]:

@@ -26,6 +26,9 @@ _DOUBTS = {
 
 
 def publication_dates(sheets: pd.DataFrame) -> pd.Series:
+    """The day from which each statement counts."""
+    if "known_on" in sheets:
+        return sheets["known_on"]
     return sheets["published"].fillna(sheets["date"] + PUBLICATION_LAG).clip(lower=sheets["date"])
 
 

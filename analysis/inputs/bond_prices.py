@@ -21,7 +21,7 @@ class PricedBonds:
     @cached_property
     def arrays(self) -> dict[str, np.ndarray]:
         """The columns of `bonds`, for picking one issuer's rows without pandas' overhead."""
-        return {name: column.to_numpy() for name, column in self.bonds.items()}
+        return {str(name): column.to_numpy() for name, column in self.bonds.items()}
 
 
 def bond_ids(bonds: pd.DataFrame) -> pd.Series:
@@ -43,13 +43,13 @@ def may_yield_below_zero(rows: pd.DataFrame) -> pd.Series:
 def price_bonds(rows: pd.DataFrame) -> PricedBonds:
     bonds = rows.reset_index(drop=True)
     frequency, day_count = usual_conventions(bonds["currency"], bonds["frequency"], bonds["day_count"])
-    faults = {
+    faults: dict[str, np.ndarray | pd.Series] = {
         "no maturity": bonds["maturity"].isna(),
         "matured": bonds["maturity"] <= bonds["date"],
         "no price or coupon": ~(bonds["price"] > 0) | bonds["coupon"].isna(),
         "unknown frequency or day count": ~np.isin(frequency, (0, 1, 2, 3, 4, 6, 12)) | ~np.isin(day_count, DAY_COUNTS),
     }
-    reasons = np.select(list(faults.values()), list(faults), "")
+    reasons: np.ndarray = np.select(list(faults.values()), [np.array(words) for words in faults], "")
     sound = reasons == ""
     flows = build_cash_flows(
         bonds["date"],

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis.inputs import fundamentals, sanity
+from brinkwatch.analysis.inputs._latest import Latest, days_of
 from brinkwatch.analysis.inputs.balance_sheets import RUNGS, statements
+from brinkwatch.analysis.inputs.dates import is_stale_price
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.analysis.inputs.fundamentals import STALE_STATEMENT as STALE_STATEMENT
 from brinkwatch.analysis.inputs.rates import MINOR_UNITS
@@ -34,6 +36,7 @@ DAY_COLUMNS = {
     "firm": "the firm's id",
     "currency": "the currency of its amounts; may be empty",
     "date": "the day of the price",
+    "known_by": 'the day by which its statements were known: the same, but for a last price at "Latest"',
     "close": "the share price",
     "return_index": "the sum of log returns since the first price",
     "log_return": "since the price before, from adjusted closes where there are any",
@@ -88,17 +91,20 @@ def daily_inputs(
     # A last, empty statement serves the days before a firm's first.
     blank = pd.DataFrame({"publication_assumed": [False], "share_flags": [0], "debt_flags": [0]})
     sheet_columns = {
-        name: values.to_numpy()
+        str(name): values.to_numpy()
         for name, values in pd.concat([sheets, blank]).drop(columns=["firm", "currency", "doubt"]).items()
     }
-    price_columns = {name: values.to_numpy() for name, values in prices.drop(columns=["firm", "currency"]).items()}
+    price_columns = {str(name): values.to_numpy() for name, values in prices.drop(columns=["firm", "currency"]).items()}
     own_sheets = firm_slices(sheets["firm"])
 
     own_prices = firm_slices(prices["firm"])
     parts, kept = [], []
+    last_days = _latest_days(snapshot, list(own_prices))
     for firm, rows in (own_prices or {"": slice(0, 0)}).items():
         own = {name: values[rows] for name, values in price_columns.items()}
-        found = _one_firm(own, sheet_columns, own_sheets.get(firm, slice(0, 0)), settings.volatility)
+        found = _one_firm(
+            own, sheet_columns, own_sheets.get(firm, slice(0, 0)), settings.volatility, last_days.get(firm)
+        )
         kept.append(_kept_rows(own["date"], since, month_ends_only))
         parts.append({name: values[kept[-1]] for name, values in found.items()})
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
@@ -140,6 +146,13 @@ def daily_inputs(
     return days
 
 
+def _latest_days(snapshot: Snapshot, firms: list[str]) -> dict[str, np.datetime64]:
+    """At "Latest", the day whose statements go with each firm's last price, if that price is still current then."""
+    if not isinstance(snapshot, Latest):
+        return {}
+    return dict(zip(firms, days_of(snapshot, pd.Series(firms, dtype="str")).to_numpy(), strict=True))
+
+
 def _convert(snapshot: Snapshot, days: pd.DataFrame, traded: pd.Series, reported: pd.Series) -> None:
     """Put the statements' amounts into the share price's currency. A row with no currency is in its firm's."""
     reported = reported.where(reported != "", days["currency"])
@@ -177,7 +190,7 @@ def foreign_shares(exposures: pd.DataFrame, home: str, dates: np.ndarray) -> dic
     shares = {}
     for name, group in rows.groupby("currency"):
         latest = np.searchsorted(group["date"].to_numpy(), dates, side="right") - 1
-        shares[name] = np.where(latest >= 0, group[["asset_share", "debt_share"]].to_numpy()[latest].T, np.nan)
+        shares[str(name)] = np.where(latest >= 0, group[["asset_share", "debt_share"]].to_numpy()[latest].T, np.nan)
     return shares
 
 
@@ -185,18 +198,23 @@ def _foreign_totals(snapshot: Snapshot, days: pd.DataFrame, firms: Sequence[str]
     totals, exposures = np.zeros((2, len(days))), snapshot.table("exposures", firms)
     slices = firm_slices(days["firm"]) if len(exposures) else {}
     for firm, stored in exposures.groupby("firm"):
-        if rows := slices.get(firm):
+        if rows := slices.get(str(firm)):
             shares = foreign_shares(stored, days["currency"].iloc[rows.start], days["date"].to_numpy()[rows])
             totals[:, rows] = np.nansum(list(shares.values()), axis=0)
     return totals
 
 
-def _one_firm(prices: Columns, sheets: Columns, own: slice, method: str) -> Columns:
+def _one_firm(prices: Columns, sheets: Columns, own: slice, method: str, last_day: np.datetime64 | None) -> Columns:
     dates = prices["date"]
+    day_numbers = dates.astype("M8[D]").astype(np.int64)
+    spacing = volatility.spacing_of(day_numbers)
+    known_by = dates.copy()
+    if last_day is not None and not is_stale_price(last_day - dates[-1], spacing.frequency[-1]):
+        known_by[-1] = last_day
     close, adjusted, market_cap, listed = (
         np.where(prices[name] > 0, prices[name], np.nan) for name in ("close", "adjusted_close", "market_cap", "shares")
     )
-    published = np.searchsorted(sheets["published"][own], dates, side="right")
+    published = np.searchsorted(sheets["published"][own], known_by, side="right")
     statement = np.where(published > 0, own.start + published - 1, -1)
     period_end = sheets["date"][statement]
 
@@ -209,8 +227,6 @@ def _one_firm(prices: Columns, sheets: Columns, own: slice, method: str) -> Colu
 
     raw_return, adjusted_return = (np.diff(np.log(values), prepend=np.nan) for values in (close, adjusted))
     log_return = np.where(np.isnan(adjusted_return), raw_return, adjusted_return)
-    day_numbers = dates.astype("M8[D]").astype(np.int64)
-    spacing = volatility.spacing_of(day_numbers)
     equity_vol, returns_used = volatility.annual_volatility(log_return, spacing, method)
     flags = (
         when(np.isnan(close) & np.isnan(market_cap), Flag.BAD_PRICE)
@@ -226,6 +242,7 @@ def _one_firm(prices: Columns, sheets: Columns, own: slice, method: str) -> Colu
         flags |= sanity.split_since_count(dates, adjustment, np.where(from_prices, dates[last_listed], period_end))
     return {
         "date": dates,
+        "known_by": known_by,
         "close": close,
         "return_index": np.nancumsum(log_return),
         "shares": shares,

@@ -1,6 +1,5 @@
 """Short- and long-term debt from whatever a balance sheet gives, with a flag for what was assumed."""
 
-import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis.settings import ASSUMED_SHORT_SHARE
@@ -32,7 +31,7 @@ def completed_debts(sheets: pd.DataFrame) -> pd.DataFrame:
 
     owed = sheets["total_liabilities"]
     from_liabilities = short.isna() & owed.notna()
-    current = np.minimum(sheets["current_liabilities"].where(lambda amount: amount > 0), owed)
+    current = sheets["current_liabilities"].where(lambda amount: (amount > 0) & owed.notna()).clip(upper=owed)
     split |= from_liabilities & current.isna()
     current = current.fillna(ASSUMED_SHORT_SHARE * owed)
     short, long = short.fillna(current), long.fillna(owed - current)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis.inputs.defaults import default_dates, default_events
-from brinkwatch.analysis.inputs.known import scoring_dates
+from brinkwatch.analysis.inputs.input_digests import scoring_dates
 from brinkwatch.analysis.inputs.lookup import latest_known
 from brinkwatch.analysis.inputs.ratings import ratings_on
 from brinkwatch.data.snapshot import Snapshot

@@ -44,7 +44,7 @@ def _as_typed(value: Any) -> str:
 def sheets_as_text(snapshot: Snapshot, firm: str) -> list[dict[str, str]]:
     """A firm's balance sheets, newest first, as cells that read back to exactly the stored numbers."""
     rows = snapshot.table("balance_sheets", [firm])[SHEET_COLUMNS].iloc[::-1]
-    return [{name: _as_typed(value) for name, value in row.items()} for row in rows.to_dict("records")]
+    return [{str(name): _as_typed(value) for name, value in row.items()} for row in rows.to_dict("records")]
 
 
 def sheets_version(snapshot: Snapshot, firm: str) -> str:

@@ -6,8 +6,8 @@ from functools import cache, lru_cache
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.inputs.assumed import Assumed
 from brinkwatch.analysis.inputs.rates import MINOR_UNITS
+from brinkwatch.analysis.notes import Assumed
 from brinkwatch.data.matrices import builtin_table
 from brinkwatch.data.snapshot import Snapshot
 
@@ -16,8 +16,8 @@ from brinkwatch.data.snapshot import Snapshot
 def _pairs(snapshot: Snapshot) -> dict[tuple[str, str], tuple[np.ndarray, np.ndarray]]:
     rows = snapshot.table("fx").query("rate > 0")
     return {
-        pair: (group["date"].to_numpy(), np.log(group["rate"].to_numpy()))
-        for pair, group in rows.groupby(["base", "quote"])
+        (str(base), str(quote)): (group["date"].to_numpy(), np.log(group["rate"].to_numpy()))
+        for (base, quote), group in rows.groupby(["base", "quote"])
     }
 
 

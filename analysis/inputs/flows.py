@@ -8,6 +8,7 @@ from bisect import bisect_left, insort
 from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -124,7 +125,7 @@ def trailing_of(statements: pd.DataFrame, flows: Sequence[str] = FLOWS, by_perio
     table = pd.DataFrame(rows, columns=[*FLOW_COLUMNS, *flows])
     for name in ("date", "published"):
         table[name] = table[name].to_numpy(np.int64).astype("M8[D]").astype("M8[us]")
-    kinds_of = {"firm": "str", "currency": "str", "is_annualised": bool, "is_carried": bool}
+    kinds_of: dict[str, Any] = {"firm": "str", "currency": "str", "is_annualised": bool, "is_carried": bool}
     return table.astype(kinds_of | dict.fromkeys(flows, float))
 
 

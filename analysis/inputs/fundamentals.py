@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from brinkwatch.analysis.inputs.assumed import Assumed
 from brinkwatch.analysis.inputs.exchange_rates import log_per_dollar
 from brinkwatch.analysis.inputs.flows import trailing_flows
 from brinkwatch.analysis.inputs.lookup import latest_known, values_at
+from brinkwatch.analysis.notes import Assumed
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.models import volatility
 
@@ -61,7 +61,7 @@ def from_statements(
 ) -> dict[str, np.ndarray]:
     """The last four columns. `sheets` has each day's total_assets and their currency, as reported."""
     income = trailing_flows(snapshot, firms, ["net_income"])
-    at = latest_known(income, "published", days["firm"], days["date"])
+    at = latest_known(income, "published", days["firm"], days.get("known_by", days["date"]))
     ended = values_at(income["date"], at)
     assets = sheets["total_assets"].where(sheets["total_assets"] > 0).to_numpy()
     if (income["currency"] != "").any():

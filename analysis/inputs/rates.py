@@ -54,7 +54,7 @@ class _Curves:
 @lru_cache(maxsize=4)
 def _curves(snapshot: Snapshot) -> dict[str, _Curves]:
     rows = snapshot.table("rates").dropna(subset=["date", "tenor", "rate"])
-    return {currency: _Curves(group) for currency, group in rows.groupby("currency")}
+    return {str(currency): _Curves(group) for currency, group in rows.groupby("currency")}
 
 
 def rates_at(

@@ -18,7 +18,8 @@ def conversion(
     factors = np.ones(len(dates))
     differ = np.flatnonzero((source != target).to_numpy() & (source != "").to_numpy() & (target != "").to_numpy())
     pairs = pd.DataFrame({"source": source.iloc[differ], "target": target.iloc[differ]}).replace(MINOR_UNITS)
-    for (paid, bought), rows in pairs.groupby(["source", "target"]).indices.items():
+    for (paid, bought), pair in pairs.set_axis(differ).groupby(["source", "target"]):
         if paid != bought:
-            factors[differ[rows]] = np.exp(log_rates(snapshot, paid, [bought], dates[differ[rows]], oldest_days)[:, 0])
+            rows = pair.index.to_numpy()
+            factors[rows] = np.exp(log_rates(snapshot, str(paid), [str(bought)], dates[rows], oldest_days)[:, 0])
     return factors

@@ -1,1 +1,1 @@
-"""The implied rating and the warning."""
+"""Only released paths, which `brinkwatch._moved` leads to `assessment` and `warning`."""

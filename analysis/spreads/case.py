@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from brinkwatch.analysis import assessment
+from brinkwatch.analysis.assessment import _implied as implied
 from brinkwatch.analysis.inputs.firms import label_of
-from brinkwatch.analysis.inputs.known import scoring_dates
-from brinkwatch.analysis.outlook import implied, lead
+from brinkwatch.analysis.inputs.input_digests import scoring_dates
 from brinkwatch.analysis.spreads import fair, level, table
 from brinkwatch.analysis.spreads.quotes import TENOR, Quoted, quoted_on, usable_quotes
 from brinkwatch.analysis.status import Flag, has
@@ -40,6 +41,8 @@ class SpreadCase:
     snapshot: Snapshot
     firm: str
     as_of: pd.Timestamp
+    is_latest: bool = False
+    """Whether no date was asked for, so that the firm is assessed on all that is stored."""
 
     @property
     def label(self) -> str:
@@ -67,7 +70,9 @@ class SpreadCase:
 
     @cached_property
     def _standing(self) -> pd.DataFrame:
-        return fair.standing_on(self.snapshot, self._asked([self.as_of]))
+        return table.standing(
+            self.snapshot, pd.Series([self.firm], dtype="str"), None if self.is_latest else self.as_of
+        )
 
     @property
     def basis(self) -> str:
@@ -76,7 +81,7 @@ class SpreadCase:
     @property
     def is_small(self) -> bool:
         size = implied.rating_terms(self._standing)["size"][0]
-        return self.basis == lead.MARKET and size < np.log(_SMALL_EQUITY / implied.TYPICAL_EQUITY)
+        return self.basis == assessment.MARKET and size < np.log(_SMALL_EQUITY / implied.TYPICAL_EQUITY)
 
     @cached_property
     def usual(self) -> fair.Usual:
@@ -102,7 +107,7 @@ class SpreadCase:
             "high": high,
             "expected_loss": fair.expected_loss(self.usual.hazards, years, self.recovery),
             "implied_pd": self.quoted.curve.default_probability(years),
-            "real_world_pd": lead.probability(self._standing.iloc[np.zeros(len(years), int)], years),
+            "real_world_pd": assessment.probability(self._standing.iloc[np.zeros(len(years), int)], years),
         }
         return pd.DataFrame(columns, index=years)
 
@@ -123,7 +128,7 @@ class SpreadCase:
         low, high = usual.band(TENOR, factor)
         loss = fair.expected_loss(usual.hazards, TENOR, quoted.curve.recovery)
         found = pd.DataFrame({"fair": usual.spread(TENOR, factor), "low": low, "high": high, "expected_loss": loss})
-        found.loc[(rows["basis"] == lead.MARKET) & has(rows["flags"], Flag.STALE_PRICE)] = np.nan
+        found.loc[(rows["basis"] == assessment.MARKET) & has(rows["flags"], Flag.STALE_PRICE)] = np.nan
         found["quoted"] = np.where(quoted.is_fresh, quoted.spread(), np.nan)
         is_shown = found.notna().any(axis=1)
         doubts = pd.Series(map("; ".join, map(table.fair_doubts, rows["basis"], rows["flags"])), dtype="str")
@@ -153,7 +158,7 @@ class SpreadCase:
 @lru_cache(maxsize=16)
 def spread_case(snapshot: Snapshot, firm: str, date: pd.Timestamp | None = None) -> SpreadCase:
     firm = table.find_any_firm(snapshot, firm)
-    return SpreadCase(snapshot, firm, table.days_for(snapshot, pd.Series([firm]), date).iloc[0])
+    return SpreadCase(snapshot, firm, table.days_for(snapshot, pd.Series([firm]), date).iloc[0], date is None)
 
 
 def usual_firm(snapshot: Snapshot, date: pd.Timestamp | None) -> str | None:

@@ -8,22 +8,19 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from brinkwatch.analysis.inputs.daily import daily_inputs
-from brinkwatch.analysis.inputs.dates import stale_price_flags
-from brinkwatch.analysis.inputs.lookup import latest_known
-from brinkwatch.analysis.outlook import implied, lead
-from brinkwatch.analysis.settings import ASSUMED_RATE, DEFAULTS
+from brinkwatch.analysis import assessment
+from brinkwatch.analysis.assessment import _implied as implied
+from brinkwatch.analysis.assessment import standing_on as standing_on
+from brinkwatch.analysis.settings import ASSUMED_RATE
 from brinkwatch.analysis.spreads.quotes import TENOR
-from brinkwatch.analysis.status import Flag
 from brinkwatch.data.matrices import builtin_table
-from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.models import cds, real_world
 
 # The terms of each basis's regression of ln(five-year spread), after its constant.
 TERMS = {
-    lead.MARKET: ("hazard", "volatility", "size", "market_leverage"),
-    lead.RATING: ("hazard",),
-    lead.ACCOUNTS: ("hazard",),
+    assessment.MARKET: ("hazard", "volatility", "size", "market_leverage"),
+    assessment.RATING: ("hazard",),
+    assessment.ACCOUNTS: ("hazard",),
 }
 TENORS = np.array([0.5, 1, 2, 3, 4, 5, 7, 10])
 # The share of quotes that the band holds.
@@ -56,18 +53,6 @@ def shipped() -> Fit:
         shapes[["constant", "level", "level_squared"]].to_numpy(),
         shapes["error"].to_numpy(),
         (float(table["shape", "lowest"]), float(table["shape", "highest"])),
-    )
-
-
-def standing_on(snapshot: Snapshot, asked: pd.DataFrame) -> pd.DataFrame:
-    """For each firm and date, what the real-world probability reads. It spares the papers' models, and so is quick."""
-    asked = asked.reset_index(drop=True)
-    days = daily_inputs(snapshot, sorted(asked["firm"].unique()), DEFAULTS, asked["date"].max(), asked["date"].min())
-    at = latest_known(days, "date", asked["firm"], asked["date"])
-    rows = days.reset_index(drop=True).reindex(at).set_axis(asked.index).assign(firm=asked["firm"])
-    flags = np.append(days["flags"].to_numpy(np.int64), int(Flag.NO_PRICES))[at]
-    return lead.with_standing(
-        snapshot, rows.assign(flags=flags | stale_price_flags(rows, asked["date"])), asked["date"]
     )
 
 
@@ -112,9 +97,11 @@ class Usual:
 
 def usual(rows: pd.DataFrame, fit: Fit | None = None) -> Usual:
     """For days or scored rows that have their standing."""
-    fit, hazards = fit or shipped(), lead.hazards(rows)
+    fit, hazards = fit or shipped(), assessment.hazards(rows)
     terms = implied.rating_terms(rows) | {"hazard": hazard_term(hazards)}
-    chosen = [(rows["basis"] == name).to_numpy() for name in TERMS]
+    # A basis with no regression of its own takes that of the accounts, which reads the hazard alone.
+    regression = rows["basis"].where(rows["basis"].isin([*TERMS, ""]), assessment.ACCOUNTS)
+    chosen = [(regression == name).to_numpy() for name in TERMS]
     logs = np.select(chosen, [design(terms, name) @ fit.coefficients[name] for name in TERMS], np.nan)
     return Usual(np.exp(logs), np.select(chosen, [fit.errors[name] for name in TERMS], np.nan), hazards, fit)
 
@@ -122,5 +109,5 @@ def usual(rows: pd.DataFrame, fit: Fit | None = None) -> Usual:
 def usual_for_grades(hazards: np.ndarray) -> Usual:
     """From a row of yearly hazards for each grade of a rating scale."""
     fit = shipped()
-    logs = design({"hazard": hazard_term(hazards)}, lead.RATING) @ fit.coefficients[lead.RATING]
-    return Usual(np.exp(logs), np.full(len(logs), fit.errors[lead.RATING]), hazards, fit)
+    logs = design({"hazard": hazard_term(hazards)}, assessment.RATING) @ fit.coefficients[assessment.RATING]
+    return Usual(np.exp(logs), np.full(len(logs), fit.errors[assessment.RATING]), hazards, fit)

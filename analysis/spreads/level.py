@@ -11,10 +11,10 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis import assessment
 from brinkwatch.analysis.inputs.bond_prices import price_bonds
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.analysis.inputs.rates import rates_at
-from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.spreads import fair
 from brinkwatch.analysis.spreads.quotes import FRESH_DAYS, TENOR, usable_quotes
 from brinkwatch.analysis.status import Flag, has
@@ -64,7 +64,7 @@ def _gaps(snapshot: Snapshot, firms: list[str], span: _Span) -> pd.DataFrame:
     if quotes.empty:
         return quotes.assign(usual=np.nan, gap=np.nan)
     rows = fair.standing_on(snapshot, quotes)
-    is_stale = (rows["basis"] == lead.MARKET) & has(rows["flags"].to_numpy(), Flag.STALE_PRICE)
+    is_stale = (rows["basis"] == assessment.MARKET) & has(rows["flags"].to_numpy(), Flag.STALE_PRICE)
     usual = fair.usual(rows)
     gap = np.log(quotes["spread"] / usual.spread(quotes["tenor"]))
     return quotes.assign(usual=usual.five_year, gap=gap)[~is_stale & gap.notna()]

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from brinkwatch.analysis import assessment
 from brinkwatch.analysis.accounts import model as accounts
-from brinkwatch.analysis.inputs.firms import directory
-from brinkwatch.analysis.outlook import implied, lead
-from brinkwatch.analysis.outlook.signals_inputs import fold_of
+from brinkwatch.analysis.assessment import _implied as implied
+from brinkwatch.analysis.inputs.firms import directory, fold_of
 from brinkwatch.analysis.spreads import fair
 from brinkwatch.analysis.spreads.level import Market
 from brinkwatch.analysis.spreads.quotes import TENOR, usable_quotes
@@ -30,7 +30,7 @@ def quoted_rows(snapshot: Snapshot) -> pd.DataFrame:
 
 def _as_if(rows: pd.DataFrame, basis: str) -> pd.DataFrame:
     """The rows as if they had nothing but accounts, or a rating; those that lack it have no basis."""
-    if basis == lead.RATING:
+    if basis == assessment.RATING:
         return rows.assign(basis=np.where(rows["agency_notch"].notna(), basis, ""))
     return rows.assign(basis=np.where(rows["book_liabilities"].notna(), basis, ""), agency_notch=np.nan)
 
@@ -55,8 +55,8 @@ def fit(rows: pd.DataFrame, curves: pd.DataFrame) -> fair.Fit:
     coefficients, errors, target = {}, {}, np.log(rows["spread"].to_numpy())
     for name in fair.TERMS:
         # Nearly all quoted firms are listed, so the other two regressions learn from them with prices withheld.
-        own = rows if name == lead.MARKET else _as_if(rows, name)
-        terms = fair.design(implied.rating_terms(own) | {"hazard": fair.hazard_term(lead.hazards(own))}, name)
+        own = rows if name == assessment.MARKET else _as_if(rows, name)
+        terms = fair.design(implied.rating_terms(own) | {"hazard": fair.hazard_term(assessment.hazards(own))}, name)
         used = (own["basis"] == name).to_numpy() & np.isfinite(terms).all(axis=1)
         coefficients[name] = RLM(target[used], terms[used]).fit().params
         errors[name] = _error(target[used] - terms[used] @ coefficients[name])
@@ -77,7 +77,9 @@ def cross_validated(rows: pd.DataFrame, curves: pd.DataFrame) -> pd.DataFrame:
             market = Market(gaps.iloc[at], own.groupby("firm")["sector"].first())
             factor[at] = market.level(own["firm"], own["day"], usual.five_year[at]).factor
         found = rows.assign(usual=alone, low=low, high=high, fair=usual.spread(TENOR, factor))[folds == fold]
-        withheld = {basis: fair.usual(_as_if(found, basis), usual.fit) for basis in (lead.ACCOUNTS, lead.RATING)}
+        withheld = {
+            basis: fair.usual(_as_if(found, basis), usual.fit) for basis in (assessment.ACCOUNTS, assessment.RATING)
+        }
         parts.append(found.assign(**{basis: own.spread() for basis, own in withheld.items()}))
     return pd.concat(parts).sort_index()
 

@@ -6,10 +6,10 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.accounts.unpriced import latest_days
+from brinkwatch.analysis import assessment
+from brinkwatch.analysis.assessment._rows import latest_days
+from brinkwatch.analysis.inputs._latest import has_latest_day
 from brinkwatch.analysis.inputs.firms import directory, find_firm
-from brinkwatch.analysis.inputs.known import scoring_dates
-from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.spreads import fair, level
 from brinkwatch.analysis.spreads.quotes import FRESH_DAYS, TENOR, quoted_on, usable_quotes
 from brinkwatch.analysis.status import Flag, status_of
@@ -37,7 +37,8 @@ def find_any_firm(snapshot: Snapshot, text: str) -> str:
 @lru_cache(maxsize=4)
 def latest_day(snapshot: Snapshot) -> pd.Timestamp:
     """Of a CDS quote, or that can be scored."""
-    last = pd.DatetimeIndex([*scoring_dates(snapshot)[-1:], usable_quotes(snapshot)["date"].max()]).max()
+    scored = [assessment.latest_day(snapshot)] if has_latest_day(snapshot) else []
+    last = pd.DatetimeIndex([*scored, usable_quotes(snapshot)["date"].max()]).max()
     if pd.isna(last):
         raise InputError("No CDS quotes, prices, statements or ratings are stored, so there are no spreads to show.")
     return last.as_unit("us")
@@ -48,21 +49,27 @@ def days_for(snapshot: Snapshot, firms: pd.Series, date: pd.Timestamp | None) ->
     return latest_days(snapshot, firms, latest_day(snapshot)) if date is None else pd.Series(date, firms.index)
 
 
+def standing(snapshot: Snapshot, firms: pd.Series, date: pd.Timestamp | None) -> pd.DataFrame:
+    """The firms as they are assessed. A CDS quote after the last price does not age that price."""
+    days = assessment.days_of(snapshot, firms, date).fillna(date or latest_day(snapshot))
+    return assessment.standing_on(assessment.known_on(snapshot, date), pd.DataFrame({"firm": firms, "date": days}))
+
+
 def fair_doubts(basis: str, flags: int) -> list[str]:
     """What a status says of a firm's fair spread."""
     flags = int(flags) & ~_NO_BEARING
     if not basis:
         return [f"no fair spread: {status_of(flags)}" if flags else "no fair spread"]
-    if basis == lead.MARKET:
+    if basis == assessment.MARKET:
         return [status_of(flags)] if flags else []
-    stale = int(flags & Flag.STALE_STATEMENT) if basis != lead.RATING else 0
+    stale = int(flags & Flag.STALE_STATEMENT) if basis != assessment.RATING else 0
     return [f"fair spread from the {basis}", *([status_of(stale)] if stale else [])]
 
 
 def _group(snapshot: Snapshot, firms: list[str], date: pd.Timestamp | None, market: level.Market) -> pd.DataFrame:
     asked = pd.DataFrame({"firm": pd.array(firms, dtype="str")})
     asked["date"] = days_for(snapshot, asked["firm"], date)
-    rows, quoted = fair.standing_on(snapshot, asked), quoted_on(snapshot, asked["firm"], asked["date"])
+    rows, quoted = standing(snapshot, asked["firm"], date), quoted_on(snapshot, asked["firm"], asked["date"])
     usual = fair.usual(rows)
     factor = market.level(asked["firm"], asked["date"], usual.five_year).factor
     low, high = usual.band(TENOR, factor)

@@ -9,10 +9,10 @@ import pandas as pd
 
 from brinkwatch.analysis import register
 from brinkwatch.analysis.accounts import model as accounts
+from brinkwatch.analysis.assessment import ACCOUNTS
+from brinkwatch.analysis.assessment._market_model import FITTED_ON
 from brinkwatch.analysis.inputs.default_outcome import YEAR_DAYS, defaults_tested
 from brinkwatch.analysis.inputs.firms import directory
-from brinkwatch.analysis.outlook.lead import ACCOUNTS
-from brinkwatch.analysis.outlook.market import FITTED_ON
 from brinkwatch.analysis.validation import comparison
 from brinkwatch.analysis.validation.comparison import Sample
 from brinkwatch.analysis.validation.panel import Panel, month_number

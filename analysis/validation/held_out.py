@@ -5,8 +5,8 @@ from dataclasses import replace
 import pandas as pd
 
 from brinkwatch.analysis.book.scores import score
-from brinkwatch.analysis.outlook.signals import signals
-from brinkwatch.analysis.outlook.signals_fit import (
+from brinkwatch.analysis.warning import signals
+from brinkwatch.analysis.warning._fit import (
     Coefficients,
     Columns,
     columns_of,
@@ -15,7 +15,7 @@ from brinkwatch.analysis.outlook.signals_fit import (
     shipped,
     training_rows,
 )
-from brinkwatch.analysis.outlook.signals_inputs import FOLDS, WARNING_DAYS, days_to_event, fold_of
+from brinkwatch.analysis.warning._inputs import FOLDS, WARNING_DAYS, days_to_event, fold_of
 from brinkwatch.data.schema import TABLES
 from brinkwatch.data.snapshot import MemorySnapshot, Snapshot
 from brinkwatch.models.validation.ranking import auc, spearman

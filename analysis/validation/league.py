@@ -10,16 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis import master_scale, register
+from brinkwatch.analysis import assessment, master_scale, register
+from brinkwatch.analysis.assessment._market_model import FITTED_ON
 from brinkwatch.analysis.book.scores import score_in_parts
 from brinkwatch.analysis.equity.maturity import PROBABILITIES as GESKE
 from brinkwatch.analysis.inputs.default_outcome import default_news, default_outcomes
 from brinkwatch.analysis.inputs.firms import directory
-from brinkwatch.analysis.inputs.known import price_dates
+from brinkwatch.analysis.inputs.input_digests import price_dates
 from brinkwatch.analysis.inputs.lookup import latest_known, values_at
 from brinkwatch.analysis.inputs.rates import rates_at
-from brinkwatch.analysis.outlook import lead
-from brinkwatch.analysis.outlook.market import FITTED_ON
 from brinkwatch.analysis.settings import DEFAULTS
 from brinkwatch.data.cache import remembered
 from brinkwatch.data.rating_scale import DEFAULT_NOTCH
@@ -83,7 +82,7 @@ def _with_every_model(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFrame:
     later = rows.assign(
         horizon_rate=rates_at(snapshot, currency, rows["date"], LONG_HORIZON, None).rate,
         # After a year the real-world probability fades towards the agencies' rating, on which it is to be tested.
-        agency_notch=rows["agency_notch"].where(rows["basis"] == lead.RATING),
+        agency_notch=rows["agency_notch"].where(rows["basis"] == assessment.RATING),
     )
     kept = rows[["firm", "date", "agency_notch", "basis", *GESKE, *(model.column for model in models)]]
     return kept.assign(**{_long(model.key): model.probability(later, LONG_HORIZON, DEFAULTS) for model in models})
@@ -115,7 +114,7 @@ def _against_ratings(snapshot: Snapshot, rows: pd.DataFrame, date: pd.Timestamp 
     """After the last stored rating, no news may only mean that the history stops."""
     last_month = _up_to(snapshot.table("ratings")["date"], date).max() + pd.offsets.MonthEnd(0)
     # A probability that was read off the rating would agree with it by construction.
-    rows = rows[rows["basis"] != lead.RATING]
+    rows = rows[rows["basis"] != assessment.RATING]
     rows = rows[(rows["agency_notch"] < DEFAULT_NOTCH) & (rows["date"] <= last_month)]
     if rows["agency_notch"].nunique() < 2:
         raise InputError("It needs agency ratings, not all alike, for firms that have share prices.")

@@ -12,9 +12,9 @@ from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.firm.currency import CurrencyCase
 from brinkwatch.analysis.inputs.default_outcome import YEAR_DAYS, DefaultNews, default_news, default_outcomes
 from brinkwatch.analysis.inputs.firms import directory
-from brinkwatch.analysis.inputs.known import scoring_dates
-from brinkwatch.analysis.outlook.signals_inputs import WARNING_DAYS, days_to_event, rating_events
+from brinkwatch.analysis.inputs.input_digests import scoring_dates
 from brinkwatch.analysis.spreads.quotes import implied_probability
+from brinkwatch.analysis.warning import WARNING_DAYS, days_to_event, rating_events
 from brinkwatch.data.cache import is_remembered, remembered
 from brinkwatch.data.rating_scale import DEFAULT_NOTCH, letter_grade
 from brinkwatch.data.snapshot import Snapshot

@@ -9,8 +9,8 @@ import pandas as pd
 from brinkwatch.analysis import master_scale
 from brinkwatch.analysis.equity.structural import probabilities
 from brinkwatch.analysis.migration.rating_default import chosen_matrix
-from brinkwatch.analysis.outlook.reasons import real_world_probabilities
 from brinkwatch.analysis.validation.panel import LETTERS, Panel
+from brinkwatch.analysis.warning import real_world_probabilities
 from brinkwatch.data.rating_scale import LETTER_GRADES, NOTCHES
 from brinkwatch.errors import InputError
 from brinkwatch.models.validation import ranking

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis import master_scale
+from brinkwatch.analysis.assessment import _implied as implied
+from brinkwatch.analysis.assessment import _market_model as market
+from brinkwatch.analysis.assessment._market_model import Fit
 from brinkwatch.analysis.inputs.daily import daily_inputs
 from brinkwatch.analysis.inputs.default_outcome import default_outcomes
+from brinkwatch.analysis.inputs.firms import FOLDS, fold_of, neighbours
 from brinkwatch.analysis.inputs.ratings import ratings_on
-from brinkwatch.analysis.outlook import implied, market
-from brinkwatch.analysis.outlook.market import Fit
-from brinkwatch.analysis.outlook.signals_inputs import FOLDS, fold_of
-from brinkwatch.analysis.outlook.signals_peers import neighbours
 from brinkwatch.analysis.settings import DEFAULTS
 from brinkwatch.data.rating_scale import DEFAULT_NOTCH
 from brinkwatch.data.snapshot import Snapshot

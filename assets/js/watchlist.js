@@ -4,6 +4,7 @@ window.brinkwatch = window.brinkwatch || {};
 Object.assign((window.dashAgGridFunctions ??= {}), {
   scaled: (value, scale) => (value == null ? null : value * scale),
   byNotch: (a, b, rowA, rowB) => (rowA.data.notch ?? 99) - (rowB.data.notch ?? 99),
+  byGradeNotch: (a, b, rowA, rowB) => (rowA.data.grade_notch ?? 99) - (rowB.data.grade_notch ?? 99),
   byImpliedNotch: (a, b, rowA, rowB) => (rowA.data.implied_notch ?? 99) - (rowB.data.implied_notch ?? 99),
 });
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from brinkwatch.analysis.accounts.case import AccountsCase, Outlook
 from brinkwatch.analysis.accounts.model import INTERVAL
 from brinkwatch.analysis.accounts.ratios import LINES, RATIOS, measure
 from brinkwatch.analysis.accounts.what_if import Change
+from brinkwatch.analysis.firm.accounts import AccountsCase, Outlook
 from brinkwatch.analysis.firm.case import HORIZONS
 from brinkwatch.components import formats, theme
 from brinkwatch.components.figures.firm import money_scale

@@ -146,9 +146,8 @@ def movers(book: Book, change: pd.DataFrame, since: pd.Timestamp) -> go.Figure:
 def concentration(book: Book, by: str) -> go.Figure:
     table = book.concentration(by).head(_MOST_BARS)
     names = [f"{str(name)[:24]} ({formats.percent(share, 0)})" for name, share in table["share"].items()]
-    details = ["a firm with no agency rating takes its implied one"] if by == "grade" else []
     return _ranking(
-        book, {"Exposure": (table["exposure"], theme.BLUE)}, pd.Index(names), f"Exposure by {by}", "Exposure", *details
+        book, {"Exposure": (table["exposure"], theme.BLUE)}, pd.Index(names), f"Exposure by {by}", "Exposure"
     )
 
 

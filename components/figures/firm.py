@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from brinkwatch.analysis import assessment
+from brinkwatch.analysis.assessment import _market_model as market
 from brinkwatch.analysis.firm.case import SHORT_SPREAD_TENOR, FirmCase
 from brinkwatch.analysis.firm.stress import sampling_band
 from brinkwatch.analysis.inputs.ratings import in_own_notation
-from brinkwatch.analysis.outlook import lead, market
 from brinkwatch.analysis.register import usual_models
 from brinkwatch.components import formats, theme
 from brinkwatch.components.text.firm import assumed_words, caption
@@ -82,7 +83,7 @@ def _unpriced_history(case: FirmCase, peers: Sequence[FirmCase], error_band: boo
     if case.shock:
         traces.append(line(x, case.what_if[column], "Real-world, what-if", "what_if", line=steps))
     if error_band:
-        traces += theme.band(x, *lead.interval(days, case.settings.horizon), "Range", theme.INK, 0.12)
+        traces += theme.band(x, *assessment.interval(days, case.settings.horizon), "Range", theme.INK, 0.12)
     for peer, colour in zip(peers, cycle(_PEER_COLOURS)):
         style = {"color": colour, "dash": "dashdot"}
         traces.append(line(chart_dates(peer.history["date"]), peer.history[column], peer.label, width=1.3, line=style))
@@ -131,7 +132,7 @@ def history(case: FirmCase, peers: Sequence[FirmCase] = (), error_band: bool = F
         traces.append(supporting(case.what_if[chosen.column], f"{chosen.label}, what-if", "what_if"))
     if error_band and chosen.key == "real_world":
         name = f"Real-world, {market.INTERVAL:.0%} range"
-        traces += theme.band(x, *lead.interval(days, case.settings.horizon), name, chosen.colour, 0.12)
+        traces += theme.band(x, *assessment.interval(days, case.settings.horizon), name, chosen.colour, 0.12)
     if error_band:
         traces += theme.band(x, *sampling_band(case), "I², 95% sampling error in volatility")
     for index, peer in enumerate(peers):

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis import assessment
 from brinkwatch.analysis.accounts import model
-from brinkwatch.analysis.accounts.case import AccountsCase, Outlook
 from brinkwatch.analysis.accounts.ratios import KEY_RATIOS, LINES, RATIOS, WORST, Ratio, line_name, measure
 from brinkwatch.analysis.accounts.statements import gap_sentences, gap_words
 from brinkwatch.analysis.accounts.what_if import Headroom
+from brinkwatch.analysis.firm.accounts import AccountsCase, Outlook
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.inputs.firms import directory
-from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.status import Flag
 from brinkwatch.components import formats
 from brinkwatch.data.snapshot import Snapshot
@@ -251,7 +251,7 @@ def market_case(case: AccountsCase) -> FirmCase | None:
     """The same firm on the same date, if its share price gives it a probability."""
     try:
         listed = FirmCase(case.snapshot, case.firm, case.date, model_key="real_world")
-        return listed if listed.today["basis"] == lead.MARKET else None
+        return listed if listed.today["basis"] == assessment.MARKET else None
     except InputError:
         return None
 
@@ -272,9 +272,9 @@ def both_views(case: AccountsCase) -> str:
 
 
 def both_views_of(case: FirmCase) -> str:
-    if case.today["basis"] != lead.MARKET or pd.isna(case.today["total_assets"]):
+    if case.today["basis"] != assessment.MARKET or pd.isna(case.today["total_assets"]):
         return ""
-    return both_views(AccountsCase(case.snapshot, case.firm, case.as_of))
+    return both_views(AccountsCase(case.snapshot, case.firm, case.date))
 
 
 def what_if_table(before: pd.DataFrame, after: pd.DataFrame | None) -> pd.DataFrame:

@@ -2,20 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from enum import IntFlag
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis import assessment
+from brinkwatch.analysis.assessment import Assessment, Driver
 from brinkwatch.analysis.book.peers import Place
 from brinkwatch.analysis.firm.case import FirmCase
-from brinkwatch.analysis.inputs import assumed
-from brinkwatch.analysis.inputs.assumed import Assumed
 from brinkwatch.analysis.inputs.ratings import standard_ratings
-from brinkwatch.analysis.outlook import lead
-from brinkwatch.analysis.outlook.drivers import Driver, drivers
+from brinkwatch.analysis.notes import Assumed, Gravity, unpacked
 from brinkwatch.analysis.settings import ASSET_METHODS, DEFAULT_POINTS, DEFAULTS, NO_SHOCK, VOLATILITIES, Settings
-from brinkwatch.analysis.status import FACTS, MISSING, UNPRICED, Flag, beyond_barrier, sentences, status_of
+from brinkwatch.analysis.status import UNPRICED, Flag, beyond_barrier, status_of
 from brinkwatch.components import formats
 from brinkwatch.models.incomplete_information import DEFAULT_UNCERTAINTY
 
@@ -31,13 +31,19 @@ def unusual_settings(settings: Settings) -> list[str]:
     return changed + ([] if settings.rate is None else [f"typed rate {formats.percent(settings.rate, 2)}"])
 
 
+def dated(case: FirmCase) -> pd.Timestamp:
+    """The day to name: that of the last price while it is current, and otherwise that of the assessment."""
+    return case.today["known_by"] if case.today["is_traded"] else case.as_of
+
+
 def caption(case: FirmCase, *details: str, barrier: bool = True, flags: int = 0) -> str:
     """A chart's subtitle: its date, settings and doubts, so that it stands alone on a slide."""
     flags = int(case.today["flags"]) | int(flags)
     flags = (flags if barrier else beyond_barrier(flags)) & ~int(Flag.DEFAULTED)
     source, flags = flags & int(Flag.FROM_ACCOUNTS | Flag.FROM_RATING), flags & ~int(UNPRICED)
     parts = [
-        f"As of {formats.day(case.today['date'])}",
+        f"As of {formats.day(dated(case))}",
+        f"last price {formats.day(case.today['date'])}" if case.today["flags"] & Flag.STALE_PRICE else "",
         *details,
         status_of(source) if source else "",
         f"barrier uncertainty {case.settings.uncertainty:g}" if barrier and not case.is_unpriced else "",
@@ -57,7 +63,7 @@ def model_caption(case: FirmCase, *details: str) -> str:
 
 
 def assumed_words(case: FirmCase) -> str:
-    return assumed.in_words(pd.Series([case.today["assumed"]])).iloc[0]
+    return case.today["real_world_notes"]
 
 
 def _after_default(case: FirmCase) -> str:
@@ -76,13 +82,13 @@ def _after_default(case: FirmCase) -> str:
 
 
 def headline(case: FirmCase) -> str:
-    today, date, model = case.today, formats.day(case.today["date"]), case.model
+    today, date, model = case.today, formats.day(dated(case)), case.model
     if case.default_date:
         return _after_default(case)
     if model.is_risk_neutral and today["flags"] & (Flag.NO_DEBT | Flag.ZERO_DEFAULT_POINT):
         return f"{case.label} had no debt in its default point on {date}, so its {model.label} probability is 0."
     if pd.isna(case.probability):
-        return f"{case.label} has no default probability on {date}."
+        return f"The risk of {case.label} is unknown on {date}: it has no default probability."
     now, horizon = formats.probability(case.probability), formats.horizon(case.settings.horizon)
     kind = f"{model.label} (risk-neutral)" if model.is_risk_neutral else model.kind
     sentence = f"On {date}, the {kind} probability that {case.label} defaults within {horizon} was {now}"
@@ -105,30 +111,39 @@ def effect(driver: Driver) -> str:
 
 def why(case: FirmCase) -> str:
     """The real-world probability's drivers in a sentence; empty if there is none."""
-    if case.today["basis"] == lead.RATING:
-        reason = (
-            "the models describe banks and insurers badly"
-            if case.today["flags"] & Flag.FINANCIAL
-            else "it has no other"
-        )
+    if case.assessment.basis == assessment.RATING:
+        reason = "it has no other"
+        if case.today["flags"] & Flag.FINANCIAL:
+            reason = "the models describe banks and insurers badly"
+        elif case.today["has_market"] or pd.notna(case.today["book_earnings"]):
+            reason = "its other data is old"
         return f"The real-world probability is that of its {case.today['agency_rating']} rating, because {reason}."
-    named = [f"{driver.words} ({effect(driver)})" for driver in drivers(case.days.tail(1))[0]]
+    named = [f"{driver.words} ({effect(driver)})" for driver in case.assessment.drivers]
     return f"Against a typical firm's odds: {'; '.join(named)}." if named else ""
+
+
+def _said(case: FirmCase, gravity: Gravity, *left_out: IntFlag) -> list[str]:
+    skipped = {note.sentence for packed in left_out for note in unpacked(packed)}
+    return [str(note) for note in case.assessment.notes if note.gravity is gravity and note.sentence not in skipped]
+
+
+def lacking(case: FirmCase) -> list[str]:
+    """What is missing. A firm that has defaulted, or is scored without prices, lacks nothing by having none."""
+    return _said(case, Gravity.MISSING, Flag.NO_PRICES if case.is_unpriced else Flag(0))
 
 
 def cautions(case: FirmCase) -> list[str]:
     """Doubts about the data, other than what is missing."""
-    expected = Flag.STALE_PRICE if case.default_date else Flag(0)
-    return sentences(case.today["flags"] & ~int(MISSING | FACTS | expected))
+    return _said(case, Gravity.DOUBT, Flag(0) if case.assessment.basis else Flag.STALE_PRICE)
 
 
 def remarks(case: FirmCase) -> list[str]:
     """What is unusual or assumed, and is no sign of a mistake."""
-    facts = case.today["flags"] & int(FACTS) & ~int(Flag.DEFAULTED)
-    if case.shock and case.today["basis"] == lead.ACCOUNTS:
-        return [*remarks(replace(case, shock=NO_SHOCK)), "A shock to the share price is applied to book equity."]
     # A blank currency is the norm in a book of one currency, and the rate's own flag says when it matters.
-    return sentences(facts) + assumed.in_sentences(case.today["assumed"] & ~int(Assumed.DOLLARS))
+    said = _said(case, Gravity.ASSUMPTION, Flag.DEFAULTED, Assumed.DOLLARS)
+    if case.shock.equity and case.assessment.levers and case.assessment.basis != assessment.MARKET:
+        said.append("A shock to the share price is applied to book equity.")
+    return said
 
 
 def _ordinal(number: int) -> str:
@@ -160,6 +175,16 @@ def _near_and_far(case: FirmCase) -> pd.DataFrame:
     return case.real_world_curve(np.array([case.settings.horizon, 5.0]))
 
 
+def grade_number(assessed: Assessment) -> tuple[str, str, str]:
+    """The grade, with its basis and the period of its accounts."""
+    period = f"accounts to {formats.day(assessed.accounts_date)}" if assessed.accounts_date else ""
+    return (
+        "Grade",
+        assessed.grade or "Unknown",
+        "; ".join(filter(None, [assessed.basis and f"{assessed.basis} basis", period])),
+    )
+
+
 def key_numbers(case: FirmCase, place: Place | None = None, implied_rating: str = "") -> list[tuple[str, str, str]]:
     """Label, value and note for each headline figure."""
     today, horizon = case.today, formats.horizon(case.settings.horizon)
@@ -173,19 +198,20 @@ def key_numbers(case: FirmCase, place: Place | None = None, implied_rating: str 
     interval = "none" if pd.isna(today["real_world_pd"]) else f"{horizon}; range {low} to {high}"
     if case.default_date:
         leading = [("Defaulted", formats.day(case.default_date), "")]
-        if pd.notna(today["real_world_pd"]):
-            note = f"{horizon}, on {formats.day(today['date'])}"
-            leading.append(figure("Last real-world probability", "real_world_pd", formats.probability, note))
+        if len(alive := case.history.dropna(subset="real_world_pd")):
+            note = f"{horizon}, on {formats.day(alive['date'].iloc[-1])}"
+            leading.append(("Last real-world probability", formats.probability(alive["real_world_pd"].iloc[-1]), note))
     else:
         leading = [
+            grade_number(case.assessment),
             figure("Real-world probability", "real_world_pd", formats.probability, interval),
             ("Within 5 years", formats.probability(curve["probability"].iloc[1]), "real-world"),
         ]
     numbers = list(leading)
-    if not case.is_unpriced:
+    if not case.is_unpriced and not case.default_date and case.assessment.basis:
         numbers.append(figure("I² probability", "i2_pd", formats.probability, f"{horizon}, risk-neutral"))
     if implied_rating:
-        source = "the accounts" if today["basis"] == lead.ACCOUNTS else "the market and accounts"
+        source = "the accounts" if today["basis"] == assessment.ACCOUNTS else "the market and accounts"
         numbers.append(("Implied rating", implied_rating, f"from {source}"))
     numbers.append(rating_number(case))
     return [*numbers, place_number(place)] if place else numbers

@@ -10,7 +10,6 @@ from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.firm.evidence import Evidence
 from brinkwatch.analysis.firm.stress import ReverseStress, lever_name
 from brinkwatch.analysis.inputs.balance_sheets import RUNGS
-from brinkwatch.analysis.outlook.drivers import drivers
 from brinkwatch.components import formats
 from brinkwatch.components.text import firm as firm_text
 from brinkwatch.models import ladder
@@ -24,7 +23,7 @@ def _capital(text: str) -> str:
 
 def drivers_table(case: FirmCase) -> pd.DataFrame:
     """The three that move the odds most, either way."""
-    found = sorted(drivers(case.days.tail(1))[0], key=lambda driver: -abs(math.log(driver.odds)))[:_DRIVERS]
+    found = sorted(case.assessment.drivers, key=lambda driver: -abs(math.log(driver.odds)))[:_DRIVERS]
     if not found:
         return pd.DataFrame(
             {"Main drivers": [firm_text.why(case) or "There is no probability to explain on this date."]}

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis import assessment
 from brinkwatch.analysis.firm.matching import Match
-from brinkwatch.analysis.outlook import lead
 from brinkwatch.analysis.spreads import fair, level
 from brinkwatch.analysis.spreads.by_grade import MarketChain
 from brinkwatch.analysis.spreads.case import Loan, SpreadCase
@@ -81,9 +81,9 @@ def cautions(case: SpreadCase) -> list[str]:
 def remarks(case: SpreadCase) -> str:
     """Where the fair spread comes from, and what was assumed."""
     found, market = [], case.level
-    if case.basis == lead.RATING:
+    if case.basis == assessment.RATING:
         found.append("The fair spread comes from the firm's agency rating alone.")
-    elif case.basis == lead.ACCOUNTS:
+    elif case.basis == assessment.ACCOUNTS:
         found.append(
             "The fair spread comes from the firm's accounts alone. That link was fitted on large listed firms, and "
             "holds no premium for illiquidity."

@@ -82,7 +82,7 @@ def key_numbers(rows: pd.DataFrame) -> list[tuple[str, str, str]]:
         ("Risk doubled in a year", f"{doubled.sum():,}", "and now above 0.5%"),
         ("In default", f"{rows['in_default'].sum():,}", "listed last"),
         ("Doubtful data", f"{is_doubtful(live).sum():,}", "marked “Check data”"),
-        ("Not scored", f"{(~rows['is_live'] & ~rows['in_default']).sum():,}", "stale or lacking data"),
+        ("Unknown risk", f"{(~rows['is_live'] & ~rows['in_default']).sum():,}", "stale or lacking data"),
     ]
 
 

@@ -1,8 +1,8 @@
 """The accounts page's controls."""
 
-from brinkwatch.analysis.accounts.case import AccountsCase
 from brinkwatch.analysis.accounts.ratios import RATIOS
 from brinkwatch.analysis.accounts.what_if import COVENANTS, Change
+from brinkwatch.analysis.firm.accounts import AccountsCase
 from brinkwatch.components.controls import Buttons, Choice, Number, Slider, Switch, Tabs
 from brinkwatch.pages.shared.choices import DATE, FIRM, chosen_firm
 from brinkwatch.pages.shared.page import Page, View

@@ -8,7 +8,6 @@ import dash_bootstrap_components as dbc
 import pandas as pd
 from dash import Input, Output, State, dcc, html
 
-from brinkwatch.analysis.accounts.case import AccountsCase
 from brinkwatch.analysis.accounts.typed import (
     FORM_LINES,
     Borrower,
@@ -17,6 +16,7 @@ from brinkwatch.analysis.accounts.typed import (
     read_borrower,
     save_borrower,
 )
+from brinkwatch.analysis.firm.accounts import AccountsCase
 from brinkwatch.components import cards
 from brinkwatch.components.controls import Choice, Text
 from brinkwatch.components.text import accounts as text

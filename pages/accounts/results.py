@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 from dash import Output, html
 
-from brinkwatch.analysis.accounts.case import AccountsCase
 from brinkwatch.analysis.accounts.ratios import KEY_RATIOS, LINES, RATIOS, with_lines
 from brinkwatch.analysis.accounts.what_if import changed, headroom
+from brinkwatch.analysis.firm.accounts import AccountsCase
 from brinkwatch.analysis.inputs import assumed
+from brinkwatch.analysis.notes import Gravity
 from brinkwatch.components import cards, formats
 from brinkwatch.components.figures import accounts as figures
 from brinkwatch.components.text import accounts as text
+from brinkwatch.components.text.firm import grade_number
 from brinkwatch.components.theme import message_chart
 from brinkwatch.pages.accounts.controls import BASE, LEVELS, LEVERS, RATIO, TABS, case_of, change_of, page
 from brinkwatch.pages.shared.page import View
@@ -26,15 +28,13 @@ def _panel(table: pd.DataFrame, text_columns: int = 1, style: str = "") -> Any:
 
 
 def opening(case: AccountsCase) -> list[Any]:
-    numbers = text.key_numbers(case, 5)
-    if outlook := case.outlook:
-        chance = formats.probability(outlook.probability)
-        numbers.insert(
-            0, ("Probability from accounts", chance, f"1 year, real-world; implies {outlook.implied_rating}")
-        )
+    numbers = text.key_numbers(case, 4)
+    assessed, outlook = case.assessment, case.outlook
+    chance = ("Real-world probability", formats.probability(assessed.probability()), "1 year")
+    numbers = [grade_number(assessed), *([chance] if assessed.basis else []), *numbers]
     return [
         cards.finding(text.headline(case)),
-        cards.warnings(text.cautions(case)),
+        cards.warnings(text.cautions(case) + ([] if assessed.basis else assessed.said(Gravity.MISSING))),
         cards.key_figures(*(cards.key_figure(*figure) for figure in numbers)),
         html.P(f"{text.both_views(case)} {text.FITTED_ON}".strip(), className="remarks") if outlook else None,
     ]

@@ -6,6 +6,7 @@ import dash
 import pandas as pd
 from dash import Input, Output, State, html, no_update
 
+from brinkwatch.analysis.assessment import MARKET
 from brinkwatch.analysis.book.coverage import coverage
 from brinkwatch.analysis.inputs import edits
 from brinkwatch.analysis.inputs.firms import label_of
@@ -93,10 +94,11 @@ def undo(view: View, _clicks: int, shown: dict[str, str] | None) -> Any:
 def show_coverage(progress: Progress, view: View, _changed: Any) -> Any:
     rows = coverage(view.snapshot, progress)
     scored, clean = int(rows["can_score"].sum()), int((rows["status"] == "ok").sum())
+    priced = int((rows["basis"] == MARKET).sum())
     whose = "the demo’s " if view.snapshot.is_demo else ""
     sentence = (
-        f"{scored:,} of {whose}{_count(len(rows), 'firm')} can be scored from share "
-        f"prices, and {clean:,} of those pass every check. Point at a check for its meaning, or at a date for its lag."
+        f"{scored:,} of {whose}{_count(len(rows), 'firm')} can be scored, {priced:,} of them from share prices, and "
+        f"{clean:,} pass every check. Point at a check for its meaning, or at a date for its lag."
     )
     return html.P(sentence), grids.coverage_rows(rows), grids.coverage_columns(view.snapshot)
 

@@ -13,7 +13,6 @@ from brinkwatch.analysis.book.firm_signals import firm_signals
 from brinkwatch.analysis.book.peers import place_if_quick
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.firm.matching import matching_uncertainty
-from brinkwatch.analysis.status import MISSING, sentences
 from brinkwatch.components import cards, formats
 from brinkwatch.components.figures import firm as figures
 from brinkwatch.components.text import accounts as accounts_text
@@ -61,8 +60,8 @@ def _to_accounts(case: FirmCase) -> Any:
 def summary(view: View) -> tuple[Any, Any, bool]:
     case = shocked_case(view)
     peers, problems = _peers(case, view[PEERS])
-    flags = case.today["flags"]
-    place = place_if_quick(case.snapshot, case.firm, case.as_of)
+    lacking = firm_text.lacking(case)
+    place = place_if_quick(case.snapshot, case.firm, case.date)
     implied = "" if case.default_date else firm_signals(case.snapshot, case.firm, case.date).implied_rating
     why, remarks = (
         f"{firm_text.why(case)} {_both_views(case.snapshot, case.firm, case.date)}".strip(),
@@ -71,7 +70,7 @@ def summary(view: View) -> tuple[Any, Any, bool]:
     content = [
         cards.finding(firm_text.headline(case)),
         html.P(why, className="why") if why else None,
-        cards.missing(" ".join(sentences(flags & MISSING))) if flags & MISSING and not case.is_unpriced else None,
+        cards.missing(" ".join(lacking)) if lacking else None,
         cards.warnings(firm_text.cautions(case) + problems),
         cards.key_figures(*(cards.key_figure(*figure) for figure in firm_text.key_numbers(case, place, implied))),
         html.P(" ".join(remarks), className="remarks") if remarks else None,
@@ -141,7 +140,7 @@ def inputs(view: View) -> Any:
         case = case.on(min(day, case.today["date"]))
     return [
         html.H2(f"Behind the numbers of {formats.day(case.today['date'])}"),
-        cards.warnings(sentences(case.today["flags"])),
+        cards.warnings([str(note) for note in case.assessment.notes]),
         cards.table(firm_text.inputs_table(case), numeric=["Value"]),
     ]
 

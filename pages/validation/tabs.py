@@ -5,10 +5,10 @@ from typing import Any
 from dash import Output, html
 
 from brinkwatch.analysis.book.watchlist import is_quick, needs_attention
-from brinkwatch.analysis.outlook.reasons import fit_note
 from brinkwatch.analysis.validation import comparison, events, findings, ratings
 from brinkwatch.analysis.validation.panel import OUTCOMES, Panel
 from brinkwatch.analysis.validation.report import STUDIED
+from brinkwatch.analysis.warning import fit_note
 from brinkwatch.components import cards, formats
 from brinkwatch.components.figures import validation, validation_ratings
 from brinkwatch.components.figures import validation_tables as tables

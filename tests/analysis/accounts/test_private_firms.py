@@ -4,11 +4,11 @@ import pytest
 
 from brinkwatch.analysis import master_scale
 from brinkwatch.analysis.accounts import model, refit
-from brinkwatch.analysis.accounts.case import AccountsCase
 from brinkwatch.analysis.accounts.ratios import RATIOS, measure, with_lines
 from brinkwatch.analysis.accounts.statements import accounts_on
 from brinkwatch.analysis.book.score_table import score_table
 from brinkwatch.analysis.book.watchlist import watchlist
+from brinkwatch.analysis.firm.accounts import AccountsCase
 from brinkwatch.analysis.firm.attribution import attribute
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.firm.scenarios import EXAMPLES, compare
@@ -64,7 +64,7 @@ def test_the_market_leads_then_the_accounts_then_the_rating():
     listed, books = one_firm("P"), borrower(years=[2019, 2020], unit=1)
     books["balance_sheets"]["shares"] = 100
     parts = (listed | books, rated(date="2021-01-04"))
-    days = {"2021-07-01": "market", "2021-12-31": "accounts", "2023-06-30": "rating", "2026-01-01": "market"}
+    days = {"2021-07-01": "market", "2021-12-31": "market", "2023-06-30": "rating", "2026-01-01": ""}
     assert {day: scored(*parts, date=day).loc["P", "basis"] for day in days} == days
     bank = {"firms": pd.DataFrame([{"firm": "P", "sector": "Banks"}])}
     assert scored(borrower(), rated(), bank).loc["P", "basis"] == "rating"

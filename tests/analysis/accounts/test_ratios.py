@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from brinkwatch.analysis.accounts.case import AccountsCase
 from brinkwatch.analysis.accounts.ratios import RATIOS, with_lines
 from brinkwatch.analysis.accounts.table import ratio_table
 from brinkwatch.analysis.accounts.what_if import Change, changed, headroom
+from brinkwatch.analysis.firm.accounts import AccountsCase
 from brinkwatch.components.text import accounts as text
 from brinkwatch.data.snapshot import MemorySnapshot
 from brinkwatch.data.sources.sec import read_company_facts

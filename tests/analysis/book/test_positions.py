@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 from scipy.integrate import quad
 
+from brinkwatch.analysis import assessment
 from brinkwatch.analysis.book import notes, review, tail_loss
 from brinkwatch.analysis.book.expected_loss import book_on, with_origination
 from brinkwatch.analysis.book.scores import score
 from brinkwatch.analysis.firm.scenarios import EXAMPLES
 from brinkwatch.analysis.inputs.dates import as_date
-from brinkwatch.analysis.outlook import lead
 from brinkwatch.components.text import book as text
 from brinkwatch.data.schema import TABLES
 from brinkwatch.data.snapshot import MemorySnapshot
@@ -57,7 +57,7 @@ def test_lifetime_loss_is_the_discounted_integral_of_default():
     row, firm = book_on(snapshot).rows.iloc[0], score(snapshot)
 
     def discounted(years):
-        return np.exp(-0.02 * years) * lead.probability(firm, years)[0]
+        return np.exp(-0.02 * years) * assessment.probability(firm, years)[0]
 
     by_parts = discounted(row["years"]) + 0.02 * quad(discounted, 0, row["years"], points=range(1, 7))[0]
     assert (row["firm"], row["expected_loss_lifetime"]) == ("X", pytest.approx(50 * by_parts, rel=1e-4))

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from brinkwatch.analysis.assessment._market_model import FITTED_ON
 from brinkwatch.analysis.book.score_table import SCORE_COLUMNS, score_table
-from brinkwatch.analysis.outlook.market import FITTED_ON
 from brinkwatch.analysis.spreads import fair, level, refit
 from brinkwatch.analysis.spreads.case import spread_case
 from brinkwatch.analysis.spreads.quotes import implied_probability

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 from scipy.special import expit
 
-from brinkwatch.analysis import master_scale
+from brinkwatch.analysis import assessment, master_scale
+from brinkwatch.analysis.assessment import _market_model as market
 from brinkwatch.analysis.book.peers import place_of
 from brinkwatch.analysis.book.score_table import score_table
 from brinkwatch.analysis.book.scores import score
@@ -15,7 +16,6 @@ from brinkwatch.analysis.book.watchlist import watchlist
 from brinkwatch.analysis.firm import attribution, stress
 from brinkwatch.analysis.firm.case import HORIZONS, FirmCase
 from brinkwatch.analysis.inputs.dates import as_date
-from brinkwatch.analysis.outlook import lead, market
 from brinkwatch.analysis.settings import Shock
 from brinkwatch.analysis.validation import defaults, findings, refit
 from brinkwatch.analysis.validation.panel import panel
@@ -26,7 +26,7 @@ from support.firms import as_known_on, one_firm
 from support.shared import ROOT, shared_path
 
 SCRIPT = runpy.run_path(str(ROOT / "scripts/fit_real_world.py"))
-OUTLOOK = [*lead.TERM_COLUMNS, "basis", "agency_rating", "implied_rating", "real_world_low_1y", "status"]
+OUTLOOK = [*assessment.TERM_COLUMNS, "basis", "agency_rating", "implied_rating", "real_world_low_1y", "status"]
 
 
 @pytest.fixture(scope="module")
@@ -55,8 +55,8 @@ def test_the_fit_recovers_a_known_logit_with_honest_errors():
 
 def test_every_probability_is_inside_its_interval_and_rises_with_the_horizon(demo):
     rows = score(demo, every="month").query("basis != ''")
-    curves = np.column_stack([lead.probability(rows, years) for years in HORIZONS])
-    low, high = lead.interval(rows)
+    curves = np.column_stack([assessment.probability(rows, years) for years in HORIZONS])
+    low, high = assessment.interval(rows)
     assert 0 < curves.min() < curves.max() < 1 and (np.diff(curves) > 0).all()
     assert ((low <= rows["real_world_pd_1y"]) & (rows["real_world_pd_1y"] < high)).all()
 
@@ -67,7 +67,7 @@ def test_every_probability_is_inside_its_interval_and_rises_with_the_horizon(dem
 @pytest.mark.parametrize("years", [1 / 12, 1, 10])
 def test_no_adverse_shock_lowers_it(demo, lever, years):
     rows = score(demo, every="month").query("basis == 'market' and default_point > 0")
-    rise = stress.under_shock(rows, Shock(**lever), years, 2, "real_world") - lead.probability(rows, years)
+    rise = stress.under_shock(rows, Shock(**lever), years, 2, "real_world") - assessment.probability(rows, years)
     assert rise.min() >= -1e-15 and (rise > 0).mean() > 0.9
 
 

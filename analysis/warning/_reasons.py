@@ -7,7 +7,7 @@ import pandas as pd
 
 from brinkwatch.analysis import master_scale
 from brinkwatch.analysis.migration.rating_default import default_curves
-from brinkwatch.analysis.outlook.signals_inputs import Basis
+from brinkwatch.analysis.warning._inputs import Basis
 from brinkwatch.data.matrices import TransitionMatrix
 from brinkwatch.data.rating_scale import NOTCHES, notches_of
 from brinkwatch.errors import InputError

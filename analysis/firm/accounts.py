@@ -10,9 +10,9 @@ from brinkwatch.analysis.accounts import model
 from brinkwatch.analysis.accounts.ratios import RATIOS, measure, with_lines
 from brinkwatch.analysis.accounts.statements import Gap, spread
 from brinkwatch.analysis.accounts.table import latest_accounts, latest_day, market_equity, priced_on
+from brinkwatch.analysis.assessment import ACCOUNTS, Assessment, assess, days_of, known_on
 from brinkwatch.analysis.inputs.defaults import default_dates
 from brinkwatch.analysis.inputs.firms import directory, label_of
-from brinkwatch.analysis.inputs.ratings import ratings_on
 from brinkwatch.data.rating_scale import NOTCHES
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
@@ -65,23 +65,18 @@ def _priced_spread(snapshot: Snapshot, firm: str, as_of: pd.Timestamp, annual: b
 
 
 @lru_cache(maxsize=16)
-def _peers(snapshot: Snapshot, firm: str, as_of: pd.Timestamp) -> tuple[str, pd.DataFrame]:
+def _peers(snapshot: Snapshot, firm: str, date: pd.Timestamp | None) -> tuple[str, pd.DataFrame]:
     """The sector, or "" for all firms; and the recent accounts of the others in it that are nearest in size."""
     sectors = directory(snapshot)["sector"]
     sector = sectors[firm] if (sectors == sectors[firm]).sum() > FEWEST_PEERS else ""
     firms = pd.Series(sectors.index[(sectors == sector) | (not sector)], dtype="str")
-    sheets = model.inputs_on(snapshot, firms, as_of)
+    days = days_of(snapshot, firms, date)
+    sheets = model.inputs_on(known_on(snapshot, date), firms, days)
     size = sheets["book_dollars"]
-    days = np.full(len(firms), as_of.to_numpy())
-    is_living = np.isnat(default_dates(snapshot, firms, days, sheets["accounts_date"].to_numpy()))
+    is_living = np.isnat(default_dates(snapshot, firms, days.to_numpy(), sheets["accounts_date"].to_numpy()))
     is_peer = is_living & (firms != firm) & (sheets["gaps"] & int(Gap.STALE | Gap.NO_SHEET) == 0)
     nearest = (size[is_peer] - size[firms == firm].iloc[0]).abs().sort_values(kind="stable").index[:MOST_PEERS]
-    return sector, latest_accounts(snapshot, sorted(firms[nearest]), as_of)
-
-
-@lru_cache(maxsize=64)
-def _latest_day(snapshot: Snapshot, firm: str) -> pd.Timestamp:
-    return latest_day(snapshot, [firm])
+    return sector, latest_accounts(snapshot, sorted(firms[nearest]), date)
 
 
 @dataclass(frozen=True)
@@ -99,12 +94,21 @@ class AccountsCase:
 
     @property
     def as_of(self) -> pd.Timestamp:
-        return self.date or _latest_day(self.snapshot, self.firm)
+        return self.date or latest_day(self.snapshot, [self.firm])
+
+    @property
+    def assessment(self) -> Assessment:
+        """The firm's own, which may rest on its share price or rating and not on these accounts."""
+        return assess(self.snapshot, self.firm, self.date)
+
+    @property
+    def _known(self) -> Snapshot:
+        return known_on(self.snapshot, self.date)
 
     @cached_property
     def years(self) -> pd.DataFrame:
         """The spread, with all `LINES`. Raises InputError if nothing had been published."""
-        rows = _priced_spread(self.snapshot, self.firm, self.as_of, self.annual)
+        rows = _priced_spread(self._known, self.firm, self.as_of, self.annual)
         if rows.empty:
             before = "" if self.date is None else f" published by {self.date:%Y-%m-%d}"
             raise InputError(f"{self.label} has no balance sheet or income statement{before}.")
@@ -118,11 +122,11 @@ class AccountsCase:
 
     @property
     def sector(self) -> str:
-        return _peers(self.snapshot, self.firm, self.as_of)[0]
+        return _peers(self.snapshot, self.firm, self.date)[0]
 
     @cached_property
     def peers(self) -> pd.DataFrame:
-        return with_lines(_peers(self.snapshot, self.firm, self.as_of)[1], self.leases)
+        return with_lines(_peers(self.snapshot, self.firm, self.date)[1], self.leases)
 
     def place(self, key: str) -> Place | None:
         """Of the spread's last column among the peers' latest accounts."""
@@ -135,30 +139,25 @@ class AccountsCase:
         ahead = others["standing"] >= own if own == -np.inf else others["standing"] > own
         return Place(int(ahead.sum()) + 1, len(others) + 1, float(median))
 
-    @cached_property
-    def _one(self) -> pd.Series:
-        return pd.Series([self.firm], dtype="str")
+    @property
+    def _is_stale(self) -> bool:
+        return bool(self.latest["gaps"].iloc[0] & Gap.STALE) and self.assessment.basis != ACCOUNTS
 
     @cached_property
     def latest(self) -> pd.DataFrame:
         """The last accounts published, as a table of one row."""
         return AccountsCase(self.snapshot, self.firm, self.date).years.tail(1).reset_index(drop=True)
 
-    @cached_property
+    @property
     def default_date(self) -> pd.Timestamp | None:
-        prices = self.snapshot.table("prices", [self.firm])["date"]
-        news = pd.DatetimeIndex([prices[prices <= self.as_of].max(), self.latest["date"].iloc[0]]).max()
-        asked, last_news = pd.DatetimeIndex([self.as_of, news]).to_numpy("M8[us]")[:, None]
-        found = default_dates(self.snapshot, self._one, asked, last_news)[0]
-        return None if np.isnat(found) else pd.Timestamp(found)
+        return self.assessment.default_date
 
     def outlook_of(self, accounts: pd.DataFrame) -> Outlook | None:
-        """None for a firm in default, and for accounts without both totals."""
+        """None for a firm in default, and for accounts that are too old or lack a total."""
         inputs = model.inputs_of(self.snapshot, accounts)
-        if self.default_date or inputs["book_liabilities"].isna().all():
+        if self.default_date or inputs["book_liabilities"].isna().all() or self._is_stale:
             return None
-        rated = ratings_on(self.snapshot, pd.DataFrame({"firm": self._one, "date": self.as_of}))
-        return Outlook(inputs.assign(agency_notch=rated["notch"].iloc[0]))
+        return Outlook(inputs.assign(agency_notch=self.assessment.row["agency_notch"].iloc[0]))
 
     @cached_property
     def outlook(self) -> Outlook | None:
@@ -167,12 +166,14 @@ class AccountsCase:
     def probability_history(self) -> pd.Series:
         """The one-year probability at each month's end for five years, and on the date, as it was known then."""
         days = pd.date_range(end=self.as_of, periods=60, freq="ME", unit="us").union([self.as_of])
-        inputs = model.inputs_on(self.snapshot, pd.Series([self.firm] * len(days), dtype="str"), pd.Series(days))
+        inputs = model.inputs_on(self._known, pd.Series([self.firm] * len(days), dtype="str"), pd.Series(days))
         return pd.Series(model.first_year(inputs)[0], days).dropna()
 
     def require_outlook(self) -> Outlook:
-        if self.default_date:
-            raise InputError(f"{self.label} defaulted on {self.default_date:%Y-%m-%d}. Choose an earlier date.")
+        self.assessment.require_living()
+        if self._is_stale:
+            ended = self.latest["date"].iloc[0]
+            raise InputError(f"The last accounts of {self.label}, to {ended:%Y-%m-%d}, are too old for a probability.")
         if self.outlook is None:
             raise InputError(f"A probability from accounts needs the total assets and liabilities of {self.label}.")
         return self.outlook

@@ -8,9 +8,9 @@ import pandas as pd
 from scipy.special import ndtri
 
 from brinkwatch.analysis import master_scale
+from brinkwatch.analysis.assessment import _implied as implied
+from brinkwatch.analysis.assessment._implied import VOLATILITY_RANGE, Coefficients, Columns, positive
 from brinkwatch.analysis.inputs.fundamentals import FUNDAMENTAL_COLUMNS
-from brinkwatch.analysis.outlook import implied
-from brinkwatch.analysis.outlook.implied import VOLATILITY_RANGE, Coefficients, Columns, positive
 from brinkwatch.data.matrices import builtin_table
 from brinkwatch.models import real_world
 from brinkwatch.models.real_world import Logit
@@ -47,7 +47,7 @@ def shipped() -> Fit:
     for name, own in LOGITS.items():
         rows = table.loc[name].loc[["constant", *own]]
         logits[name] = Logit(rows["coefficient"].to_numpy(), rows[list(rows.index)].to_numpy())
-    other = table.loc["other", "coefficient"]
+    other = table["coefficient"].loc["other"]
     return Fit(logits, implied.shipped(), other["liabilities_per_debt"], other["notch_error"])
 
 

@@ -1,19 +1,18 @@
 """The implied rating and the warning score of scored rows, and the table that `brinkwatch score` writes."""
 
-from functools import lru_cache
-
 import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis.accounts import model as accounts
+from brinkwatch.analysis.assessment import ACCOUNTS
+from brinkwatch.analysis.assessment._market_model import with_steady_notch
 from brinkwatch.analysis.inputs.daily import daily_inputs
-from brinkwatch.analysis.outlook.lead import ACCOUNTS
-from brinkwatch.analysis.outlook.market import with_steady_notch
-from brinkwatch.analysis.outlook.signals_fit import Coefficients, chosen, columns_of, cutoffs_of, fits_known_on, shipped
-from brinkwatch.analysis.outlook.signals_inputs import MARKET_INPUTS, Basis, signal_inputs
-from brinkwatch.analysis.outlook.signals_peers import neighbours
+from brinkwatch.analysis.inputs.firms import neighbours
+from brinkwatch.analysis.notes import Gravity, packed_words, with_gravity
 from brinkwatch.analysis.settings import DEFAULTS, Settings
 from brinkwatch.analysis.status import MISSING, UNPRICED, Flag, has
+from brinkwatch.analysis.warning._fit import Coefficients, chosen, columns_of, cutoffs_of, fits_known_on, shipped
+from brinkwatch.analysis.warning._inputs import MARKET_INPUTS, Basis, signal_inputs
 from brinkwatch.data.rating_scale import NOTCHES
 from brinkwatch.data.snapshot import Snapshot
 
@@ -21,21 +20,15 @@ from brinkwatch.data.snapshot import Snapshot
 PUSHES = ["gap_push", "shortfall_push", "downgraded_push"]
 _FITTED = ["implied_notch", "warning_score", *PUSHES, "rated_firms", "downgraded_firms"]
 _CARRIED = ["notch", "own_return", "peer_return", "return_days", "shortfall", "size", "basis"]
-_STATUS_WORDS = {
-    Basis.NO_INPUTS: "no implied rating or warning (they need equity, its volatility and debt)",
-    Basis.IN_DEFAULT: "in default, so no warning",
-    Basis.NO_SIZE: "implied rating assumes a typical size (no USD rate)",
-    Basis.SHORT_HISTORY: "warning from under six months of prices",
-    Basis.NO_CURRENCY: "implied rating assumes USD",
-}
+_IN_STATUS = ~int(with_gravity(Basis, Gravity.ASSUMPTION))
 
 
 def _fitted(snapshot: Snapshot, inputs: pd.DataFrame, prior: Coefficients) -> pd.DataFrame:
     cutoffs, quarter = np.unique(cutoffs_of(inputs["date"]), return_inverse=True)
     fits = list(fits_known_on(snapshot, pd.DatetimeIndex(cutoffs), prior).values())
     terms, found = columns_of(inputs), np.full((len(_FITTED), len(inputs)), np.nan)
-    for (period, fold), at in inputs.groupby([quarter, "fold"]).indices.items():
-        fit = fits[period][fold]
+    for at in map(np.asarray, inputs.groupby([quarter, "fold"]).indices.values()):
+        fit = fits[quarter[at[0]]][terms["fold"][at[0]]]
         own = fit.with_gap(chosen(terms, at))
         pushes = np.array(fit.warning[1:])[:, None] * [own["rating_gap"], own["shortfall"], own["downgraded"]]
         found[:-2, at] = fit.notch(own), fit.chance(own), *pushes
@@ -63,7 +56,8 @@ def signals(
     They depend on the firm and its price date, and on no setting. `rating_gap` is in notches, and positive where the
     implied rating is the worse. `prior` replaces the shipped coefficients.
     """
-    priced = rows[rows["date"].notna() & ~has(rows.get("flags", 0), UNPRICED)].filter(MARKET_INPUTS)
+    flags = rows["flags"].to_numpy() if "flags" in rows else np.zeros(len(rows), int)
+    priced = rows[rows["date"].notna() & ~has(flags, UNPRICED)].filter(MARKET_INPUTS)
     found = pd.DataFrame(columns=[*_FITTED, *_CARRIED], dtype=float).assign(rating="")
     if len(priced):
         if len(priced.columns) < len(MARKET_INPUTS):
@@ -75,11 +69,6 @@ def signals(
         rating_gap=found["implied_notch"] - found["notch"],
         basis=found["basis"].fillna(int(Basis.NO_INPUTS)).astype(np.int64),
     )
-
-
-@lru_cache(maxsize=256)
-def _status_words(basis: int) -> str:
-    return "; ".join(words for flag, words in _STATUS_WORDS.items() if basis & flag)
 
 
 def _with_accounts(rows: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
@@ -106,8 +95,7 @@ def with_signals(rows: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
     basis = np.where(has(flags, Flag.DEFAULTED), basis & ~int(Basis.IN_DEFAULT), basis)
     unexplained = np.where(has(flags, MISSING | UNPRICED), 0, int(Basis.NO_INPUTS))
     basis = np.where(basis & int(Basis.NO_INPUTS), unexplained, basis)
-    words = pd.Series(basis, rows.index).map({value: _status_words(int(value)) for value in np.unique(basis)})
-    words = words.astype("str")
+    words = packed_words(Basis, pd.Series(basis & _IN_STATUS, rows.index))
     status = rows["status"].where(words == "", words.where(rows["status"] == "ok", rows["status"] + "; " + words))
     found = _with_accounts(rows, found).rename(columns={"basis": "signal_basis"})
     return rows.join(found.drop(columns=found.columns.intersection(rows.columns))).assign(status=status)

@@ -1,51 +1,33 @@
 """What the implied rating and the warning score are made of, and the outcomes that they are judged by."""
 
-import hashlib
-from enum import IntFlag, auto
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.inputs.assumed import Assumed
+from brinkwatch.analysis.assessment._implied import TYPICAL_EQUITY as TYPICAL_EQUITY
+from brinkwatch.analysis.assessment._implied import TYPICAL_LEVERAGE as TYPICAL_LEVERAGE
+from brinkwatch.analysis.assessment._implied import TYPICAL_VOLATILITY as TYPICAL_VOLATILITY
+from brinkwatch.analysis.assessment._implied import rating_terms, shipped
+from brinkwatch.analysis.assessment._market_model import MARKET_COLUMNS
 from brinkwatch.analysis.inputs.defaults import default_dates, default_events
 from brinkwatch.analysis.inputs.exchange_rates import log_per_dollar
+from brinkwatch.analysis.inputs.firms import FOLDS as FOLDS
 from brinkwatch.analysis.inputs.firms import directory
+from brinkwatch.analysis.inputs.firms import fold_of as fold_of
 from brinkwatch.analysis.inputs.ratings import rating_changes, ratings_on
-from brinkwatch.analysis.outlook.implied import TYPICAL_EQUITY as TYPICAL_EQUITY
-from brinkwatch.analysis.outlook.implied import TYPICAL_LEVERAGE as TYPICAL_LEVERAGE
-from brinkwatch.analysis.outlook.implied import TYPICAL_VOLATILITY as TYPICAL_VOLATILITY
-from brinkwatch.analysis.outlook.implied import rating_terms, shipped
-from brinkwatch.analysis.outlook.market import MARKET_COLUMNS
-from brinkwatch.analysis.outlook.signals_peers import FEWEST_PEERS, year_returns
+from brinkwatch.analysis.notes import Assumed
+from brinkwatch.analysis.notes._warning import Basis as Basis
+from brinkwatch.analysis.warning._peers import FEWEST_PEERS, year_returns
 from brinkwatch.data.rating_scale import DEFAULT_NOTCH
 from brinkwatch.data.snapshot import Snapshot
 
 WARNING_DAYS = 182
-FOLDS = 5
 MARKET_INPUTS = ["firm", "date", "equity_vol", "steady_notch", *MARKET_COLUMNS]
 
 
-class Basis(IntFlag):
-    """What a signal lacks, or had to assume."""
-
-    NO_INPUTS = auto()
-    IN_DEFAULT = auto()
-    NO_SIZE = auto()
-    SHORT_HISTORY = auto()
-    NO_CURRENCY = auto()
-    ROUGH_EXCHANGE_RATE = auto()
-    NO_TOTAL_ASSETS = auto()
-    UNRATED = auto()
-    FEW_PEERS = auto()
-
-
-def fold_of(firm: str) -> int:
-    """The same in every process and workspace, unlike Python's own hash."""
-    return int.from_bytes(hashlib.sha256(firm.encode()).digest()[:6], "big") % FOLDS
-
-
-def _nearest(rows: pd.DataFrame, records: pd.DataFrame, column: str, **options: object) -> pd.Series:
+def _nearest(rows: pd.DataFrame, records: pd.DataFrame, column: str, **options: Any) -> pd.Series:
     """For each row, `column` of its firm's latest record; or of its next, as `options` for `merge_asof` say."""
     wanted = rows[["firm", "date"]].assign(position=np.arange(len(rows))).sort_values("date", kind="stable")
     records = records[["firm", "date", column]].astype(rows[["firm", "date"]].dtypes.to_dict())

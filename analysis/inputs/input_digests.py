@@ -55,7 +55,11 @@ def _daily_digests(snapshot: Snapshot, name: str) -> pd.Series:
             return pd.concat(for_each(_price_digests, snapshot, groups)).groupby(level=0).sum()
         rows = snapshot.table(name)
         dates = publication_dates(rows) if "published" in rows else rows.get("date", pd.Series(_ALWAYS, rows.index))
-        return pd.util.hash_pandas_object(rows, index=False).groupby(dates.fillna(_ALWAYS)).sum()
+        return (
+            pd.util.hash_pandas_object(rows[list(TABLES[name].columns)], index=False)
+            .groupby(dates.fillna(_ALWAYS))
+            .sum()
+        )
 
     return remembered(_key(snapshot, name), compute)
 

@@ -8,10 +8,11 @@ from brinkwatch.analysis.book.scores import score
 from brinkwatch.analysis.book.watchlist import needs_attention
 from brinkwatch.analysis.inputs.dates import as_date
 from brinkwatch.analysis.migration.rating_default import rating_default_probability
-from brinkwatch.analysis.outlook import signals_fit, signals_peers
-from brinkwatch.analysis.outlook.signals import signals
 from brinkwatch.analysis.settings import Settings
 from brinkwatch.analysis.validation.held_out import fit_warning_afresh, held_out_figures
+from brinkwatch.analysis.warning import _fit as signals_fit
+from brinkwatch.analysis.warning import _peers as signals_peers
+from brinkwatch.analysis.warning import signals
 from brinkwatch.data.schema import TABLES
 from brinkwatch.data.snapshot import MemorySnapshot
 from support.firms import as_known_on, one_firm

@@ -8,23 +8,17 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis.inputs.daily import firm_slices
-from brinkwatch.analysis.inputs.known import price_dates
+from brinkwatch.analysis.inputs.firms import neighbours as neighbours
+from brinkwatch.analysis.inputs.input_digests import price_dates
+from brinkwatch.analysis.notes._warning import FEWEST_PEERS as FEWEST_PEERS
+from brinkwatch.analysis.notes._warning import USUAL_RETURN as USUAL_RETURN
 from brinkwatch.data.cache import remembered
 from brinkwatch.data.snapshot import Snapshot
-from brinkwatch.parallel.workers import FIRMS_AT_ONCE, in_groups
 
-FEWEST_PEERS, MOST_PEERS = 10, 300
-# The yearly log return that stands in for peers on days when there are too few.
-USUAL_RETURN = 0.08
+MOST_PEERS = 300
 _YEAR, _STILL_TRADING = 365, 45
 # One bad quote among few peers must not move every firm's warning.
 _LARGEST_STEP = 0.5
-
-
-def neighbours(snapshot: Snapshot, firms: Sequence[str]) -> list[list[str]]:
-    """Those of `firms` that have prices, in order of id and in groups small enough to read at once."""
-    priced = sorted(set(firms).intersection(snapshot.firms_in("prices")))
-    return in_groups(priced, FIRMS_AT_ONCE) if priced else []
 
 
 def day_numbers(dates: pd.Series | pd.DatetimeIndex) -> np.ndarray:
@@ -75,7 +69,7 @@ def peer_index(snapshot: Snapshot) -> pd.DataFrame:
 def _own_returns(snapshot: Snapshot, firms: pd.Series, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each year's return and first day, for rows that do not carry them. It costs a pass over the prices."""
     positions, own, starts = firms.groupby(firms).indices, np.zeros(len(ends)), ends.copy()
-    for firm, days, level in _levels(snapshot, list(positions)):
+    for firm, days, level in _levels(snapshot, [str(firm) for firm in positions]):
         at = positions[firm]
         start = np.maximum(days.searchsorted(ends[at] - _YEAR, "right") - 1, 0)
         own[at], starts[at] = level[days.searchsorted(ends[at])] - level[start], days[start]

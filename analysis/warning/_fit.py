@@ -10,16 +10,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis.assessment._implied import LARGEST_GAP as LARGEST_GAP
+from brinkwatch.analysis.assessment._implied import TERMS as TERMS
+from brinkwatch.analysis.assessment._implied import Coefficients as Coefficients
+from brinkwatch.analysis.assessment._implied import Columns as Columns
+from brinkwatch.analysis.assessment._implied import shipped as shipped
+from brinkwatch.analysis.assessment._market_model import with_steady_notch
 from brinkwatch.analysis.inputs.balance_sheets import publication_dates
 from brinkwatch.analysis.inputs.daily import daily_inputs
-from brinkwatch.analysis.inputs.known import digests_known_on
-from brinkwatch.analysis.outlook.implied import LARGEST_GAP as LARGEST_GAP
-from brinkwatch.analysis.outlook.implied import TERMS as TERMS
-from brinkwatch.analysis.outlook.implied import Coefficients as Coefficients
-from brinkwatch.analysis.outlook.implied import Columns as Columns
-from brinkwatch.analysis.outlook.implied import shipped as shipped
-from brinkwatch.analysis.outlook.market import with_steady_notch
-from brinkwatch.analysis.outlook.signals_inputs import (
+from brinkwatch.analysis.inputs.firms import neighbours
+from brinkwatch.analysis.inputs.input_digests import digests_known_on
+from brinkwatch.analysis.settings import DEFAULTS
+from brinkwatch.analysis.warning._inputs import (
     FOLDS,
     MARKET_INPUTS,
     WARNING_DAYS,
@@ -28,8 +30,6 @@ from brinkwatch.analysis.outlook.signals_inputs import (
     fold_of,
     signal_inputs,
 )
-from brinkwatch.analysis.outlook.signals_peers import neighbours
-from brinkwatch.analysis.settings import DEFAULTS
 from brinkwatch.data.cache import code_version, results_cache
 from brinkwatch.data.schema import DATE_TYPE
 from brinkwatch.data.snapshot import Snapshot
@@ -49,7 +49,7 @@ _UNFIT = int(Basis.NO_INPUTS | Basis.IN_DEFAULT | Basis.NO_SIZE | Basis.UNRATED)
 
 
 def columns_of(rows: pd.DataFrame) -> Columns:
-    return {name: values.to_numpy() for name, values in rows.select_dtypes(["number", "bool"]).items()}
+    return {str(name): values.to_numpy() for name, values in rows.select_dtypes(["number", "bool"]).items()}
 
 
 def chosen(terms: Columns, rows: np.ndarray) -> Columns:
