@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis import assessment
+from brinkwatch.analysis.book.by_grade import year_end_states
 from brinkwatch.analysis.book.expected_loss import Book, priced
 from brinkwatch.analysis.book.positions import positions_on
 from brinkwatch.analysis.inputs.firms import find_firm, label_of
@@ -15,9 +16,10 @@ from brinkwatch.data.matrices import builtin_table
 from brinkwatch.data.schema import conform
 from brinkwatch.errors import InputError
 from brinkwatch.models.book import basel, credit_risk_plus, simulation
+from brinkwatch.models.book.dependence import Student
 from brinkwatch.parallel.workers import Progress, no_progress
 
-LAWS = {"normal": "Normal", "heavy": "Heavy-tailed", "analytic": "CreditRisk+"}
+LAWS = {"normal": "Normal", "heavy": "Heavy-tailed", "analytic": "CreditRisk+", "migration": "CreditMetrics"}
 LEVEL, FREEDOM = 0.999, 8.0
 
 
@@ -35,6 +37,8 @@ class LossDistribution:
     """By firm, the largest first: its share of the expected shortfall under each simulated law."""
     exceedance: pd.DataFrame
     """By law, the loss that is exceeded with each probability."""
+    expected_migration_loss: float = 0.0
+    """What CreditMetrics adds to the expected loss: downgrades, less upgrades."""
 
 
 def _terms(firms: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -58,29 +62,43 @@ def _analytic(firms: pd.DataFrame) -> credit_risk_plus.Distribution:
 def loss_distribution(
     book: Book, level: float = LEVEL, freedom: float = FREEDOM, progress: Progress = no_progress
 ) -> LossDistribution:
-    """A firm's facilities default together. Correlations are Basel's, and `freedom` is the heavy law's ν."""
+    """A firm's facilities move together. Correlations are Basel's, and `freedom` is the heavy law's ν.
+
+    CreditMetrics adds changes of grade to the very same years as the normal law's.
+    """
     firms = _at_risk(book)
     amounts, probability, rho = _terms(firms)
-    chances = np.geomspace(min(1e-4, (1 - level) / 2), 0.5, 120)
-    risk, shares, exceedance = {}, {}, {}
-    for law, own, done in (("normal", None, 0.0), ("heavy", freedom, 0.5)):
-
-        def report(share: float, done: float = done) -> None:
-            progress(done + share / 2, "Simulating years")
-
-        found = simulation.simulate(amounts=amounts, pd=probability, rho=rho, freedom=own, progress=report)
-        risk[law] = dict(vars(found.tail(level)))
-        shares[law], exceedance[law] = risk[law].pop("contributions"), found.exceeded_with(chances)
+    probabilities, costs = year_end_states(book, firms)
+    with_migration = simulation.simulate_states(
+        probabilities=probabilities,
+        costs=costs,
+        loading=np.sqrt(rho),
+        dependence=Student(),
+        progress=lambda share: progress(0.6 * share, "Simulating years"),
+    )
+    heavy = simulation.simulate(
+        amounts=amounts,
+        pd=probability,
+        rho=rho,
+        freedom=freedom,
+        progress=lambda share: progress(0.6 + 0.4 * share, "Simulating years"),
+    )
+    runs = {"normal": with_migration.from_defaults(), "heavy": heavy, "migration": with_migration}
+    risk = {law: dict(vars(run.tail(level))) for law, run in runs.items()}
+    shares = {law: measures.pop("contributions") for law, measures in risk.items()}
     analytic = _analytic(firms)
     risk["analytic"] = dict(zip(("value_at_risk", "expected_shortfall"), analytic.tail(level), strict=True))
+    chances = np.geomspace(min(1e-4, (1 - level) / 2), 0.5, 120)
+    exceedance = {law: run.exceeded_with(chances) for law, run in runs.items()}
     return LossDistribution(
         level=level,
         freedom=freedom,
-        scenarios=len(found.losses),
+        scenarios=len(heavy.losses),
         expected_loss=float(amounts @ probability),
-        risk=pd.DataFrame(risk).T,
+        risk=pd.DataFrame(risk).T.loc[list(LAWS)],
         contributions=firms[["name", "exposure"]].assign(**shares).sort_values("normal", ascending=False),
-        exceedance=pd.DataFrame(exceedance | {"analytic": analytic.exceeded_with(chances)}, chances),
+        exceedance=pd.DataFrame(exceedance | {"analytic": analytic.exceeded_with(chances)}, chances)[list(LAWS)],
+        expected_migration_loss=float((probabilities * costs)[:, :-1].sum()),
     )
 
 

@@ -1,7 +1,7 @@
-"""A book of rated exposures: typed by the analyst, or taken from the watchlist."""
+"""A book of rated exposures: typed, taken from the watchlist or spread over the grades."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,11 @@ class RatedBook:
     weights: Floats
     """Each grade's share of the exposure."""
     description: str
+    name: str = "the book"
+    """Within a sentence."""
+    lgd: Floats | None = None
+    years: Floats | None = None
+    """Each line's own loss given default and years to maturity, where the book has them."""
 
     @property
     def exposure(self) -> float:
@@ -44,18 +49,18 @@ def choose_book(matrix: TransitionMatrix, kind: str, typed: str, snapshot: Snaps
 
 
 def equal_book(matrix: TransitionMatrix) -> RatedBook:
-    return _book(
-        matrix, [(int(row), 1, 100) for row in np.flatnonzero(matrix.observed)], "Equal weights on the grades."
-    )
+    lines = [(int(row), 1.0, 100) for row in np.flatnonzero(matrix.observed)]
+    return rated_book(matrix, lines, "Equal weights on the grades.", "a book with equal weights on the grades")
 
 
 def population_book(matrix: TransitionMatrix) -> RatedBook:
     """The grades in the proportions in which they were observed."""
     if matrix.counts is None:
-        equal = equal_book(matrix)
-        return RatedBook(equal.lines, equal.weights, "Equal weights on the grades, since this matrix has no counts.")
+        return replace(equal_book(matrix), description="Equal weights on the grades, since this matrix has no counts.")
     lines = [(row, 1.0, int(total)) for row, total in enumerate(matrix.counts.sum(axis=1)) if total]
-    return _book(matrix, lines, "The grades in the proportions in which they were observed.")
+    return rated_book(
+        matrix, lines, "The grades in the proportions in which they were observed.", "the observed mix of grades"
+    )
 
 
 def typed_book(matrix: TransitionMatrix, text: str) -> RatedBook:
@@ -88,10 +93,11 @@ def typed_book(matrix: TransitionMatrix, text: str) -> RatedBook:
     total, firms = sum(amount * firms for _, amount, firms in lines), sum(line[2] for line in lines)
     if total == 0:
         raise InputError(f"Every exposure is zero. Write: {example}")
-    return _book(
+    return rated_book(
         matrix,
         lines,
         f"A typed book: {total:,.12g} lent to {firms:,} firm{'s' if firms > 1 else ''}." + "".join(mapped.values()),
+        "the typed book",
     )
 
 
@@ -119,11 +125,15 @@ def watchlist_book(matrix: TransitionMatrix, snapshot: Snapshot, date: str = "")
     left_out = (
         f" {len(firms) - rated:,} more are unrated, in default or on another scale." if rated < len(firms) else ""
     )
-    return _book(matrix, lines, f"The watchlist's {rated:,} rated firms{when}, with equal exposures.{left_out}")
+    description = f"The watchlist's {rated:,} rated firms{when}, with equal exposures.{left_out}"
+    return rated_book(matrix, lines, description, "the watchlist's rated firms")
 
 
-def _book(matrix: TransitionMatrix, lines: list[tuple[int, float, int]], description: str) -> RatedBook:
+def rated_book(matrix: TransitionMatrix, lines: list[tuple[int, float, int]], description: str, name: str) -> RatedBook:
+    """From lines of a grade's row, an exposure, and how many firms have it."""
     grade, exposure, firms = (np.array(column) for column in zip(*lines, strict=True))
     held = np.bincount(grade, exposure * firms, len(matrix.grades))
-    borrowed = [note for name, note in matrix.unobserved_notes().items() if held[matrix.grades.index(name)]]
-    return RatedBook(Book(grade, exposure.astype(float), firms), held / held.sum(), " ".join([description, *borrowed]))
+    borrowed = [note for empty, note in matrix.unobserved_notes().items() if held[matrix.grades.index(empty)]]
+    return RatedBook(
+        Book(grade, exposure.astype(float), firms), held / held.sum(), " ".join([description, *borrowed]), name
+    )

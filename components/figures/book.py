@@ -27,6 +27,7 @@ _LAW_LINES = {
     "normal": {"color": theme.BLUE},
     "heavy": {"color": theme.VERMILION, "dash": "dash"},
     "analytic": {"color": theme.GREY, "dash": "dot"},
+    "migration": {"color": theme.GREEN, "dash": "dashdot"},
 }
 
 
@@ -163,11 +164,13 @@ def loss_tail(book: Book, found: LossDistribution) -> go.Figure:
         traces,
         "How likely each loss is to be exceeded in a year",
         caption(
-            book, "performing firms", "Basel's correlations", f"heavy tails with {found.freedom:g} degrees of freedom"
+            book,
+            "performing firms",
+            "defaults, and for CreditMetrics changes of grade too",
+            "Basel's correlations",
+            f"heavy tails with {found.freedom:g} degrees of freedom",
         ),
-        xaxis=axis(
-            f"Loss from defaults ({money})" if money else "Loss from defaults", rangemode="tozero", hoverformat=",.3r"
-        ),
+        xaxis=axis(f"Loss ({money})" if money else "Loss", rangemode="tozero", hoverformat=",.3r"),
         yaxis=probability_axis("Chance of a larger loss", chances),
         shapes=[level | {"line": {"color": theme.GREY, "width": 1}}],
     )
@@ -175,7 +178,7 @@ def loss_tail(book: Book, found: LossDistribution) -> go.Figure:
 
 def tail_contributors(book: Book, found: LossDistribution) -> go.Figure:
     top = found.contributions.head(_MOST_BARS)
-    columns = {LAWS[law]: (top[law], _LAW_LINES[law]["color"]) for law in ("normal", "heavy")}
+    columns = {LAWS[law]: (top[law], _LAW_LINES[law]["color"]) for law in ("normal", "heavy", "migration")}
     level = f"{100 * found.level:g}% expected shortfall"
     return _ranking(book, columns, top["name"], "Who makes up the worst years", "Contribution", level)
 

@@ -232,7 +232,9 @@ def tail(book: Book, found: LossDistribution) -> str:
     return (
         f"In the worst {100 - 100 * found.level:.2g}% of years, new defaults cost {money(shortfall['normal'])} "
         f"on average under normal dependence, and {money(shortfall['heavy'])} with heavy tails. "
-        f"The expected loss is {money(found.expected_loss)} under both."
+        f"The expected loss is {money(found.expected_loss)} under both. With downgrades too (CreditMetrics), "
+        f"the worst years cost {money(shortfall['migration'])}, and the average year "
+        f"{money(found.expected_loss + found.expected_migration_loss)}."
     )
 
 
@@ -248,7 +250,8 @@ def risk_table(book: Book, found: LossDistribution) -> pd.DataFrame:
     level = ", ".join(filter(None, [f"{100 * found.level:g}%", unit]))
     return pd.DataFrame(
         {
-            "Dependence": [LAWS[law] for law in found.risk.index],
+            "Model": [LAWS[law] for law in found.risk.index],
+            "Counts": ["Defaults and downgrades" if law == "migration" else "Defaults" for law in found.risk.index],
             f"Value at risk ({level})": cells("value_at_risk"),
             f"Expected shortfall ({level})": cells("expected_shortfall"),
         }

@@ -1,18 +1,38 @@
-"""The one-period loss of a book under one stable factor, from defaults and migrations.
+"""A book of grades under one stable factor, for the simulator in `models.book.simulation`.
 
-A firm's shock is ω·X + (1 − ω^α)^(1/α)·ε, with X common to all (Gordy and Heitfield, 2001). At the level p, the value
-at risk is the loss L's quantile, and the expected shortfall is VaR + E[max(L − VaR, 0)]/(1 − p).
+A firm's shock is ω·X + (1 − ω^α)^(1/α)·ε, with X common to all (Gordy and Heitfield, 2001).
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from brinkwatch.models.book.simulation import Simulation, simulate_states
 from brinkwatch.models.migration.chain import Integers, Progress, no_progress
 from brinkwatch.models.stable import Floats
-from brinkwatch.models.tails.law import conditional_probabilities, reduced_form_thresholds, shock_sample
+from brinkwatch.models.tails import law
 
-_BATCH = 10_000
+
+@dataclass(frozen=True)
+class Stable:
+    """A `Dependence` in which both shocks are stable. Every scenario weighs the same."""
+
+    alpha: float
+
+    def quantile(self, probability: np.ndarray) -> np.ndarray:
+        return law.shock_ppf(probability, self.alpha)
+
+    def years(self, count: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        return law.shock_sample(self.alpha, count, rng), np.ones(count), np.full(count, 1 / count)
+
+    def own_weight(self, loading: np.ndarray) -> np.ndarray:
+        return (1 - loading**self.alpha) ** (1 / self.alpha)
+
+    def own_shocks(self, shape: tuple[int, int], rng: np.random.Generator) -> np.ndarray:
+        return law.shock_sample(self.alpha, shape, rng)
+
+    def own_cdf(self, limit: np.ndarray) -> np.ndarray:
+        return law.shock_cdf(limit, self.alpha)
 
 
 @dataclass(frozen=True)
@@ -51,41 +71,36 @@ def simulate_losses(
     scenarios: int = 100_000,
     seed: int = 0,
     progress: Progress = no_progress,
+    line_rates: Floats | None = None,
 ) -> Floats:
     """Scenarios x 2: the loss from defaults, and from migrations. Each grade keeps the odds of `matrix`.
 
-    Given the factor the firms are independent, so a line of a million firms is one multinomial draw.
+    `rates` is the loss per unit of each move, by grade and state. `line_rates`, by line and state, replaces it.
     """
-    rng = np.random.default_rng(seed)
-    thresholds = reduced_form_thresholds(matrix[:-1], alpha)
-    losses = np.zeros((scenarios, 2))
-    for start in range(0, scenarios, _BATCH):
-        batch = losses[start : start + _BATCH]
-        factor = shock_sample(alpha, len(batch), rng)
-        for grade in np.unique(book.grade):
-            cells = conditional_probabilities(thresholds[grade], alpha, loading, factor)
-            cells /= cells.sum(axis=1, keepdims=True)
-            by_cause = np.zeros((len(matrix), 2))
-            by_cause[-1, 0], by_cause[:-1, 1] = rates[grade, -1], rates[grade, :-1]
-            exposures, line = np.unique(book.exposure[book.grade == grade], return_inverse=True)
-            for exposure, firms in zip(exposures, np.bincount(line, book.firms[book.grade == grade]), strict=True):
-                batch += exposure * (rng.multinomial(int(firms), cells) @ by_cause)
-        progress((start + len(batch)) / scenarios)
-    return losses
+    run = simulate_states(
+        probabilities=matrix[book.grade],
+        costs=book.exposure[:, None] * (rates[book.grade] if line_rates is None else line_rates),
+        loading=np.full(len(book.grade), loading),
+        dependence=Stable(alpha),
+        firms=book.firms,
+        scenarios=scenarios,
+        seed=seed,
+        progress=progress,
+    )
+    from_defaults = run.from_defaults().losses
+    return np.column_stack([from_defaults, run.losses - from_defaults])
 
 
 def risk_measures(losses: Floats, level: float) -> Risk:
-    """Value at risk and expected shortfall. The first's error comes from the order statistics around it."""
+    """Of scenarios that weigh the same."""
     count = losses.size
-    reach = 2 * np.sqrt(level * (1 - level) / count)
-    low, var, high = np.quantile(losses, np.clip([level - reach, level, level + reach], 0, 1), method="inverted_cdf")
-    # Rockafellar and Uryasev's form stays right when many scenarios tie at the value at risk.
-    excess = np.maximum(losses - var, 0) / (1 - level)
+    run = Simulation(np.empty(0), losses, np.full(count, 1 / count), np.empty((count, 0), np.uint8))
+    tail = run.tail(level)
     return Risk(
         expected_loss=float(losses.mean()),
-        expected_loss_error=float(losses.std(ddof=1) / np.sqrt(count)),
-        value_at_risk=float(var),
-        value_at_risk_error=float((high - low) / 4),
-        expected_shortfall=float(var + excess.mean()),
-        expected_shortfall_error=float(excess.std(ddof=1) / np.sqrt(count)),
+        expected_loss_error=run.error(losses),
+        value_at_risk=tail.value_at_risk,
+        value_at_risk_error=tail.value_at_risk_error,
+        expected_shortfall=tail.expected_shortfall,
+        expected_shortfall_error=tail.expected_shortfall_error,
     )

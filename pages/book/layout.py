@@ -80,7 +80,8 @@ def layout(view: View) -> list[Any]:
             "The loss distribution has one common factor, Basel's correlations and a fixed LGD. Heavy tails are "
             "Student's dependence on the same probabilities. A bad year sets that factor to the value that best "
             "matches Moody's default rates of the year.",
-            source="Basel Committee (2006); Vasicek (2002); Credit Suisse, CreditRisk+ (1997).",
+            source="Basel Committee (2006); Vasicek (2002); Credit Suisse, CreditRisk+ (1997); "
+            "J. P. Morgan, CreditMetrics (1997).",
         ),
     ]
 

@@ -57,10 +57,11 @@ def simulate(progress: Progress, view: View) -> tuple[Any, ...]:
     table = text.risk_table(book, found)
     note = (
         f"± is one standard error of {found.scenarios:,} simulated years. CreditRisk+ is analytic, and should lie near "
-        "the normal figures. It lets a firm default twice, so it runs high where a few weak names dominate."
+        "the normal figures. It lets a firm default twice, so it runs high where a few weak names dominate. "
+        "CreditMetrics takes the normal model's years, and also revalues each loan at its year-end grade's spread."
     )
     detail = html.Div(
-        [cards.table(table, numeric=list(table.columns[1:])), html.P(note, className="muted mb-0")], className="panel"
+        [cards.table(table, numeric=list(table.columns[2:])), html.P(note, className="muted mb-0")], className="panel"
     )
     return (
         cards.answer(text.tail(book, found)),

@@ -37,7 +37,7 @@ dash.clientside_callback(
 )
 def simulate_cycle(progress: Any, view: View) -> Any:
     migration, dated = SOURCE.migration(view), view[c.REGIMES] == "dated"
-    book, years = BOOK.book(view, migration.matrix), view[c.CYCLE_YEARS]
+    book, years = BOOK.book(view, migration.matrix, progress), view[c.CYCLE_YEARS]
     found = recession(
         migration,
         book.weights,
@@ -52,7 +52,7 @@ def simulate_cycle(progress: Any, view: View) -> Any:
     last = found.defaults.iloc[-1].map(formats.probability)
     opening = {"contraction": "If a contraction starts now", "expansion": "If the next quarter is an expansion"}
     sentence = (
-        f"{opening.get(view[c.START], 'Through the cycle')}, {last['mean']} of the book defaults within "
+        f"{opening.get(view[c.START], 'Through the cycle')}, {last['mean']} of {book.name} defaults within "
         f"{formats.horizon(years)}, and {last['p95']} on one path in twenty. With no cycle it is {last['no_cycle']}."
     )
     regimes = "Regimes from dated history" if dated else f"Assumed stress ×{view[c.STRESS]:g}"
@@ -95,13 +95,13 @@ def _cycle_figures(found: Recession) -> Any:
 )
 def compare_models(progress: Any, view: View) -> Any:
     migration, years = SOURCE.migration(view), view[c.MODEL_YEARS]
-    book, density = BOOK.book(view, migration.matrix), (view[c.UPGRADE], view[c.DOWNGRADE])
+    book, density = BOOK.book(view, migration.matrix, progress), (view[c.UPGRADE], view[c.DOWNGRADE])
     found = beyond_markov.forecasts(
         migration, book.weights, years, *density, progress=lambda share: progress(share / 2, "Simulating the models")
     )
     last = found.curves.iloc[-1]
     sentence = (
-        f"The plain chain has {formats.probability(last[beyond_markov.PLAIN])} of the book defaulting within "
+        f"The plain chain has {formats.probability(last[beyond_markov.PLAIN])} of {book.name} defaulting within "
         f"{formats.horizon(years)}. The models range from {formats.probability(last.min())} to "
         f"{formats.probability(last.max())}."
     )

@@ -8,6 +8,10 @@ from typing import Any
 import dash
 from dash import Input, Output, State, dcc, html
 
+from brinkwatch.analysis.book.by_grade import stored_book
+from brinkwatch.analysis.book.expected_loss import book_on
+from brinkwatch.analysis.book.positions import listed_on
+from brinkwatch.analysis.book.watchlist import is_quick, prepare
 from brinkwatch.analysis.migration import opened_files
 from brinkwatch.analysis.migration.book import RatedBook, choose_book
 from brinkwatch.analysis.migration.source import (
@@ -25,9 +29,10 @@ from brinkwatch.errors import InputError
 from brinkwatch.pages.shared import session
 from brinkwatch.pages.shared.choices import DATE
 from brinkwatch.pages.shared.page import Page, View
+from brinkwatch.parallel.workers import Progress, no_progress
 
 LARGEST_UPLOAD = 100 << 20
-AUTOMATIC = "auto"
+AUTOMATIC, STORED = "auto", "stored"
 _FOLD = "Estimation and reading"
 
 
@@ -217,11 +222,18 @@ class MatrixSource:
 
 
 class BookSource:
-    """One page's choice of book."""
+    """One page's choice of book: the stored one or, where that cannot serve, the kind that `default` names."""
 
     def __init__(self, prefix: str, default: str) -> None:
-        kinds = {"equal": "Equal weights", "population": "As observed", "watchlist": "The watchlist", "typed": "Typed"}
-        self.kind = Choice(f"{prefix}-book", "Book", key="book", default=default, options=kinds)
+        self._otherwise = default
+        kinds = {
+            STORED: "The stored book",
+            "equal": "Equal weights",
+            "population": "As observed",
+            "watchlist": "The watchlist",
+            "typed": "Typed",
+        }
+        self.kind = Choice(f"{prefix}-book", "Book", key="book", default=STORED, options=kinds)
         self.typed = Text(
             f"{prefix}-holdings",
             "Holdings",
@@ -237,6 +249,27 @@ class BookSource:
     def show(self, view: View) -> list[Any]:
         return [view.show(self.kind), html.Div(view.show(self.typed), id=f"{self.typed.id}-box", hidden=True)]
 
-    def book(self, view: View, matrix: TransitionMatrix) -> RatedBook:
+    def is_stored(self, view: View, matrix: TransitionMatrix) -> bool:
+        return view[self.kind] == STORED and not self._why_not_stored(view, matrix)
+
+    def _why_not_stored(self, view: View, matrix: TransitionMatrix) -> str:
+        if not view.snapshot.row_count("positions"):
+            return "No positions are stored."
+        if listed_on(view.snapshot, view[DATE], None).empty:
+            return "The stored positions are all dated later."
+        return "The stored book's grades are not on this scale." if matrix.row_of("BBB") is None else ""
+
+    def must_wait(self, view: View, matrix: TransitionMatrix) -> bool:
+        """Whether the book's firms have yet to be scored, which only a background job may do."""
+        return self.is_stored(view, matrix) and not is_quick(view.snapshot, view[DATE])
+
+    def book(self, view: View, matrix: TransitionMatrix, progress: Progress = no_progress) -> RatedBook:
+        if self.is_stored(view, matrix):
+            if self.must_wait(view, matrix):
+                prepare(view.snapshot, view[DATE], progress)
+            return stored_book(matrix, book_on(view.snapshot, None, view[DATE]))
         date = f"{view[DATE]:%Y-%m-%d}" if view[DATE] else ""
-        return choose_book(matrix, view[self.kind], view[self.typed], view.snapshot, date)
+        if view[self.kind] != STORED:
+            return choose_book(matrix, view[self.kind], view[self.typed], view.snapshot, date)
+        other = choose_book(matrix, self._otherwise, "", view.snapshot, date)
+        return replace(other, description=f"{self._why_not_stored(view, matrix)} {other.description}")

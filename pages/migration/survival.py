@@ -34,8 +34,10 @@ def draw_finding(view: View) -> Any:
         sentence = f"A firm rated {times.name} has a {chance} real-world chance of defaulting within 10 years."
         notes.append(f"{times['note']} Thin data cause this; letter grades or the duration estimator may cure it.")
     try:
-        loss = default_curves(matrix, [10])[0] @ BOOK.book(view, matrix).weights
-        sentence += f" Of the book, {formats.probability(loss)} defaults within 10 years."
+        if not BOOK.must_wait(view, matrix):
+            book = BOOK.book(view, matrix)
+            loss = default_curves(matrix, [10])[0] @ book.weights
+            sentence += f" For {book.name}, it is {formats.probability(loss)}."
     except InputError as error:
         notes.append(str(error))
     return [cards.finding(sentence), cards.warnings(notes)]

@@ -115,6 +115,7 @@ def estimate_factor(progress: Any, view: View) -> Any:
     if found.on_bound:
         notes.append("The loading sits on its bound, so the factor's path says little.")
     else:
-        sentence += f" The worst year ended on {formats.day(path.index[int(path['factor'].argmin())])}."
+        worst = pd.Timestamp(path.index[int(path["factor"].argmin())])
+        sentence += f" The worst year ended on {formats.day(worst)}."
     subtitle = f"{migration.matrix.name}. α = {alpha:.2f}, ω = {found.loading:.2f}; thresholds taken as known."
     return [notice, cards.finding(sentence), cards.warnings(notes)], tails.factor_path(path, subtitle)

@@ -24,6 +24,7 @@ def layout(view: View) -> Any:
 
     firm = view.show(FIRM, options=firm_options(view.snapshot), placeholder="Top of the watchlist")
     shapes = [chart_card(f"tails-{name}", 270) for name in ("density", "tail", "ladder")]
+    terms = html.Div(show(c.SEVERITY, c.MATURITY), id="tails-terms-box")
     panels = {
         "explorer": [
             text("explorer"),
@@ -46,7 +47,7 @@ def layout(view: View) -> Any:
             job_panel("tails-loss"),
             beside(
                 [text("loss"), chart_card("tails-losses"), text("risk")],
-                [*c.BOOK.show(view), *show(*c.LOSS[:4]), cards.fold("More assumptions", *show(*c.LOSS[4:]))],
+                [*c.BOOK.show(view), *show(*c.LOSS[:4]), cards.fold("More assumptions", terms, *show(c.SCENARIOS))],
             ),
         ],
     }

@@ -47,6 +47,12 @@ def fit_firm(progress: Any, view: View) -> Any:
     return text, tails.quantile_plot(found.quantiles, found.fit.alpha, subtitle)
 
 
+@page.updates(Output("tails-terms-box", "hidden"), on=[*SOURCE.controls, *BOOK.controls], tab=(TABS, "loss"))
+def hide_unused_terms(view: View) -> bool:
+    """The stored book has LGDs and maturities of its own."""
+    return BOOK.is_stored(view, SOURCE.migration(view).matrix)
+
+
 @background(
     page,
     "tails-loss",
@@ -58,7 +64,7 @@ def fit_firm(progress: Any, view: View) -> Any:
 )
 def simulate_losses(progress: Any, view: View) -> Any:
     matrix = SOURCE.migration(view).matrix
-    book, level, scenarios = BOOK.book(view, matrix), float(view[c.LEVEL]) / 100, int(view[c.SCENARIOS])
+    book, level, scenarios = BOOK.book(view, matrix, progress), float(view[c.LEVEL]) / 100, int(view[c.SCENARIOS])
     periods = max(round(1 / matrix.period_years), 1)
     span = "year" if periods > 1 else matrix.period
     found = portfolio_losses(
@@ -76,17 +82,21 @@ def simulate_losses(progress: Any, view: View) -> Any:
     )
     shortfall = found.risk["expected_shortfall"]
     sentence = (
-        f"In the worst {100 - float(view[c.LEVEL]):.2g}% of {span}s the book loses "
+        f"In the worst {100 - float(view[c.LEVEL]):.2g}% of {span}s, the loss on {book.name} is "
         f"{formats.percent(shortfall['stable'])} on average under the fitted law, against "
         f"{formats.percent(shortfall['normal'])} under the normal."
     )
+    terms = f", loss given default {view[c.SEVERITY]:.0%}, maturity {view[c.MATURITY]:g} years"
+    if book.lgd is not None:
+        terms = ". Each firm has its stored LGD and maturity"
     subtitle = (
         f"{caption(matrix)} {book.description} Over a {span}, real-world; "
         f"{TITLES[view[c.LOSS_SPECIFICATION]].lower()}; "
-        f"{c.ODDS.options[view[c.ODDS]].lower()} odds. Assumed: ω = {view[c.LOADING]:g}, loss given default "
-        f"{view[c.SEVERITY]:.0%}, maturity {view[c.MATURITY]:g} years."
+        f"{c.ODDS.options[view[c.ODDS]].lower()} odds. Assumed: ω = {view[c.LOADING]:g}{terms}."
     )
-    notes = [f"± is one standard error of {scenarios:,} scenarios.", *found.notes[1:]]
+    notes = [f"± is one standard error of {found.scenarios:,} scenarios.", *found.notes[1:]]
+    if book.lgd is not None:
+        notes.append("Here firms default at their grade's rate in the matrix. On the Book page each has its own.")
     table = html.Div([_risk_table(found.risk, view[c.LEVEL]), note_list(notes)], className="panel")
     return cards.finding(sentence), tails.loss_tail(found.exceedance, found.alpha, level, subtitle), table
 

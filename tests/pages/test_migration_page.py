@@ -24,7 +24,7 @@ def open_file(visitor, name, content):
 
 
 def test_a_clicked_cell_changes_the_curves_and_the_link_keeps_it(visit, demo_server):
-    visitor = visit(demo_server, "/migration")
+    visitor = visit(demo_server, "/migration?book=equal")
     assert "BBB lasts 78 years" in visitor.text(".finding")
     assert "28.9%" in visitor.text(".finding")
     plot = visitor.page.locator("#migration-matrix .nsewdrag")
