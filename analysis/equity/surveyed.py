@@ -14,8 +14,8 @@ from brinkwatch.analysis.declarations import Horizon
 from brinkwatch.analysis.equity.assumptions import LOWEST_PERPETUAL_RATE, USUAL, Assumptions
 from brinkwatch.analysis.equity.structural import zero_without_debt
 from brinkwatch.analysis.settings import Settings
-from brinkwatch.models import leland, leland_toft, merton, shimko
-from brinkwatch.models.extensions import covenant, drift, longstaff_schwartz, zhou
+from brinkwatch.models import merton
+from brinkwatch.models.extensions import covenant, drift, leland, leland_toft, longstaff_schwartz, shimko, zhou
 from brinkwatch.models.extensions.equity_fit import EquityFit
 
 

@@ -13,7 +13,7 @@ from brinkwatch.analysis.equity.assumptions import USUAL, Assumptions
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.inputs.rates import rates_at
 from brinkwatch.errors import InputError
-from brinkwatch.models import leland
+from brinkwatch.models.extensions import leland
 
 _MONTHS = (1, 3, 6, 12, 18, 24, 36, 60, 84, 120)
 

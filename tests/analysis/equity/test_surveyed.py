@@ -10,7 +10,7 @@ from brinkwatch.analysis.equity import structural, surveyed
 from brinkwatch.analysis.equity.assumptions import USUAL
 from brinkwatch.analysis.settings import DEFAULTS
 from brinkwatch.data.snapshot import MemorySnapshot
-from brinkwatch.models import leland
+from brinkwatch.models.extensions import leland
 from support.firms import one_firm
 from support.shared import shared_path
 

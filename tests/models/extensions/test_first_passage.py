@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from brinkwatch.models import black_cox, merton, shimko
-from brinkwatch.models.extensions import covenant, drift, longstaff_schwartz, zhou
+from brinkwatch.models import black_cox, merton
+from brinkwatch.models.extensions import covenant, drift, longstaff_schwartz, shimko, zhou
 
 FIRMS = {"asset_value": np.array([101.0, 130, 200, 900]), "asset_vol": np.array([[0.05], [0.3], [1.2]])}
 RATES = {"rate_vol": 0.03, "reversion": 0.2}

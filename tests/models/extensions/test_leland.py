@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
-from brinkwatch.models import leland, leland_toft
+from brinkwatch.models.extensions import leland, leland_toft
 
 FIRM = {"asset_value": 100, "asset_vol": 0.2, "rate": 0.06, "tax": 0.35, "bankruptcy_cost": 0.5}
 ROLLED = {"coupon": 4.0, "principal": 55.0, "maturity": 7.0, "payout": 0.04}

@@ -17,7 +17,7 @@ from scipy.special import exprel, log_ndtr, ndtr
 
 from brinkwatch.models.elementwise import broadcast, normal_pdf, positive, where_valid
 from brinkwatch.models.extensions.equity_fit import EquityFit, as_fit, fit_equity
-from brinkwatch.models.leland import LelandResult
+from brinkwatch.models.extensions.leland import LelandResult
 
 __all__ = ["calibrate", "value"]
 
