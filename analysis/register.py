@@ -123,6 +123,33 @@ _MODELS = [
         help="The chance that assets reach the default point, when they can also jump.",
         on_request=True,
     ),
+    Model(
+        "duffie_lando",
+        "Duffie–Lando",
+        surveyed.doubted_accounts,
+        colour=BLUE,
+        dash="dashdot",
+        help="The chance that assets touch the default point, when the accounts may misstate them.",
+        on_request=True,
+    ),
+    Model(
+        "anderson_sundaresan",
+        "Anderson–Sundaresan",
+        surveyed.strategic_service,
+        colour=PURPLE,
+        dash="longdashdot",
+        help="The chance that owners pay less than they owe, knowing that creditors would lose by liquidating.",
+        on_request=True,
+    ),
+    Model(
+        "kim_ramaswamy_sundaresan",
+        "Kim–Ramaswamy–Sundaresan",
+        surveyed.uncovered_interest,
+        colour=BROWN,
+        dash="dash",
+        help="The chance that cash flow, a fixed share of assets, no longer covers the interest, while rates move.",
+        on_request=True,
+    ),
 ]
 
 

@@ -29,6 +29,16 @@ class Assumptions:
     """Jumps expected in a year."""
     jump_share: float = 0.4
     """The share of the assets' variance that jumps explain."""
+    accounts_noise: float = 0.1
+    """How far the reported assets typically are from the true ones, as a share."""
+    years_unaudited: float = 1.0
+    """Since the assets were last known exactly."""
+    liquidation_cost: float = 0.1
+    """What creditors expect to lose by forcing a sale, and so concede in bargaining, as a share of assets."""
+    cash_flow: float = 0.1
+    """What the assets yield in a year for interest and dividends, as a share of them."""
+    root_rate_vol: float = 0.05
+    """The short rate's volatility over its square root: at a rate of 4%, the same as `rate_vol`."""
 
 
 USUAL = Assumptions()

@@ -5,6 +5,7 @@ All start from the same fit as Merton's, so that they differ only in their mathe
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,18 @@ from brinkwatch.analysis.equity.assumptions import LOWEST_PERPETUAL_RATE, USUAL,
 from brinkwatch.analysis.equity.structural import zero_without_debt
 from brinkwatch.analysis.settings import Settings
 from brinkwatch.models import merton
-from brinkwatch.models.extensions import covenant, drift, leland, leland_toft, longstaff_schwartz, shimko, zhou
+from brinkwatch.models.extensions import (
+    anderson_sundaresan,
+    covenant,
+    drift,
+    duffie_lando,
+    kim_ramaswamy_sundaresan,
+    leland,
+    leland_toft,
+    longstaff_schwartz,
+    shimko,
+    zhou,
+)
 from brinkwatch.models.extensions.equity_fit import EquityFit
 
 
@@ -32,6 +44,10 @@ def whole_debt(days: pd.DataFrame) -> pd.Series:
     return pd.Series(np.fmax(days["short_term_debt"] + days["long_term_debt"], days["default_point"]))
 
 
+def _interest(days: pd.DataFrame, assumed: Assumptions) -> pd.Series:
+    return (days["rate"].clip(lower=0) + assumed.coupon_spread) * whole_debt(days)
+
+
 def merton_drift(days: pd.DataFrame, horizon: Horizon, settings: Settings, assumed: Assumptions = USUAL) -> np.ndarray:
     found = drift.merton_probability(
         debt=days["default_point"],
@@ -45,12 +61,11 @@ def merton_drift(days: pd.DataFrame, horizon: Horizon, settings: Settings, assum
 
 def vasicek(days: pd.DataFrame, horizon: Horizon, settings: Settings, assumed: Assumptions = USUAL) -> np.ndarray:
     """The default point stands for the claims that are due. Interest and dividends are prepaid at present value."""
-    interest = (days["rate"].clip(lower=0) + assumed.coupon_spread) * whole_debt(days)
     annuity = horizon * exprel(-days["horizon_rate"] * horizon)
     found = drift.vasicek_probability(
         debt=days["default_point"],
         drift=_expected_return(days, assumed),
-        prepaid=(interest + assumed.dividend_yield * days["equity"]) * annuity,
+        prepaid=(_interest(days, assumed) + assumed.dividend_yield * days["equity"]) * annuity,
         horizon=horizon,
         **_assets(days),
     )
@@ -175,6 +190,56 @@ def jumps(days: pd.DataFrame, horizon: Horizon, settings: Settings, assumed: Ass
     return zero_without_debt(days, found)
 
 
+def doubted_terms(days: pd.DataFrame, assumed: Assumptions = USUAL) -> dict[str, Any]:
+    """Duffie and Lando's firm. Merton's assets stand for today's report, and for the last value known exactly."""
+    return {
+        "reported_value": days["asset_value"],
+        "earlier_value": days["asset_value"],
+        "barrier": days["default_point"],
+        "asset_vol": days["asset_vol"],
+        "log_drift": days["horizon_rate"] - days["asset_vol"] ** 2 / 2,
+        "noise": assumed.accounts_noise,
+        "elapsed": assumed.years_unaudited,
+    }
+
+
+def doubted_accounts(
+    days: pd.DataFrame, horizon: Horizon, settings: Settings, assumed: Assumptions = USUAL
+) -> np.ndarray:
+    return zero_without_debt(days, duffie_lando.default_probability(horizon=horizon, **doubted_terms(days, assumed)))
+
+
+def anderson_sundaresan_fit(days: pd.DataFrame, assumed: Assumptions = USUAL) -> EquityFit:
+    return anderson_sundaresan.calibrate(
+        liquidation_cost=assumed.liquidation_cost, payout=assumed.payout, **_shareholders_terms(days, assumed)
+    )
+
+
+def strategic_service(
+    days: pd.DataFrame, horizon: Horizon, settings: Settings, assumed: Assumptions = USUAL
+) -> np.ndarray:
+    """The first time that the owners pay less than the coupon counts as a default."""
+    return _reaches_chosen_barrier(days, anderson_sundaresan_fit(days, assumed), assumed.payout, horizon)
+
+
+def uncovered_interest(
+    days: pd.DataFrame, horizon: Horizon, settings: Settings, assumed: Assumptions = USUAL
+) -> np.ndarray:
+    """The short rate starts at, and reverts to, the rate for the horizon. A firm that owes no interest misses none."""
+    interest = _interest(days, assumed)
+    probability = kim_ramaswamy_sundaresan.default_probability(
+        coupon=interest,
+        cash_flow=assumed.cash_flow,
+        rate=days["horizon_rate"],
+        rate_vol=assumed.root_rate_vol,
+        reversion=assumed.rate_reversion,
+        correlation=assumed.rate_correlation,
+        horizon=horizon,
+        **_assets(days),
+    )
+    return zero_without_debt(days, np.where((interest == 0) & days["asset_value"].notna(), 0.0, probability))
+
+
 _RATES = ("rate_vol", "rate_reversion", "rate_correlation")
 # The fields of `Assumptions` that each function reads.
 ASSUMES: dict[Callable[..., np.ndarray], tuple[str, ...]] = {
@@ -186,4 +251,7 @@ ASSUMES: dict[Callable[..., np.ndarray], tuple[str, ...]] = {
     rates_at_maturity: _RATES,
     rates_at_barrier: _RATES,
     jumps: ("jump_intensity", "jump_share"),
+    doubted_accounts: ("accounts_noise", "years_unaudited"),
+    strategic_service: ("coupon_spread", "liquidation_cost", "payout"),
+    uncovered_interest: ("coupon_spread", "cash_flow", "root_rate_vol", "rate_reversion", "rate_correlation"),
 }

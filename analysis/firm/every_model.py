@@ -13,9 +13,11 @@ from brinkwatch.analysis.equity.assumptions import USUAL, Assumptions
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.inputs.rates import rates_at
 from brinkwatch.errors import InputError
-from brinkwatch.models.extensions import leland
+from brinkwatch.models import incomplete_information
+from brinkwatch.models.extensions import duffie_lando, leland
 
 _MONTHS = (1, 3, 6, 12, 18, 24, 36, 60, 84, 120)
+_SHORT_YEARS = np.array([0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 12, 15, 18, 21, 24]) / 12
 
 
 def assumptions_of(model: Model) -> tuple[str, ...]:
@@ -57,10 +59,29 @@ def by_horizon(case: FirmCase, assumed: Assumptions = USUAL) -> pd.DataFrame:
 
 
 def chosen_barriers(case: FirmCase, assumed: Assumptions = USUAL) -> dict[str, float]:
-    """The barrier as a share of assets, in the two models in which shareholders choose it."""
+    """The barrier as a share of assets, in the models in which shareholders choose it."""
     day = _last_day(case)
-    fits = {"leland": surveyed.leland_fit(day, assumed), "leland_toft": surveyed.leland_toft_fit(day, assumed)}
+    fits = {
+        "leland": surveyed.leland_fit(day, assumed),
+        "leland_toft": surveyed.leland_toft_fit(day, assumed),
+        "anderson_sundaresan": surveyed.anderson_sundaresan_fit(day, assumed),
+    }
     return {key: np.asarray(fit.barrier / fit.asset_value).item() for key, fit in fits.items()}
+
+
+def short_spreads(case: FirmCase, assumed: Assumptions = USUAL) -> pd.DataFrame:
+    """By years, up to two: the spreads of duffie_lando, i2 and black_cox. With no recovery, they are comparable."""
+    days = _last_day(case).iloc[np.zeros(len(_SHORT_YEARS), int)].reset_index(drop=True)
+    rate = rates_at(case.snapshot, days["currency"], days["date"], _SHORT_YEARS, case.settings.rate).rate
+    doubted = surveyed.doubted_terms(days.assign(horizon_rate=rate), assumed)
+    spreads = {
+        "duffie_lando": duffie_lando.spread(horizon=_SHORT_YEARS, **doubted),
+        "i2": incomplete_information.spread(
+            rate=rate, horizon=_SHORT_YEARS, uncertainty=case.settings.uncertainty, **structural.barrier_terms(days)
+        ),
+        "black_cox": duffie_lando.spread(horizon=_SHORT_YEARS, **doubted | {"noise": 0.0}),
+    }
+    return pd.DataFrame(spreads, pd.Index(_SHORT_YEARS, name="horizon"))
 
 
 @dataclass(frozen=True)

@@ -85,6 +85,26 @@ def capital_structure(case: FirmCase, found: CapitalStructure, assumed: Assumpti
     )
 
 
+def doubted_spreads(case: FirmCase, spreads: pd.DataFrame, assumed: Assumptions, usual: pd.Series) -> go.Figure:
+    """`usual` is Duffie–Lando's with no what-if and the usual assumptions, and is drawn where it differs."""
+    model, months = register.MODELS["duffie_lando"], 12 * spreads.index.to_numpy()
+    in_bp = 1e4 * spreads.assign(usual=usual).replace(np.inf, np.nan)
+    traces = [
+        line(months, in_bp[key], register.MODELS[key].label, key, width=3 if key == model.key else 1.6)
+        for key in spreads.columns
+    ]
+    if not usual.equals(spreads[model.key]):
+        traces.append(line(months, in_bp["usual"], f"{model.label}, base case", model.key, width=3, opacity=0.3))
+    return chart(
+        traces,
+        f"{case.label}: short spreads when the accounts are in doubt, and when the barrier is",
+        caption(case, assumed_by(model, assumed), "no recovery", STRUCTURAL_CAPTION, _what_if(case)),
+        xaxis=axis("Maturity (months)", hoverformat=".2~f", rangemode="tozero", dtick=3),
+        yaxis=axis("Zero-coupon spread (bp)", rangemode="tozero", tickformat=",", hoverformat=",.1f"),
+        hovermode="x unified",
+    )
+
+
 def _recovering(recovery: float) -> str:
     return f"recovery {formats.percent(recovery, 0)} of market value"
 

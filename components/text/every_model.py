@@ -25,6 +25,9 @@ _TRAITS = {
     "shimko": "counts only a shortfall on the last day, with moving interest rates",
     "longstaff_schwartz": "counts any touch of the default point, with moving interest rates",
     "zhou": "puts part of the risk into rare jumps, which can cross any distance at once",
+    "duffie_lando": "allows that the assets may be far less than the accounts say",
+    "anderson_sundaresan": "has the owners pay in full, rather than bargain,",
+    "kim_ramaswamy_sundaresan": "counts only a cash flow too small for the interest",
 }
 _ASSUMED = {
     "sharpe_ratio": "Sharpe ratio {:.2f}",
@@ -40,6 +43,11 @@ _ASSUMED = {
     "rate_correlation": "correlation with rates {:.2f}",
     "jump_intensity": "{:.2f} jumps a year",
     "jump_share": "{:.0%} of variance from jumps",
+    "accounts_noise": "doubt about the accounts {:.0%}",
+    "years_unaudited": "assets certain {:g} y ago",
+    "liquidation_cost": "liquidation cost {:.0%}",
+    "cash_flow": "cash flow {:.1%} of assets",
+    "root_rate_vol": "rate volatility {:.2f} × √rate",
 }
 _TABLE_YEARS = (1, 3, 5, 10)
 
@@ -64,7 +72,9 @@ def _named(key: str, barriers: dict[str, float]) -> str:
     words = name_of(model) if model.label.lower() == model.kind else f"{model.label} ({model.kind})"
     if key in _TRAITS:
         words += f", which {_TRAITS[key]}"
-    if key in barriers:
+    if barriers.get(key, 0) >= 1:
+        words += " only at higher assets than today's"
+    elif key in barriers:
         words += f" until assets have fallen by {formats.percent(1 - barriers[key], 0)}"
     return words
 
@@ -105,6 +115,22 @@ def table(case: FirmCase, curves: pd.DataFrame, assumed: Assumptions) -> pd.Data
             "Assumes": [assumed_by(model, assumed) for model in models],
         }
     )
+
+
+def doubt(spreads: pd.DataFrame, assumed: Assumptions) -> str:
+    """From `short_spreads`."""
+    three_months = spreads.loc[0.25].map(_in_bp)
+    return (
+        f"With {assumed.accounts_noise:.0%} doubt about the accounts, Duffie–Lando's three-month spread is "
+        f"{three_months['duffie_lando']}. I², which doubts the barrier instead, gives {three_months['i2']}, and "
+        f"Black–Cox, which doubts neither, {three_months['black_cox']}."
+    )
+
+
+def _in_bp(spread: float) -> str:
+    if not math.isfinite(spread):
+        return "unbounded"
+    return "under 0.1 bp" if spread < 1e-5 else f"{formats.number(spread * 1e4, 1 if spread < 1e-3 else 0)} bp"
 
 
 def best_debt(found: CapitalStructure, currency: str) -> str:

@@ -39,6 +39,25 @@ _assume("rate_reversion", "Mean reversion of rates", 0, 1, 0.05, "At 0.2, half o
 _assume("rate_correlation", "Correlation of assets with rates", -0.9, 0.9, 0.05, "Below 0, assets fall as rates rise.")
 _assume("jump_intensity", "Jumps a year", 0.05, 2, 0.05, "Rarer jumps are larger, since their variance is held.")
 _assume("jump_share", "Variance from jumps (%)", 0, 80, 5, "The total variance is held. At 0 this is Black–Cox.")
+_assume(
+    "accounts_noise",
+    "Doubt about the accounts (%)",
+    0,
+    50,
+    1,
+    "How far the reported assets typically are from the true ones. At 0 this is Black–Cox.",
+)
+_assume("years_unaudited", "Years since assets were certain", 0.25, 5, 0.25, "The longer, the more room for doubt.")
+_assume("liquidation_cost", "Liquidation cost (%)", 0, 50, 1, "Of assets. At 0 the owners gain nothing by paying less.")
+_assume(
+    "cash_flow",
+    "Cash flow (% of assets a year)",
+    2,
+    20,
+    0.5,
+    "All is paid out. Default comes when interest exceeds it.",
+)
+_assume("root_rate_vol", "Volatility of rates ÷ √rate", 0, 0.15, 0.01, "At 0.05, a rate of 4% moves a point a year.")
 
 MODEL = Choice(
     "explored-model",

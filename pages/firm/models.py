@@ -25,12 +25,14 @@ def _how_they_differ() -> Any:
         "How the models differ",
         html.P(
             "Every share-price model starts from the same equity, volatility and debt, so they differ only in how "
-            "default happens: a shortfall on the last day, a first touch of a barrier, a jump across it, or the "
-            "shareholders' own choice. Leland's shareholders pay the coupon C until assets fall to the barrier B:"
+            "default happens: a shortfall on the last day, a first touch of a barrier, a jump across it, too little "
+            "cash flow, or the shareholders' own choice. "
+            "Leland's shareholders pay the coupon C until assets fall to the barrier B:"
         ),
         cards.formula("B = (1 − tax) × C ÷ (r + σ² ÷ 2)"),
         html.P(
-            "Leland's and Leland–Toft's assets are fitted to equity by their own formulas, at a rate r of at least 1%. "
+            "Leland, Leland–Toft and Anderson–Sundaresan fit the assets to equity by their own formulas, at a rate r "
+            "of at least 1%. "
             "The league table on the validation page tests every model on your defaults, ratings and CDS quotes."
         ),
         html.P("Source: Dror Parnes, dissertation, survey of structural models.", className="muted"),
@@ -51,6 +53,7 @@ def panel(view: View) -> list[Any]:
             className="panel",
         ),
         html.Div([html.Div(id="models-best-debt"), chart_card("firm-best-debt", 320)], id="models-leland", hidden=True),
+        html.Div([html.Div(id="models-doubt"), chart_card("firm-doubt", 320)], id="models-duffie-lando", hidden=True),
         html.Div(id="models-table"),
         html.Div(_how_they_differ(), className="panel method"),
     ]
@@ -102,6 +105,22 @@ def best_debt(view: View) -> tuple[Any, ...]:
     found = every_model.capital_structure(case, assumed)
     sentence = text.best_debt(found, case.today["currency"])
     return cards.answer(sentence), figures.capital_structure(case, found, assumed), False
+
+
+@page.updates(
+    Output("models-doubt", "children"),
+    Output("firm-doubt", "figure"),
+    Output("models-duffie-lando", "hidden"),
+    on=[*CASE, MODEL, *ASSUMED.values()],
+    tab=(TABS, "models"),
+)
+def doubted_spreads(view: View) -> tuple[Any, ...]:
+    case, assumed = shocked_case(view), assumed_in(view)
+    if view[MODEL] != "duffie_lando" or not case.has_result:
+        return None, message_chart("Choose Duffie–Lando, for a firm with debt."), True
+    spreads = every_model.short_spreads(case, assumed)
+    usual = every_model.short_spreads(replace(case, shock=NO_SHOCK))["duffie_lando"]
+    return cards.answer(text.doubt(spreads, assumed)), figures.doubted_spreads(case, spreads, assumed, usual), False
 
 
 def through_time_panel(view: View) -> list[Any]:

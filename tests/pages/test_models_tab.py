@@ -63,6 +63,15 @@ def test_lelands_best_debt_is_the_top_of_the_curve_and_todays_is_on_the_balance_
     assert "worth most with debt of USD 0," in show(f"{LINK}&tax=0").text("models-best-debt")
 
 
+def test_doubt_about_the_accounts_lifts_the_short_spreads_off_black_coxs(show):
+    link = f"{LINK}&explored-model=duffie_lando&accounts-noise="
+    certain, doubted = lines(show(f"{link}0"), "firm-doubt"), lines(show(f"{link}40"), "firm-doubt")
+    assert certain["Duffie–Lando"].tolist() == certain["Black–Cox"].tolist()
+    assert doubted["Duffie–Lando"][0] > 1 > doubted["Black–Cox"][0]
+    with_no_recovery = lines(show("/firm?firm=CORV&tab=terms&recovery=0"), "firm-short-spread")["I² short spread"]
+    assert doubted["I²"][2] == pytest.approx(with_no_recovery[-1])
+
+
 def test_a_firm_with_no_debt_gets_a_sentence(show):
     shown = show("/firm?firm=QUIL&tab=models")
     assert "no debt" in shown.text("models-finding") and shown["models-leland"]["hidden"]

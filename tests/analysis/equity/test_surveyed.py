@@ -37,11 +37,11 @@ def test_every_model_answers_wherever_merton_does_on_a_listed_panel(panel):
 
 
 def test_without_its_own_assumptions_a_model_is_mertons_or_black_coxs(days):
-    plain = replace(USUAL, sharpe_ratio=0, payout=0, barrier_growth=0, rate_vol=0, jump_share=0)
+    plain = replace(USUAL, sharpe_ratio=0, payout=0, barrier_growth=0, rate_vol=0, jump_share=0, accounts_noise=0)
     unpaid = surveyed.vasicek(days.assign(rate=0.0), 1.0, DEFAULTS, replace(plain, coupon_spread=0, dividend_yield=0))
     np.testing.assert_allclose(unpaid, days["merton_pd"])
     limits = {"merton_drift": "merton", "shimko": "merton"} | dict.fromkeys(
-        ["covenant", "longstaff_schwartz", "zhou"], "black_cox"
+        ["covenant", "longstaff_schwartz", "zhou", "duffie_lando"], "black_cox"
     )
     for key, limit in limits.items():
         found = register.MODELS[key].probability(days, 1.0, DEFAULTS, plain)
