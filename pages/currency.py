@@ -189,7 +189,9 @@ def summary(view: View) -> tuple[Any, ...]:
     content = [
         cards.finding(sentence),
         cards.warnings(
-            [sentence for _, sentence in case.assumptions()] + sentences(beyond_barrier(case.firm.today["flags"]))
+            [*map(str, case.firm.assessment.failed_checks)]
+            + [sentence for _, sentence in case.assumptions()]
+            + sentences(beyond_barrier(case.firm.today["flags"]))
         ),
         cards.key_figures(
             key_figure("Without currency risk", last["without_risk"], usual),

@@ -88,7 +88,9 @@ def summary(view: View) -> tuple[Any, Any]:
     short, long = formats.horizon(today["short_maturity"]), formats.horizon(today["long_maturity"])
     content = [
         cards.finding(maturity_text.headline(case, days)),
-        cards.warnings(sentences(beyond_barrier(today["flags"] | case.today["flags"]))),
+        cards.warnings(
+            [*map(str, case.assessment.failed_checks), *sentences(beyond_barrier(today["flags"] | case.today["flags"]))]
+        ),
         cards.key_figures(
             probability("Short probability", "geske_short_pd", f"at {short}, risk-neutral"),
             probability("Forward probability", "geske_forward_pd", f"at {long}, having survived"),

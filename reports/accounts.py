@@ -16,7 +16,7 @@ def _leverage(case: AccountsCase) -> str:
     """The chart's finding."""
     last = case.years.iloc[-1]
     debt, earned = last["net_debt"], last["ebitda"]
-    if pd.isna(debt) or pd.isna(earned):
+    if pd.isna(debt) or pd.isna(earned) or text.is_in_doubt(case, "net_debt_to_ebitda"):
         return ""
     if earned <= 0:
         return "The firm earns nothing before interest and depreciation"

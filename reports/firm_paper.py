@@ -68,7 +68,8 @@ def _builders(case: FirmCase, found: evidence.Evidence, signals: str) -> dict[st
         pages |= {"moved": why_it_moved, "stress": what_would_break_it}
     if case.has_result:
         pages["barrier"] = lambda: (firm.assets_and_barrier(case), paper.barrier(case), "")
-        pages |= {"geske": geske, "ladder": ladder}
+        if case.assessment.doubted_lines.isdisjoint({"short_term_debt", "long_term_debt"}):
+            pages |= {"geske": geske, "ladder": ladder}
     if "currency" in found.at(1):
         pages["currency"] = currency_risk
     return pages

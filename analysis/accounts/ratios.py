@@ -1,5 +1,6 @@
 """The ratios of a credit analyst's spread, each declared once."""
 
+from collections.abc import Collection
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
@@ -33,6 +34,29 @@ LINES = {
     "retained_earnings": "Retained earnings",
     "book_equity": "Book equity",
     "market_equity": "Market value of equity",
+    "cost_of_sales": "Cost of sales",
+    "tax": "Tax",
+    "dividends": "Dividends",
+    "inventory": "Inventory",
+    "fixed_assets": "Fixed assets",
+    "intangibles": "Intangibles",
+    "payables": "Payables",
+    "tangible_net_worth": "Tangible net worth",
+}
+_LIQUID, _FREE = ("cash", "short_term_investments"), ("operating_cash_flow", "capital_expenditure")
+# The stored columns behind each line that is worked out.
+_MADE_OF = {
+    "ebitda": ("ebit", "depreciation"),
+    "free_cash_flow": _FREE,
+    "monthly_burn": _FREE,
+    "liquid": _LIQUID,
+    "quick_assets": (*_LIQUID, "receivables"),
+    "due_soon": ("short_term_debt", "debt_due_1y"),
+    "debt": ("total_debt", "long_term_debt"),
+    "net_debt": ("total_debt", "long_term_debt", *_LIQUID),
+    "working_capital": ("current_assets", "current_liabilities"),
+    "book_equity": ("total_assets", "total_liabilities"),
+    "tangible_net_worth": ("total_assets", "total_liabilities", "intangibles"),
 }
 BEST, WORST, NEITHER = np.inf, -np.inf, np.nan
 
@@ -47,7 +71,7 @@ class Ratio:
     weak: float
     strong: float
     """Rules of thumb for an industrial firm, or Altman's zones. They also say which way is better."""
-    unit: Literal["times", "percent", "months", "score"] = "times"
+    unit: Literal["times", "percent", "months", "score", "days"] = "times"
     at_zero: tuple[str, float] = ("", NEITHER)
     below_zero: tuple[str, float] | None = None
     """Words and a standing for a denominator of zero, and for a negative one."""
@@ -56,12 +80,16 @@ class Ratio:
     def lines(self) -> list[str]:
         return list(dict.fromkeys(line for _, *pair in self.parts for line in pair))
 
+    def rests_on(self, columns: Collection[str]) -> bool:
+        """Whether it reads any of these columns of the stored statements."""
+        return any(column in columns for line in self.lines for column in _MADE_OF.get(line, (line,)))
+
     @property
     def formula(self) -> str:
         return " + ".join(
-            ("" if len(self.parts) == 1 else f"{weight:g} × ") + f"{line_name(top)} ÷ {line_name(bottom)}"
+            ("" if len(self.parts) == weight == 1 else f"{weight:g} × ") + f"{line_name(top)} ÷ {line_name(bottom)}"
             for weight, top, bottom in self.parts
-        )
+        ).replace("+ -", "− ")
 
 
 def line_name(line: str) -> str:
@@ -93,6 +121,11 @@ def _altman(*weights: float) -> tuple[tuple[float, str, str], ...]:
     return tuple((weight, line, "total_assets") for weight, line in zip(weights, lines, strict=False))
 
 
+def _days(key: str, label: str, *parts: tuple[float, str, str], weak: float, strong: float) -> Ratio:
+    return Ratio(key, label, parts, weak=weak, strong=strong, unit="days")
+
+
+_COLLECTED, _HELD = (365.0, "receivables", "revenue"), (365.0, "inventory", "cost_of_sales")
 _NOT_BURNING = ("not burning cash", BEST)
 _RATIOS = [
     Ratio(
@@ -164,7 +197,31 @@ _RATIOS = [
         unit="score",
     ),
 ]
-RATIOS = {ratio.key: ratio for ratio in _RATIOS}
+# `brinkwatch ratios` writes these after its released columns.
+LENDERS_RATIOS = [
+    Ratio(
+        "debt_to_tangible_net_worth",
+        "Debt ÷ tangible net worth",
+        _of("debt", "tangible_net_worth"),
+        weak=3,
+        strong=0.75,
+        at_zero=("no tangible net worth", WORST),
+        below_zero=("negative tangible net worth", WORST),
+    ),
+    _days("receivable_days", "Receivable days", _COLLECTED, weak=90, strong=30),
+    _days("inventory_days", "Inventory days", _HELD, weak=150, strong=45),
+    _days("payable_days", "Payable days", (365.0, "payables", "cost_of_sales"), weak=120, strong=40),
+    _days(
+        "cash_cycle_days",
+        "Cash cycle, days",
+        _COLLECTED,
+        _HELD,
+        (-365.0, "payables", "cost_of_sales"),
+        weak=120,
+        strong=30,
+    ),
+]
+RATIOS = {ratio.key: ratio for ratio in (*_RATIOS, *LENDERS_RATIOS)}
 # The first things that a committee asks about.
 KEY_RATIOS = (
     *("net_debt_to_ebitda", "interest_cover", "free_cash_flow_to_debt", "ebitda_margin", "cash_to_short_term_debt"),
@@ -177,6 +234,8 @@ def with_lines(accounts: pd.DataFrame, leases: bool = False) -> pd.DataFrame:
     totals = ["current_assets", "current_liabilities", "total_assets", "total_liabilities"]
     # Providers write 0 for a total that they lack.
     rows = accounts.assign(**{name: accounts[name].where(accounts[name] != 0) for name in totals})
+    later = ("cost_of_sales", "tax", "dividends", "inventory", "fixed_assets", "intangibles", "payables")
+    rows = rows.assign(**{name: np.nan for name in later if name not in rows})
     liquid = rows["cash"] + rows["short_term_investments"].fillna(0)
     debt = rows["total_debt"] + (rows["lease_liabilities"].fillna(0) if leases else 0)
     free = rows["operating_cash_flow"] - rows["capital_expenditure"]
@@ -191,6 +250,7 @@ def with_lines(accounts: pd.DataFrame, leases: bool = False) -> pd.DataFrame:
         net_debt=debt - liquid.fillna(0),
         working_capital=rows["current_assets"] - rows["current_liabilities"],
         book_equity=rows["total_assets"] - rows["total_liabilities"],
+        tangible_net_worth=rows["total_assets"] - rows["total_liabilities"] - rows["intangibles"],
         market_equity=rows.get("market_equity", np.nan),
     )
 

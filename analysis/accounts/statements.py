@@ -8,7 +8,7 @@ import pandas as pd
 
 from brinkwatch.analysis.inputs.balance_sheets import publication_dates, statements
 from brinkwatch.analysis.inputs.firms import directory
-from brinkwatch.analysis.inputs.flows import FLOWS, trailing_of
+from brinkwatch.analysis.inputs.flows import ALL_FLOWS, trailing_of
 from brinkwatch.analysis.inputs.fundamentals import STALE_STATEMENT
 from brinkwatch.analysis.inputs.lookup import latest_known, values_at
 from brinkwatch.analysis.inputs.statement_currency import conversion
@@ -20,7 +20,7 @@ from brinkwatch.data.snapshot import MemorySnapshot, Snapshot
 SHEET_LINES = (
     *("cash", "short_term_investments", "receivables", "current_assets", "total_assets", "short_term_debt"),
     *("current_liabilities", "long_term_debt", "total_debt", "lease_liabilities", "total_liabilities"),
-    *("retained_earnings", "debt_due_1y"),
+    *("retained_earnings", "debt_due_1y", "inventory", "fixed_assets", "intangibles", "payables"),
 )
 # What a table of accounts holds besides `SHEET_LINES` and the flows.
 ACCOUNTS_COLUMNS = {
@@ -84,7 +84,7 @@ def _joined(
         currency = currency.where(currency != "", otherwise)
     rate = conversion(snapshot, earned_in, currency, dates)
     lines = {name: values_at(sheets[name], sheet) for name in SHEET_LINES}
-    lines |= {name: values_at(income[name], year) * rate for name in FLOWS if name in income}
+    lines |= {name: values_at(income[name], year) * rate for name in ALL_FLOWS if name in income}
     flags = np.append(sheets["debt_flags"].to_numpy(np.int64), 0)[sheet]
     gaps = np.zeros(len(firms), np.int64)
     for gap, condition in (
@@ -106,7 +106,7 @@ def _joined(
 
 
 def accounts_on(
-    snapshot: Snapshot, firms: pd.Series, dates: pd.Series | pd.Timestamp, flows: Sequence[str] = FLOWS
+    snapshot: Snapshot, firms: pd.Series, dates: pd.Series | pd.Timestamp, flows: Sequence[str] = ALL_FLOWS
 ) -> pd.DataFrame:
     """For each firm and date, the latest accounts published by then. The index is that of `firms`."""
     days = pd.Series(dates, firms.index).to_numpy("M8[us]")
@@ -123,7 +123,7 @@ def _by_period(snapshot: Snapshot, firm: str, as_of: pd.Timestamp) -> tuple[pd.D
     restated = stored.assign(published=publication_dates(stored)).sort_values("published", kind="stable")
     restated = restated.drop_duplicates("date", keep="last").assign(published=lambda rows: rows["date"])
     sheets = _sheets(MemorySnapshot({"balance_sheets": restated}), [firm])
-    income = trailing_of(reported, by_period=True)
+    income = trailing_of(reported, ALL_FLOWS, by_period=True)
 
     def positions(table: pd.DataFrame, ends: pd.Series) -> np.ndarray:
         if table.empty:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.accounts.ratios import RATIOS, measure, with_lines
+from brinkwatch.analysis.accounts.ratios import LENDERS_RATIOS, RATIOS, measure, with_lines
 from brinkwatch.analysis.accounts.statements import accounts_on, gap_words
 from brinkwatch.analysis.inputs import _latest
 from brinkwatch.analysis.inputs.daily import daily_inputs
@@ -14,6 +14,7 @@ from brinkwatch.analysis.inputs.input_digests import price_dates
 from brinkwatch.analysis.inputs.lookup import latest_known, values_at
 from brinkwatch.analysis.inputs.statement_currency import conversion
 from brinkwatch.analysis.settings import DEFAULTS
+from brinkwatch.data import checks
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.parallel.workers import FIRMS_AT_ONCE, in_groups
@@ -66,11 +67,24 @@ def ratio_table(
     """A row a firm, from the accounts published by `date`. `notes` has the words for ratios that have no number."""
     chosen = list(directory(snapshot).index) if firms is None else sorted(firms)
     lines = with_lines(latest_accounts(snapshot, chosen, date), leases)
-    found = {key: measure(ratio, lines) for key, ratio in RATIOS.items()}
-    words = zip(*(each["words"] for each in found.values()), strict=True)
+    measured = {key: measure(ratio, lines) for key, ratio in RATIOS.items()}
+    later = {ratio.key: measured.pop(ratio.key)["value"] for ratio in LENDERS_RATIOS}
+    words = zip(*(each["words"] for each in measured.values()), strict=True)
     return lines[["firm", "date", "currency"]].assign(
-        **{key: each["value"] for key, each in found.items()},
+        **{key: each["value"] for key, each in measured.items()},
         **lines[_AMOUNTS],
-        notes=["; ".join(f"{key}: {said}" for key, said in zip(found, row, strict=True) if said) for row in words],
-        status=lines["gaps"].map(gap_words),
+        notes=["; ".join(f"{key}: {said}" for key, said in zip(measured, row, strict=True) if said) for row in words],
+        status=_statuses(snapshot, lines, date),
+        tangible_net_worth=lines["tangible_net_worth"],
+        **later,
     )
+
+
+def _statuses(snapshot: Snapshot, lines: pd.DataFrame, date: pd.Timestamp | None) -> list[str]:
+    failures = checks.failed_checks(snapshot, list(lines["firm"]), date)
+    failed = failures[failures["check"] != checks.AS_READ].groupby("firm")["check"].unique()
+    statuses = []
+    for firm, gaps in zip(lines["firm"], lines["gaps"], strict=True):
+        words = [*([gap_words(gaps)] if gaps else []), *(checks.CHECKS[name].words for name in failed.get(firm, ()))]
+        statuses.append("; ".join(words) or "ok")
+    return statuses

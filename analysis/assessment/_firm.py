@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from brinkwatch.analysis.assessment import _results, _step
 from brinkwatch.analysis.assessment._basis import BASES, Driver
+from brinkwatch.analysis.assessment._failed_checks import FailedCheck
 from brinkwatch.analysis.assessment._grades import with_grades
 from brinkwatch.analysis.assessment._market_model import with_steady_notch
 from brinkwatch.analysis.assessment._row_notes import notes_of, with_status
@@ -17,7 +18,7 @@ from brinkwatch.analysis.assessment._rows import blank_rows
 from brinkwatch.analysis.equity import structural
 from brinkwatch.analysis.inputs._latest import as_stored, day_of, known_on
 from brinkwatch.analysis.inputs.firms import directory, label_of
-from brinkwatch.analysis.notes import Gravity, Note
+from brinkwatch.analysis.notes import Flag, Gravity, Note
 from brinkwatch.analysis.settings import DEFAULTS, Settings, Shock
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
@@ -26,7 +27,7 @@ from brinkwatch.errors import InputError
 def assessed(snapshot: Snapshot, rows: pd.DataFrame, as_of: pd.Series | pd.Timestamp) -> pd.DataFrame:
     """`with_standing`, and then each row's probabilities, grade and status."""
     rows = _results.with_terms(_step.with_standing(snapshot, rows, as_of))
-    return with_status(as_stored(snapshot), with_grades(as_stored(snapshot), rows))
+    return with_status(snapshot, with_grades(as_stored(snapshot), rows))
 
 
 def _optional(date: pd.Timestamp) -> pd.Timestamp | None:
@@ -85,6 +86,18 @@ class Assessment:
 
     def said(self, gravity: Gravity) -> list[str]:
         return [str(note) for note in self.notes if note.gravity is gravity]
+
+    @property
+    def failed_checks(self) -> list[FailedCheck]:
+        """The notes on statements in use that do not tie out."""
+        return [note for note in self.notes if isinstance(note, FailedCheck)]
+
+    @property
+    def doubted_lines(self) -> frozenset[str]:
+        """The columns of those statements that no finding may rest on."""
+        is_marked = int(self.row["flags"].iloc[0]) & (Flag.DEBT_OFF_TOTAL | Flag.DEBT_JUMP | Flag.DOUBTED)
+        marked = ("short_term_debt", "long_term_debt", "total_debt") if is_marked else ()
+        return frozenset(marked).union(*(note.lines for note in self.failed_checks))
 
     def require_living(self) -> "Assessment":
         if self.default_date:
@@ -147,7 +160,7 @@ def _assess(snapshot: Snapshot, firm: str, date: pd.Timestamp | None, settings: 
         blank = blank_rows([firm], day).assign(currency=currency, foreign_assets=0.0, foreign_debt=0.0)
         row = pd.concat([days.iloc[:0].assign(steady_notch=np.nan), blank], ignore_index=True)
     row = assessed(known, row, day).copy()
-    return _from_row(snapshot, row, notes_of(snapshot, row))
+    return _from_row(snapshot, row, notes_of(known, row))
 
 
 def assess(

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis.assessment._basis import BASES, MARKET
+from brinkwatch.analysis.assessment._failed_checks import failed_check_notes
+from brinkwatch.analysis.inputs._latest import as_stored
 from brinkwatch.analysis.inputs.firms import KINDS, directory
 from brinkwatch.analysis.notes import Assumed, Flag, Gravity, Note, in_words, packed_words, unpacked
 from brinkwatch.analysis.status import has
@@ -49,7 +51,7 @@ def _halted(snapshot: Snapshot, rows: pd.DataFrame) -> Found:
 
 
 def _guessed_kind(snapshot: Snapshot, rows: pd.DataFrame) -> Found:
-    listed = directory(snapshot)
+    listed = directory(as_stored(snapshot))
     kinds = listed["kind"].where(listed["kind_from"] == "name").reindex(rows["firm"]).to_numpy(object)
     for at in np.flatnonzero(pd.notna(kinds)):
         what = KINDS[kinds[at]]
@@ -61,7 +63,7 @@ def _guessed_kind(snapshot: Snapshot, rows: pd.DataFrame) -> Found:
 
 
 # A note that names a date or an amount joins here. An assumption goes to `real_world_notes`, and the rest to `status`.
-SOURCES: list[Callable[[Snapshot, pd.DataFrame], Found]] = [_unknown_risk, _halted, _guessed_kind]
+SOURCES: list[Callable[[Snapshot, pd.DataFrame], Found]] = [_unknown_risk, _halted, _guessed_kind, failed_check_notes]
 
 
 def _own_notes(snapshot: Snapshot, rows: pd.DataFrame) -> dict[int, list[Note]]:
@@ -92,7 +94,7 @@ def with_status(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFrame:
     for position, notes in _own_notes(snapshot, rows).items():
         for words, is_assumption in ((status, False), (assumed, True)):
             own = in_words(note for note in notes if (note.gravity is Gravity.ASSUMPTION) == is_assumption)
-            words[position] = "; ".join(filter(None, [words[position], own]))
+            words[position] = "; ".join(filter(None, dict.fromkeys(f"{words[position]}; {own}".split("; "))))
     return rows.assign(
         status=pd.array(np.where(status == "", "ok", status), dtype="str"),
         real_world_notes=pd.array(assumed, dtype="str"),

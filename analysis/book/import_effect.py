@@ -13,7 +13,7 @@ from brinkwatch.data.schema import TABLES
 from brinkwatch.data.snapshot import Snapshot
 
 MOST_FIRMS = 50
-_NO_BEARING = ("positions", "bonds", "cds", "covenants", "grades")
+_NO_BEARING = ("positions", "bonds", "cds", "covenants", "grades", "acceptances")
 
 
 @dataclass(frozen=True)

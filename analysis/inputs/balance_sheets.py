@@ -8,7 +8,7 @@ import pandas as pd
 from brinkwatch.analysis.inputs import sanity
 from brinkwatch.analysis.inputs.debts import completed_debts
 from brinkwatch.analysis.status import Flag, when
-from brinkwatch.data.schema import PUBLICATION_LAG, TABLES, Doubt
+from brinkwatch.data.schema import PUBLICATION_LAG, TABLES, UNEXPLAINED, Doubt
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.models import ladder
 
@@ -33,7 +33,9 @@ def publication_dates(sheets: pd.DataFrame) -> pd.Series:
 
 
 def _doubt_flags(text: str) -> int:
-    return sum({int(_DOUBTS.get(part.strip(), Flag.DOUBTED)) for part in text.split(";") if part.strip()})
+    """Unexplained liabilities are left to their check, which names them."""
+    parts = [part.strip() for part in text.split(";")]
+    return sum({int(_DOUBTS.get(part, Flag.DOUBTED)) for part in parts if part and not part.startswith(UNEXPLAINED)})
 
 
 def statements(snapshot: Snapshot, firms: Sequence[str], default_point: str) -> pd.DataFrame:

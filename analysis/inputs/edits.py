@@ -25,7 +25,7 @@ SHEET_COLUMNS = list(
 
 def stored_firms(snapshot: Snapshot) -> list[str]:
     """A position or a covenant may give its firm by name, so it makes no firm of its own."""
-    tables = [table for table in FIRM_TABLES if table not in ("positions", "covenants")]
+    tables = [table for table in FIRM_TABLES if table not in ("positions", "covenants", "acceptances")]
     return sorted({firm for table in tables for firm in snapshot.firms_in(table)})
 
 

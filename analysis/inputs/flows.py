@@ -19,6 +19,8 @@ from brinkwatch.data.schema import TABLES
 from brinkwatch.data.snapshot import Snapshot
 
 FLOWS = TABLES["income_statements"].any_of
+# With these, whose gaps are no caution on the others: a firm may pay no dividend in a quarter.
+ALL_FLOWS = (*FLOWS, "cost_of_sales", "tax", "dividends")
 # What a table of trailing flows holds besides the flows.
 FLOW_COLUMNS = {
     "firm": "the firm's id",
@@ -120,7 +122,8 @@ def trailing_of(statements: pd.DataFrame, flows: Sequence[str] = FLOWS, by_perio
     rows = []
     for firm, own in groupby(zip(*columns, strict=True), key=lambda row: row[0]):
         for end, published, currency, found in _walk(list(own), len(flows), by_period):
-            amounts, kinds = zip(*found, strict=True)
+            amounts = [amount for amount, _ in found]
+            kinds = [kind for flow, (_, kind) in zip(flows, found, strict=True) if flow in FLOWS]
             rows.append((firm, end, published, currency, _ANNUALISED in kinds, _CARRIED in kinds, *amounts))
     table = pd.DataFrame(rows, columns=[*FLOW_COLUMNS, *flows])
     for name in ("date", "published"):

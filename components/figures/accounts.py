@@ -14,7 +14,7 @@ from brinkwatch.components.figures.firm import money_scale
 from brinkwatch.components.text import accounts as text
 from brinkwatch.components.theme import axis, chart, line, message_chart, probability_axis
 
-_UNITS = {"times": "Times", "percent": "Percent", "months": "Months", "score": "Score"}
+_UNITS = {"days": "Days", "times": "Times", "percent": "Percent", "months": "Months", "score": "Score"}
 
 
 def _periods(case: AccountsCase) -> list[str]:

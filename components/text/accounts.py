@@ -18,11 +18,12 @@ from brinkwatch.errors import InputError
 
 FITTED_ON = "The probability from accounts comes from a model fitted on listed US firms of 2003–2011."
 SPREAD_LINES = {
-    "Income": ("revenue", "ebitda", "depreciation", "ebit", "interest_expense", "net_income"),
-    "Cash flow": ("operating_cash_flow", "capital_expenditure", "free_cash_flow"),
+    "Income": ("revenue", "cost_of_sales", "ebitda", "depreciation", "ebit", "interest_expense", "tax", "net_income"),
+    "Cash flow": ("operating_cash_flow", "capital_expenditure", "free_cash_flow", "dividends"),
     "Balance sheet": (
-        *("liquid", "receivables", "current_assets", "total_assets", "due_soon", "current_liabilities", "debt"),
-        *("lease_liabilities", "net_debt", "total_liabilities", "retained_earnings", "book_equity"),
+        *("liquid", "receivables", "inventory", "current_assets", "fixed_assets", "intangibles", "total_assets"),
+        *("payables", "due_soon", "current_liabilities", "debt", "lease_liabilities", "net_debt", "total_liabilities"),
+        *("retained_earnings", "book_equity", "tangible_net_worth"),
     ),
 }
 # A move of this share of the way from a ratio's weak mark to its strong one is a trend.
@@ -43,7 +44,7 @@ def number(ratio: Ratio, value: float) -> str:
         return formats.percent(value, 1 if abs(value) < 0.995 else 0)
     if ratio.unit == "times":
         return f"{formats.number(value, 0 if abs(value) >= 99.5 else 1 if abs(value) >= 1.995 else 2)}×"
-    return formats.number(value, 2 if ratio.unit == "score" else 1 if value < 9.95 else 0)
+    return formats.number(value, 2 if ratio.unit == "score" else 1 if value < 9.95 and ratio.unit != "days" else 0)
 
 
 def shown(ratio: Ratio, measured: pd.Series) -> str:
@@ -98,9 +99,14 @@ def _name(key: str) -> str:
     return label if label.startswith("EBIT") else label[0].lower() + label[1:]
 
 
+def is_in_doubt(case: AccountsCase, key: str) -> bool:
+    return RATIOS[key].rests_on(case.assessment.doubted_lines)
+
+
 def headline(case: AccountsCase) -> str:
-    """What is strongest, and what is getting worse."""
-    now = {key: case.ratios[key].iloc[-1] for key in KEY_RATIOS if key in case.ratios}
+    """What is strongest, and what is getting worse, among the ratios whose figures tie out."""
+    given = [key for key in KEY_RATIOS if key in case.ratios]
+    now = {key: case.ratios[key].iloc[-1] for key in given if not is_in_doubt(case, key)}
     # A ratio with no number is not named as a strength, and a cash burn never is.
     standings = {
         key: min(row["standing"], _STANDINGS[1])
@@ -108,6 +114,8 @@ def headline(case: AccountsCase) -> str:
         if row["standing"] < np.inf and key != "months_of_cash"
     }
     opening = f"In the year to {formats.day(case.years['date'].iloc[-1])}, "
+    if not standings and len(now) < len(given):
+        return f"{opening}the accounts of {case.label} do not tie out, so no key ratio can be relied on."
     if not standings:
         return f"{opening}the accounts of {case.label} have too few lines for any key ratio."
 
@@ -131,6 +139,8 @@ def headline(case: AccountsCase) -> str:
         sentence += f" Getting worse: {'; and '.join(told)}."
     else:
         sentence += " No key ratio is a growing worry." if moves else " There is no earlier year to show a trend."
+    if len(now) < len(given):
+        sentence += " Ratios that rest on a figure in doubt are left out."
     return sentence + (f" It defaulted on {formats.day(case.default_date)}." if case.default_date else "")
 
 
@@ -141,7 +151,8 @@ def key_numbers(case: AccountsCase, count: int = _KEY_FIGURES) -> list[tuple[str
         now, earlier = shown(ratio, case.ratios[key].iloc[-1]), "" if before is None else shown(ratio, before)
         dated = f"to {formats.day(case.years['date'].iloc[-1])}"
         if now != formats.MISSING:
-            rows.append((ratio.label, now, dated if earlier in ("", formats.MISSING) else f"{earlier} a year before"))
+            label = ratio.label + (" (in doubt)" if is_in_doubt(case, key) else "")
+            rows.append((label, now, dated if earlier in ("", formats.MISSING) else f"{earlier} a year before"))
     return rows[:count]
 
 
@@ -154,7 +165,7 @@ def key_ratios(snapshot: Snapshot, firm: str, date: pd.Timestamp | None = None) 
 
 
 def cautions(case: AccountsCase) -> list[str]:
-    found = gap_sentences(case.years["gaps"].iloc[-1])
+    found = [*map(str, case.assessment.failed_checks), *gap_sentences(case.years["gaps"].iloc[-1])]
     if directory(case.snapshot)["is_financial"][case.firm]:
         found.append("This looks like a bank or insurer, which these ratios and their probability describe badly.")
     if case.leases and pd.isna(case.years["lease_liabilities"].iloc[-1]):
@@ -166,12 +177,13 @@ def cautions(case: AccountsCase) -> list[str]:
 
 def caption(case: AccountsCase, *details: str) -> str:
     gaps = case.years["gaps"].iloc[-1]
+    doubts = [*([gap_words(gaps)] if gaps else []), *(note.words for note in case.assessment.failed_checks)]
     parts = [
         f"As of {formats.day(case.as_of)}",
         *details,
         "financial years" if case.annual else "trailing twelve months",
         "leases counted as debt" if case.leases else "",
-        f"caution: {gap_words(gaps)}" if gaps else "",
+        f"caution: {'; '.join(doubts)}" if doubts else "",
         "simulated data" if case.snapshot.is_demo else "",
     ]
     return " · ".join(filter(None, parts))
@@ -201,7 +213,7 @@ def ratios_table(case: AccountsCase) -> pd.DataFrame:
     rows = {}
     for key, measured in case.ratios.items():
         cells = [shown(RATIOS[key], row) for _, row in measured.iterrows()]
-        in_zone = zone(RATIOS[key], measured["value"].iloc[-1])
+        in_zone = "in doubt" if is_in_doubt(case, key) else zone(RATIOS[key], measured["value"].iloc[-1])
         label = RATIOS[key].label + (f" ({in_zone})" if in_zone else "")
         rows[key] = [label, *cells, trend(case, key), place(case, key)]
     columns = ["Ratio", *_headings(case), "Trend", f"Rank {peer_group(case)}"]

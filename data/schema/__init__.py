@@ -5,7 +5,7 @@ A stored table has every column of its schema. Missing text is "", a missing num
 
 from brinkwatch.data.schema.declaration import COLUMNS, TABLES, Column, Kind, Table, Unit, column_kind, declare
 from brinkwatch.data.schema.rows import DATE_TYPE, conform, merge_rows, numbered
-from brinkwatch.data.schema.tables import DEBT_DUE, PUBLICATION_LAG, VERSION_2_TABLES, Doubt
+from brinkwatch.data.schema.tables import DEBT_DUE, PUBLICATION_LAG, UNEXPLAINED, VERSION_2_TABLES, Doubt
 
 __all__ = [
     "COLUMNS",
@@ -13,6 +13,7 @@ __all__ = [
     "DEBT_DUE",
     "PUBLICATION_LAG",
     "TABLES",
+    "UNEXPLAINED",
     "VERSION_2_TABLES",
     "Column",
     "Doubt",

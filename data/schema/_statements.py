@@ -9,6 +9,7 @@ from brinkwatch.data.schema._columns import (
     PUBLISHED,
     SHARES,
     amount,
+    local,
     local_amount,
 )
 from brinkwatch.data.schema.declaration import Column, declare
@@ -325,5 +326,23 @@ declare(
             "dividends paid, cash dividends paid, total dividends paid, payment of dividends, payments of dividends, "
             "common dividends paid, dividends, dv, dvt",
         ),
+    ],
+)
+
+declare(
+    "acceptances",
+    label="Accepted checks",
+    row_name="accepted check",
+    feeds_scores=False,
+    key=("firm", "date", "check", "figure"),
+    required=[
+        FIRM,
+        PERIOD_END,
+        local("check", "text", "", "Check", "The check that the statement fails, as `brinkwatch check` names it.", ""),
+        local("reason", "text", "", "Reason", "Why the figures are right all the same.", ""),
+    ],
+    optional=[
+        local("figure", "number", "", "Figure", "The amount that was accepted. If empty, any is.", ""),
+        local("accepted_by", "text", "", "Accepted by", "Who says so.", ""),
     ],
 )

@@ -16,10 +16,12 @@ from brinkwatch.data.schema import _lending  # noqa: F401
 # isort: on
 from brinkwatch.data.schema.declaration import TABLES
 
-__all__ = ["DEBT_DUE", "PUBLICATION_LAG", "VERSION_2_TABLES", "Doubt"]
+__all__ = ["DEBT_DUE", "PUBLICATION_LAG", "UNEXPLAINED", "VERSION_2_TABLES", "Doubt"]
 
 # A statement with no publication date counts from this long after its period.
 PUBLICATION_LAG = pd.Timedelta(days=90)
+# Begins the doubt that names the lines of a file whose meaning is unknown, and their amount.
+UNEXPLAINED = "no known line explains liabilities of"
 
 
 class Doubt(Enum):

@@ -77,8 +77,9 @@ def find_kinds(block: Block, records: Records, corrections: Corrections) -> list
         return marked
     if not has & {"firm", "name", "date"} and _has_local_columns(records, "grades", corrections):
         return ["grades"]
-    if has <= {*_DESCRIBING, "date", "facility"} and _has_local_columns(records, "covenants", corrections):
-        return ["covenants"]
+    for kind in ("covenants", "acceptances"):
+        if has <= {*_DESCRIBING, "date", "facility"} and _has_local_columns(records, kind, corrections):
+            return [kind]
     kinds = _main_kinds(block, records, corrections)
     if "default_date" in has and "date" not in has and not (corrections.as_of or _title_date(block)):
         # The rating and the debt in a list of defaults have no day of their own.

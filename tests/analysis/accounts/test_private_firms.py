@@ -49,7 +49,7 @@ def test_a_workspace_with_no_prices_gives_one_number_everywhere():
     snapshot = workspace_of(borrower(), borrower("W", **FAILING), rated("R"))
     rows, listed = score_table(snapshot).set_index("firm"), watchlist(snapshot).set_index("firm")
     assert list(rows["basis"]) == ["accounts", "rating", "accounts"] and list(listed.index) == ["W", "R", "P"]
-    assert list(rows["status"]) == ["from accounts", "from its rating", "from accounts"]
+    assert list(rows["status"]) == ["from accounts", "from its rating", "from accounts; profits do not fit one another"]
     assert (rows["date"] == "2024-03-30").all() and listed["is_live"].all()
     assert rows.loc["R", "real_world_pd_5y"] == pytest.approx(master_scale.probability(NOTCHES.index("BB"), 5))
     weak, outlook = rows.loc["W"], AccountsCase(snapshot, "W").outlook

@@ -216,4 +216,13 @@ def test_the_command_writes_a_row_a_firm(run, demo):
 
 def test_a_weak_ratio_that_gets_weaker_is_never_called_steady(demo):
     trends = text.ratios_table(AccountsCase(demo, "PELL"))["Trend"]
-    assert set(trends) == {"▼ worse"}
+    assert set(trends[~trends.index.str.endswith("_days")]) == {"▼ worse"}
+
+
+def test_tangible_net_worth_and_working_capital_days_are_those_worked_by_hand():
+    tables = borrower()
+    tables["balance_sheets"] = tables["balance_sheets"].assign(intangibles=120e6, inventory=90e6, payables=60e6)
+    tables["income_statements"] = tables["income_statements"].assign(cost_of_sales=730e6)
+    wanted = {"tangible_net_worth": 180e6, "debt_to_tangible_net_worth": 2.5, "inventory_days": 45, "payable_days": 30}
+    wanted |= {"receivable_days": 365 / 12, "cash_cycle_days": 365 / 12 + 15}
+    assert row_of(tables)[list(wanted)].to_dict() == pytest.approx(wanted)

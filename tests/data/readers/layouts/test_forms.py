@@ -51,6 +51,11 @@ SAMPLES = {
     "cds": [("firm", "date", "tenor", "spread"), ("001690", JAN, 0.5, 0.0125), ("NA", FEB, 5.0, 0.0435)],
     "positions": [("firm", "exposure", "lgd", "maturity"), ("001690", 1500000.5, 0.45, JAN), ("NA", 4e6, 1.0, FEB)],
     "covenants": [("firm", "ratio", "level", "date"), ("001690", "leverage", 3.25, JAN), ("NA", "cover", 2.5, FEB)],
+    "acceptances": [
+        ("firm", "date", "check", "reason"),
+        ("001690", JAN, "scale", "Sold"),
+        ("NA", FEB, "parts", "Fine"),
+    ],
     "grades": [("grade", "pd"), ("A", 0.0015), ("B", 0.0435)],
 }
 FRACTIONS = {
