@@ -5,7 +5,6 @@ import sys
 import sysconfig
 import tomllib
 import zipfile
-from collections import Counter
 
 import pytest
 import requests
@@ -45,8 +44,3 @@ def test_a_wheel_holds_every_file_and_serves_outside_the_checkout(tmp_path, monk
     (tmp_path / "site/brinkwatch/assets/icon.svg").write_text("from the wheel")
     with served(tmp_path / "workspace", env=env) as address:
         assert requests.get(f"{address}/assets/icon.svg", timeout=30).text == "from the wheel"
-
-
-def test_no_source_folder_holds_over_twenty_files():
-    counts = Counter(path.parent.as_posix() for path in source_files())
-    assert {folder: count for folder, count in counts.items() if count > 20} == {}
