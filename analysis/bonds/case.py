@@ -17,7 +17,7 @@ from brinkwatch.models.bonds.curve import Curve
 from brinkwatch.models.bonds.default import DefaultCurve, default_curve
 from brinkwatch.models.bonds.fit import FEWEST_BONDS
 
-_FEW_BONDS, _SHORT_LIST = 5, 40
+_FEW_BONDS, _SHORT_LIST, _NEAREST_DAYS = 5, 40, 8
 
 
 @dataclass(frozen=True)
@@ -62,11 +62,20 @@ def usual_issuer(snapshot: Snapshot, date: pd.Timestamp | None = None) -> str:
         )
     days = days[days["date"] <= date] if date is not None and days["date"].min() <= date else days
     fitted = days[days["bonds"] >= FEWEST_BONDS]
-    last = (fitted if len(fitted) else days).iloc[-1]
-    market = market_on(snapshot, last["date"], last["currency"])
-    found = [market.issuers[firm] for firm in _highest_yielding(market)]
-    ranked = [(len(one.fitted) > _FEW_BONDS, float(one.fit.curve.zero(5.0)), one.firm) for one in found if one.fit]
-    return max(ranked)[2] if ranked else last["firm"]
+    # A day's bonds may all be set aside, or its one issuer have nothing to be measured against, so others are tried.
+    quoted = fitted.groupby(["date", "currency"])["firm"].size().iloc[::-1].reset_index()
+    tried = pd.concat([quoted.head(_NEAREST_DAYS), quoted[quoted["firm"] > 1].head(1)])
+    unmeasured = []
+    for day, currency, count in tried.to_numpy():
+        market = market_on(snapshot, day, currency)
+        listed = [market.issuers[firm] for firm in _highest_yielding(market)]
+        ranked = [(len(one.fitted) > _FEW_BONDS, float(one.fit.curve.zero(5.0)), one.firm) for one in listed if one.fit]
+        with_curve = (firm for *_, firm in sorted(ranked, reverse=True) if BondCase(snapshot, firm, date).has_curve)
+        if (firm := next(with_curve, None)) is not None:
+            if count > 1 or market.stored_rates.reaches_five_years:
+                return firm
+            unmeasured.append(firm)
+    return unmeasured[0] if unmeasured else (fitted if len(fitted) else days).iloc[-1]["firm"]
 
 
 def bonds_of(snapshot: Snapshot, firm: str) -> list[str]:
@@ -122,18 +131,34 @@ class BondCase:
         return default_curve(self.bent, risk_free, quoted_until=fit.longest, recovery=self.settings.recovery)
 
     def beside(self, firms: Sequence[str]) -> tuple[list["BondCase"], list[str]]:
-        """This issuer and those firms, unbent, in this market; and the firms that have no curve in it.
+        """This issuer and those firms, unbent; and the firms that have no curve in this currency.
 
-        With no firms, those of the highest, the middle and the lowest yield.
+        Each firm is taken on its own last quotes up to the date, against the risk-free curve of that day. With no
+        firms, those of the highest, the middle and the lowest yield.
         """
-        market = market_on(self.snapshot, *self.quote, self.settings)
-        if not firms and (ranked := [firm for firm in _by_yield(market).index if firm != self.firm]):
+        currency = self.quote[1]
+        if not firms and (ranked := [firm for firm in self._by_last_yield() if firm != self.firm]):
             firms = [ranked[0], ranked[len(ranked) // 2], ranked[-1]]
-        others = [firm for firm in dict.fromkeys(firms) if firm != self.firm]
-        fitted = [firm for firm in others if firm in market.issuers and market.issuers[firm].fit]
-        date, currency = self.quote
-        cases = [BondCase(self.snapshot, firm, date, currency, self.settings) for firm in (self.firm, *fitted)]
-        return cases, [firm for firm in others if firm not in fitted]
+        named = dict.fromkeys([self.firm, *firms])
+        cases = [BondCase(self.snapshot, firm, self.date, currency, self.settings) for firm in named]
+        absent = [case.firm for case in cases[1:] if not case.has_curve]
+        return [case for case in cases if case.firm not in absent], absent
+
+    @property
+    def has_curve(self) -> bool:
+        if latest_quote(self.snapshot, self.firm, self.date, self.currency) is None:
+            return False
+        return market_on(self.snapshot, *self.quote, self.settings).issuers[self.firm].fit is not None
+
+    def _by_last_yield(self) -> list[str]:
+        """The issuers in this currency that were last quoted around this one's day, the highest yield first."""
+        days, (date, currency) = quote_days(self.snapshot), self.quote
+        days = days[(days["currency"] == currency) & (days["bonds"] >= FEWEST_BONDS)]
+        last = days[days["date"] <= (self.date or pd.Timestamp.max)].groupby("firm")["date"].max()
+        near = sorted({date, *last[(last - date).abs() <= STALE_AFTER]}, key=lambda day: abs(day - date))
+        markets = (market_on(self.snapshot, day, currency, self.settings) for day in near[:_NEAREST_DAYS])
+        yields = pd.concat([_by_yield(market)["median"] for market in markets])
+        return list(yields[~yields.index.duplicated()].sort_values(ascending=False, kind="stable").index)
 
     def probability_band(self, times: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
         """The cumulative default probability at each end of the zero rate's 95% band; the risk-free curve is held."""

@@ -19,6 +19,7 @@ from brinkwatch.models.bonds.default import RECOVERY, lower_envelope
 from brinkwatch.models.bonds.fit import FEWEST_BONDS, CurveFit, fit_prices
 
 AUTO, ENVELOPE, RATES = "auto", "envelope", "rates"
+POOR_FIT_BP = 25.0
 RATES_LAST = pd.Timedelta(days=10)
 # A faster decay would let rounding in the shortest rate swing the instantaneous one, and with it every short spread.
 _RATES_KAPPA = 2.0
@@ -117,11 +118,21 @@ class Market:
 
     @cached_property
     def envelope(self) -> RiskFree:
-        fits = [issuer.fit for issuer in self.issuers.values() if issuer.fit and issuer.fit.converged]
-        if not fits:
-            return RiskFree(None, "no issuer has a curve")
+        if not (fits := self.sound_fits):
+            reason = "the lower envelope needs an issuer with a close fit to five maturities or more"
+            return RiskFree(None, reason if self.curve_count else "no issuer has a curve")
         description = f"the lower envelope of {len(fits):,} {'issuer' if len(fits) == 1 else 'issuers'}"
-        return RiskFree(lower_envelope(fits), description, is_envelope=True)
+        if len(fits) < self.curve_count:
+            description += " with a well-fitted curve"
+        return RiskFree(lower_envelope(fits, of_zero_rates=True), description, is_envelope=True)
+
+    @cached_property
+    def sound_fits(self) -> list[CurveFit]:
+        """Those that may set the envelope. With no bond to spare, a curve follows any error in a quote."""
+        fits = (issuer.fit for issuer in self.issuers.values())
+        return [
+            fit for fit in fits if fit and fit.converged and fit.covariance is not None and fit.rmse_bp <= POOR_FIT_BP
+        ]
 
     @cached_property
     def curve_count(self) -> int:

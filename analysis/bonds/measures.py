@@ -11,6 +11,7 @@ import pandas as pd
 from brinkwatch.analysis.bonds.large_markets import share_fits
 from brinkwatch.analysis.bonds.market import (
     DEFAULTS,
+    POOR_FIT_BP,
     BondSettings,
     Issuer,
     Market,
@@ -25,7 +26,6 @@ from brinkwatch.models.bonds.default import DefaultCurve, default_curve
 from brinkwatch.models.bonds.fit import FEWEST_BONDS, FEWEST_FOR_SVENSSON, SHORT_END_YEARS, CurveFit
 from brinkwatch.models.bonds.search import Quotes
 
-POOR_FIT_BP = 25.0
 STALE_AFTER = pd.Timedelta(days=100)
 _FEW_FOR_ENVELOPE = 5
 _VAGUE_SHORT_RATE = 0.01
@@ -80,7 +80,7 @@ def measure(market: Market, firm: str, settings: BondSettings = DEFAULTS, horizo
     if is_benchmark:
         sentence = "This issuer is the risk-free curve, so its default risk cannot be measured."
         doubts.insert(0, Doubt("is the risk-free curve, so its probabilities are 0 by construction", sentence))
-    elif risk_free.is_envelope and market.curve_count < _FEW_FOR_ENVELOPE:
+    elif risk_free.is_envelope and len(market.sound_fits) < _FEW_FOR_ENVELOPE:
         sentence = "The risk-free curve rests on few issuers: the probabilities are relative to the safest of them."
         doubts.append(Doubt("relative to the safest of few issuers", sentence))
     if risk_free.longest < horizon - 0.1:

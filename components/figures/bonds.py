@@ -206,7 +206,7 @@ def density_chart(case: BondCase) -> go.Figure:
 def compared_charts(cases: list[BondCase]) -> list[go.Figure]:
     """Forward rates, default densities and cumulative default, as in Byström and Kwon's figures 3.1, 6.1 and 6.2.
 
-    The cases share a market. Each line stops at its issuer's longest bond.
+    The cases share a currency. Each line stops at its issuer's longest bond.
     """
     forwards, densities, defaults = [], [], []
     for index, case in enumerate(cases):
@@ -215,7 +215,8 @@ def compared_charts(cases: list[BondCase]) -> list[go.Figure]:
             continue
         times = np.linspace(0, fit.longest, 121)
         style = {"color": PALETTE[index % len(PALETTE)], "dash": _DASHES[index % len(_DASHES)]}
-        drawn = partial(line, times, name=case.label, line=style, width=1.8 if index else 2.8)
+        name = case.label if case.quote == cases[0].quote else f"{case.label}, {formats.day(case.quote[0])}"
+        drawn = partial(line, times, name=name, line=style, width=1.8 if index else 2.8)
         forwards.append(drawn(fit.curve.forward(times)))
         if default is not None and not case.measures.is_benchmark:
             densities.append(drawn(np.interp(times, default.times, default.density)))

@@ -5,6 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from brinkwatch.analysis.bonds.history import History
+from brinkwatch.analysis.bonds.measures import STALE_AFTER
 from brinkwatch.components import formats
 from brinkwatch.components.figures.bonds import BOND_COLOUR
 from brinkwatch.components.theme import (
@@ -20,24 +21,41 @@ from brinkwatch.components.theme import (
 from brinkwatch.data.rating_scale import NOTCHES
 
 _MOST_SURFACE_DAYS = 250
+_A_MONTH, _A_DAY = pd.Timedelta(days=35), pd.Timedelta(days=1)
+
+
+def _broken_at_gaps(history: History) -> History:
+    """With a blank day at each end of a gap in the quotes. Regular monthly or quarterly quotes have no gaps."""
+    dates = history.table["date"].reset_index(drop=True)
+    steps = dates.diff()
+    is_gap = steps > (min(max(1.5 * steps.median(), _A_MONTH), STALE_AFTER) if len(dates) > 1 else STALE_AFTER)
+    if not is_gap.any():
+        return history
+    blanks = pd.DataFrame({"date": pd.concat([dates.shift()[is_gap] + _A_DAY, dates[is_gap] - _A_DAY]), "status": ""})
+    table = pd.concat([history.table, blanks], ignore_index=True).sort_values("date")
+    density = np.vstack([history.density, np.full((len(blanks), len(history.times)), np.nan)])
+    return History(table.reset_index(drop=True), history.times, density[table.index])
 
 
 def history_chart(history: History, firm: str, settings: str) -> go.Figure:
     """Default probabilities or, for an issuer that has none, its five-year zero rate."""
+    history = _broken_at_gaps(history)
     table = history.table
     if table["zero_5y"].count() < 2:
         return message_chart("A history needs a curve on at least two days.", f"{firm}: through time")
     dates, notes = chart_dates(table["date"]), [formats.chart_text(status) for status in table["status"]]
+    # A lone day between gaps draws no line, and far-apart quotes should not pass for a continuous record.
+    is_sparse = table["zero_5y"].isna().any() or table["pd_5y"].isna().any() or table["date"].diff().median() > _A_MONTH
+    marks = {"mode": "lines+markers", "marker": {"size": 4, "color": BOND_COLOUR}} if is_sparse else {}
     if table["pd_5y"].count() < 2:
-        trace = line(dates, table["zero_5y"], "Five-year zero rate", "bonds", line={"dash": "solid"})
+        trace = line(dates, table["zero_5y"], "Five-year zero rate", "bonds", line={"dash": "solid"}) | marks
         yaxis = axis("Continuously compounded rate", tickformat=".2~%", hoverformat=".3%")
         return chart([trace], f"{firm}: five-year zero rate", settings, xaxis=date_axis(), yaxis=yaxis)
     traces = [
         line(dates, table["pd_5y"], "Within 5 years", "bonds", line={"dash": "solid"}, text=notes),
         line(dates, table["pd_1y"], "Within 1 year", "bonds", line={"dash": "dash"}),
     ]
-    if table["pd_5y"].isna().any():  # A lone day between gaps draws no line.
-        traces = [{**trace, "mode": "lines+markers", "marker": {"size": 4}} for trace in traces]
+    traces = [trace | marks for trace in traces]
     yaxis = probability_axis("Risk-neutral default probability", table["pd_5y"], table["pd_1y"])
     title = f"{firm}: bond-implied default probability"
     return chart(traces, title, settings, xaxis=date_axis(), yaxis=yaxis, hovermode="x")
@@ -49,12 +67,13 @@ def density_surface(history: History, firm: str, settings: str, flat: bool) -> g
     if len(days) < 2:
         return message_chart("This needs a spread over a risk-free curve on at least two days.", title)
     days = days[:: -int(np.ceil(len(days) / _MOST_SURFACE_DAYS))][::-1]
+    history = _broken_at_gaps(History(history.table.iloc[days], history.times, history.density[days]))
     trace = {
         "type": "heatmap" if flat else "surface",
         "name": "Default density",
-        "x": history.table["date"].iloc[days].dt.strftime("%Y-%m-%d").tolist(),
+        "x": history.table["date"].dt.strftime("%Y-%m-%d").tolist(),
         "y": history.times,
-        "z": history.density[days].T,
+        "z": history.density.T,
         "colorscale": SEQUENTIAL if flat else [[0, "#a9d0ea"], [0.5, "#2f8ac2"], [1, "#06375a"]],
         "showscale": flat,
         "colorbar": {"title": {"text": "A year"}, "tickformat": ".1~%", "thickness": 12},

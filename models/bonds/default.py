@@ -5,7 +5,7 @@ With v and p the two discount factors and δ the recovery, survival is (v/p − 
 the density of that curve; the result says when either repair was needed.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -69,39 +69,45 @@ def default_curve(
     )
 
 
-def lower_envelope(fits: Sequence[CurveFit]) -> Curve:
+def lower_envelope(fits: Sequence[CurveFit], of_zero_rates: bool = False) -> Curve:
     """The paper's risk-free curve: Nelson–Siegel through the lowest forward rates, then lowered under them all.
 
     The minima are taken by month, not by year. An issuer counts only between its first and last maturities, so that
     no extrapolation sets the floor; before the first maturity of all, the issuer of that bond counts.
+
+    Each issuer's dip in forward rates lowers every later discount rate, so the curve sinks as issuers are added.
+    `of_zero_rates` takes the lowest zero rates instead, which the quotes fix far better.
     """
     longest, first = max(fit.longest for fit in fits), min(fit.shortest for fit in fits)
     times = np.unique(np.concatenate([np.arange(0, longest, 1 / 12), [fit.longest for fit in fits]]))
+    rates = Curve.zero if of_zero_rates else Curve.forward
+    times = times[times >= first] if of_zero_rates else times
     lowest = np.full(len(times), np.inf)
     for fit in fits:
         quoted = (times <= fit.longest) & ((times >= fit.shortest) | (fit.shortest == first))
-        lowest[quoted] = np.minimum(lowest[quoted], fit.curve.forward(times[quoted]))
+        lowest[quoted] = np.minimum(lowest[quoted], rates(fit.curve, times[quoted]))
     for fit in fits:
-        if fit.longest == longest and np.all(fit.curve.forward(times) <= lowest + 1e-12):
+        if fit.longest == longest and np.all(rates(fit.curve, times) <= lowest + 1e-12):
             return fit.curve
     times, lowest = times[np.isfinite(lowest)], lowest[np.isfinite(lowest)]
-    curve = _through_forwards(times, lowest)
-    return replace(curve, a0=curve.a0 - max(0.0, float((curve.forward(times) - lowest).max())))
+    curve = _from_below(rates, times, lowest)
+    return replace(curve, a0=curve.a0 - max(0.0, float((rates(curve, times) - lowest).max())))
 
 
-def _through_forwards(times: np.ndarray, forwards: np.ndarray) -> Curve:
+def _from_below(rates: Callable[[Curve, np.ndarray], np.ndarray], times: np.ndarray, targets: np.ndarray) -> Curve:
     """Least squares in which lying above a point costs far more than lying below it.
 
     An even-handed fit must afterwards be lowered by its largest error, which inflates every issuer's spread.
     """
     kappas = np.geomspace(0.02, 2, 40)
-    decay = np.exp(-kappas[:, None] * times)
-    design = np.stack([np.ones_like(decay), decay, times * decay], axis=2)
-    weights = np.ones_like(decay)
+    design = np.array(
+        [np.column_stack([rates(Curve(a0, a1, a2, kappa), times) for a0, a1, a2 in np.eye(3)]) for kappa in kappas]
+    )
+    weights = np.ones(design.shape[:2])
     for _ in range(8):
         weighted = (design * weights[..., None] ** 2).transpose(0, 2, 1)
-        thetas = (np.linalg.pinv(weighted @ design, hermitian=True) @ (weighted @ forwards)[..., None])[..., 0]
-        errors = (design @ thetas[..., None])[..., 0] - forwards
+        thetas = (np.linalg.pinv(weighted @ design, hermitian=True) @ (weighted @ targets)[..., None])[..., 0]
+        errors = (design @ thetas[..., None])[..., 0] - targets
         weights = np.where(errors > 0, 20.0, 1.0)
     best = ((errors * weights) ** 2).sum(axis=1).argmin()
     a0, a1, a2 = map(float, thetas[best])

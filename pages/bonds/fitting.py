@@ -10,7 +10,7 @@ from dash import Input, Output, State, dcc, html
 
 from brinkwatch.analysis.bonds.case import BondCase
 from brinkwatch.analysis.bonds.large_markets import all_at_hand, fit_all
-from brinkwatch.analysis.bonds.market import market_on
+from brinkwatch.analysis.bonds.market import latest_quote, market_on
 from brinkwatch.components import cards
 from brinkwatch.components.controls import Control
 from brinkwatch.pages.bonds.controls import TABS, case_of, page, ranked_case
@@ -28,6 +28,8 @@ def fitting_panel() -> Any:
 
 
 def _must_wait(case: BondCase, ranks: bool) -> bool:
+    if latest_quote(case.snapshot, case.firm, case.date, case.currency) is None:
+        return False
     market = market_on(case.snapshot, *case.quote, case.settings)
     needs_all = ranks or market.uses_envelope(case.settings.risk_free)
     return needs_all and not all_at_hand(case.snapshot, *case.quote, case.settings.svensson)

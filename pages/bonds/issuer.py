@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 from dash import Input, Output, State, callback, ctx, html, no_update
 
-from brinkwatch.analysis.bonds.case import BondCase, bonds_of
+from brinkwatch.analysis.bonds.case import BondCase, bonds_of, usual_issuer
 from brinkwatch.analysis.bonds.measures import bond_table, rmse_of
 from brinkwatch.components import cards, formats
 from brinkwatch.components.controls import as_options
 from brinkwatch.components.figures import bonds as figures
+from brinkwatch.components.text import bonds as text
+from brinkwatch.errors import InputError
 from brinkwatch.models.bonds.default import DefaultCurve
 from brinkwatch.models.bonds.fit import SHORT_END_YEARS
 from brinkwatch.pages.bonds.controls import BENDS, COMPARED, FIT, LEFT_OUT, case_of, page
@@ -36,13 +38,25 @@ def _headline(default: DefaultCurve) -> list[str]:
     ]
 
 
+def _no_curve(case: BondCase) -> Any:
+    """A firm that followed from another page is never swapped unasked, so another is offered."""
+    try:
+        reason = case.warnings[-1]
+    except InputError as error:
+        reason = str(error)
+    other = BondCase(case.snapshot, usual_issuer(case.snapshot, case.date), case.date)
+    offer = cards.setter(f"Show {other.label} instead", {FIRM.id: {FIRM.prop: other.firm}})
+    return [cards.missing(reason), html.P(offer) if other.has_curve and other.firm != case.firm else None]
+
+
 @once_fitted(Output("bond-head", "children"), on=_SHOWN)
 def summarise(view: View) -> Any:
     case = case_of(view)
+    if not case.has_curve:
+        return _no_curve(case)
     fit, default, day = case.measures.issuer.fit, case.measures.default, formats.day(case.quote[0])
     name = case.label
-    if fit is None:
-        return cards.missing(case.warnings[-1])
+    assert fit is not None
     error = (
         f"what-if: {rmse_of(case.measures.issuer, case.bent):.1f} bp" if case.bent else f"{len(fit.errors_bp)} bonds"
     )
@@ -161,10 +175,12 @@ def draw_default(view: View) -> Any:
 )
 def compare_issuers(view: View) -> Any:
     cases, absent = case_of(view).beside(view[COMPARED])
-    notes = [f"{firm} has no curve in this currency on {formats.day(cases[0].quote[0])}." for firm in absent]
+    notes = [f"{firm} has no curve in this currency up to this date." for firm in absent]
     doubts = [html.Li(f"{case.label}: {case.measures.status}.") for case in cases[1:] if case.measures.doubts]
     listed = cards.fold("Doubts about these curves", html.Ul(doubts)) if doubts else None
-    return [cards.warnings(notes), listed], *figures.compared_charts(cases)
+    table = text.comparison_table(cases)
+    detail = html.Div([cards.table(table, numeric=list(table.columns[2:])), listed], className="panel")
+    return [cards.answer(text.comparison(cases)), cards.warnings(notes), detail], *figures.compared_charts(cases)
 
 
 @page.updates(
