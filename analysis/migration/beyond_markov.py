@@ -16,10 +16,12 @@ from brinkwatch.models.migration.chain import Floats, Progress, cumulative_defau
 from brinkwatch.models.migration.density import DensityDependence
 from brinkwatch.models.migration.estimate import cohort_default_curve
 from brinkwatch.models.migration.momentum import estimate_momentum
+from brinkwatch.models.migration.mover_stayer import MoverStayer, estimate_mover_stayer
 from brinkwatch.models.tails import joint
 
 PLAIN, MOMENTUM, MEAN_REVERSION = "Plain chain", "Momentum", "Mean reversion"
 INTERNAL_CORRELATION, ACTUAL = "Internal correlation", "Actual"
+MOVER_STAYER = "Mover–stayer"
 EXPONENTIAL, COMPENSATORY = "Density, exponential", "Density, compensatory"
 # Parnes's survival coefficients for a quarter, each with the worst notch that it covers.
 _SURVIVAL = (("AA-", 0.0), ("BB", 1e-4), ("B-", 1e-3), ("C", 1e-2))
@@ -33,6 +35,7 @@ class Forecasts:
     """For each density model, the Jacobian's spectral radius at the horizon."""
     downgrade_ratio: float | None
     notes: tuple[str, ...]
+    mover_stayer: MoverStayer | None = None
 
 
 @dataclass(frozen=True)
@@ -79,17 +82,23 @@ def forecasts(
     periods = max(round(years / matrix.period_years), 1)
     curves = {PLAIN: cumulative_default(matrix.probabilities, periods) @ weights}
     notes, ratio = ["The density coefficients are assumed, not estimated."], None
+    stayers = None
     if history is None or not history.boundaries(matrix.period)[1:].size or not history.counts(matrix.period).any():
-        notes.append("Momentum and internal correlation need a history of ratings, so they are not shown.")
+        notes.append(
+            "Momentum, mover–stayer and internal correlation need a history of ratings, so they are not shown."
+        )
     else:
         boundaries, counts = history.boundaries(matrix.period), history.counts(matrix.period)
         momentum = estimate_momentum(history.events, boundaries, memory=round(1 / matrix.period_years))
         curves[MOMENTUM] = momentum.cumulative_default(momentum.book_with(weights), periods)
         ratio = momentum.downgrade_ratio()
+        if len(counts) > 1:
+            stayers = estimate_mover_stayer(history.events, boundaries)
+            curves[MOVER_STAYER] = stayers.cumulative_default(weights, periods)
+        else:
+            notes.append("Mover–stayer needs two periods. A shorter period gives more.")
         if migration.estimator == "duration":
-            notes.append(
-                "Momentum and internal correlation use cohort counts, so part of their gap is the estimator's."
-            )
+            notes.append("The models fitted to the history use cohort counts, so part of their gap is the estimator's.")
         if len(counts) > drifting.MINIMUM_PAIRS:
             autoregression = drifting.estimate_internal_correlation(counts)
             curves[INTERNAL_CORRELATION] = autoregression.cumulative_default(weights, periods)
@@ -105,7 +114,7 @@ def forecasts(
         books = model.path(weights, periods)
         curves[name], stability[name] = books[:, -1], model.stability(books[-1, :-1])
     table = pd.DataFrame(curves, pd.Index(np.arange(periods + 1) * matrix.period_years, name="Years"))
-    return Forecasts(table, stability, ratio, tuple(notes))
+    return Forecasts(table, stability, ratio, tuple(notes), stayers)
 
 
 def back_test(

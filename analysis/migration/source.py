@@ -6,10 +6,12 @@ from functools import lru_cache
 
 from brinkwatch.analysis.migration.history import History, build_history, workspace_records
 from brinkwatch.data.matrices import SP, WORKSPACE_RATINGS, TransitionMatrix, named_matrix
+from brinkwatch.data.matrix_period import period_named
 from brinkwatch.data.readers.cells.dates import parse_date
 from brinkwatch.data.readers.corrections import Corrections, Question
 from brinkwatch.data.readers.formats.files import read_grids
 from brinkwatch.data.readers.formats.grid import Grid
+from brinkwatch.data.readers.layouts.matrix_layout import find_layout
 from brinkwatch.data.readers.tables.matrix import read_matrix
 from brinkwatch.data.readers.tables.rating_history import RatingRecords, is_rating_history, read_rating_history
 from brinkwatch.data.snapshot import Snapshot
@@ -63,6 +65,14 @@ class Migration:
         return self.history
 
 
+def _matrix(grid: Grid, corrections: Corrections, period: str) -> TransitionMatrix:
+    matrix = read_matrix(grid, corrections, period or "year")
+    if period:
+        return replace(matrix, notes=(*matrix.notes, f"The period is set to one {period}."))
+    period, note = period_named(f"{grid.label} | {find_layout(grid, corrections.decimal).caption}")
+    return replace(matrix, period=period, notes=(*matrix.notes, note))
+
+
 def read_contents(content: bytes, name: str, corrections: Corrections | None = None, period: str = "") -> Contents:
     """A file's matrix or rating history. In a workbook, the one sheet that holds either."""
     corrections = corrections or Corrections()
@@ -79,7 +89,7 @@ def read_contents(content: bytes, name: str, corrections: Corrections | None = N
             if is_rating_history(grid, corrections):
                 found.append((grid, read_rating_history(grid, corrections)))
             else:
-                found.append((grid, read_matrix(grid, corrections, period or None)))
+                found.append((grid, _matrix(grid, corrections, period)))
         except InputError as error:
             errors.append((grid.height, error))
     if not found:

@@ -1,5 +1,6 @@
 """The four specifications fitted to a named matrix, with the warnings that go with them."""
 
+import hashlib
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 from brinkwatch.analysis.migration.history import day_text
 from brinkwatch.analysis.migration.source import Migration
 from brinkwatch.analysis.migration.survival import by_state, finite
+from brinkwatch.data.cache import remembered
 from brinkwatch.data.grade_scale import letter_groups
 from brinkwatch.data.matrices import TransitionMatrix, builtin_table
 from brinkwatch.errors import InputError
@@ -37,11 +39,15 @@ _NAMES = {
 def fit_matrix(
     matrix: TransitionMatrix, method: str = LEAST_SQUARES, progress: Progress = no_progress
 ) -> dict[str, Fit]:
+    """All four specifications. They are kept on disk, so that choosing among them fits nothing again."""
     if method not in (LEAST_SQUARES, LIKELIHOOD):
         raise InputError(f"The method cannot be {method!r}. Use {LEAST_SQUARES} or {LIKELIHOOD}.")
     if method == LIKELIHOOD and matrix.counts is None:
         raise InputError(f"A likelihood needs counts, and {matrix.name} has only probabilities. Use least squares.")
-    return calibrate(matrix.probabilities, matrix.counts if method == LIKELIHOOD else None, matrix.observed, progress)
+    counts = matrix.counts if method == LIKELIHOOD else None
+    inputs = [None if cells is None else cells.tolist() for cells in (matrix.probabilities, counts, matrix.observed)]
+    key = "tails fits", hashlib.sha256(repr(inputs).encode()).hexdigest()
+    return remembered(key, lambda: calibrate(matrix.probabilities, counts, matrix.observed, progress))
 
 
 def paper_parameters(specification: str) -> Parameters:

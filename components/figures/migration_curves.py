@@ -14,6 +14,7 @@ from brinkwatch.models.migration.cycle import QuasiDefault
 _MODEL_STYLES = {
     models.PLAIN: theme.MODEL_LINES["rating"],
     models.MOMENTUM: {"color": theme.VERMILION, "dash": "dash"},
+    models.MOVER_STAYER: {"color": theme.BLUE, "dash": "dash"},
     models.MEAN_REVERSION: {"color": theme.SKY, "dash": "dot"},
     models.INTERNAL_CORRELATION: {"color": theme.GREEN, "dash": "dashdot"},
     models.EXPONENTIAL: {"color": theme.PURPLE, "dash": "longdash"},

@@ -41,6 +41,13 @@ class Events:
         known = self.day <= day
         return replace(self, life=self.life[known], day=self.day[known], state=self.state[known], end=day)
 
+    def on_boundaries(self, boundaries: Integers) -> tuple[Integers, Integers, Integers]:
+        """Each life's state on each boundary day from its first event on: the life, the day's number, and the state."""
+        first = np.searchsorted(boundaries, self.day)
+        seen = np.where(self.followed, np.roll(first, -1), len(boundaries)) - first
+        number = np.arange(seen.sum()) + np.repeat(first + seen - seen.cumsum(), seen)
+        return np.repeat(self.life, seen), number, np.repeat(self.state, seen)
+
     def state_on(self, life: Integers, day: Integers) -> Integers:
         """The state of each life on a day, which must not be before its first event."""
         first = self.day.min(initial=self.end)

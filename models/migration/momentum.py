@@ -55,11 +55,8 @@ class Momentum:
 def estimate_momentum(events: Events, boundaries: Integers, memory: int = 1) -> Momentum:
     """Group firms by their latest move in the last `memory` periods. A newly rated firm counts as stable."""
     grades, periods = events.grades, len(boundaries) - 1
-    first = np.searchsorted(boundaries, events.day)
-    seen = np.where(events.followed, np.roll(first, -1), periods + 1) - first
-    position: Integers = np.arange(seen.sum())
-    period = position + np.repeat(first + seen - seen.cumsum(), seen)
-    life, state, rated = (np.repeat(values, seen) for values in (events.life, events.state, events.rated))
+    life, period, state = events.on_boundaries(boundaries)
+    position, rated = np.arange(len(life)), (state >= 0) & (state < grades)
 
     continues = np.append(False, (life[1:] == life[:-1]) & rated[:-1])
     move = np.where(continues, np.sign(np.diff(state, prepend=0)), 0)

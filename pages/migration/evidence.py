@@ -11,6 +11,7 @@ from brinkwatch.analysis.migration.source import select
 from brinkwatch.components import cards, formats
 from brinkwatch.components.figures import migration_curves, migration_grids
 from brinkwatch.components.theme import message_chart
+from brinkwatch.models.migration.mover_stayer import MoverStayer
 from brinkwatch.pages.migration.controls import GROUPS, SOURCE, TABS, page
 from brinkwatch.pages.migration.source import caption, note_list
 from brinkwatch.pages.shared.jobs import background
@@ -88,9 +89,14 @@ def run_tests(progress: Any, view: View) -> Any:
     return [notice, html.Div([heading, cards.table(table)], className="panel")], figure
 
 
+def stayer_test(fit: MoverStayer) -> str:
+    p_value = "≤ 0.001" if fit.p_value <= 0.001 else f"= {fit.p_value:.3f}"
+    return f"Mover–stayer against the plain chain: likelihood ratio {fit.statistic:,.1f}, p {p_value}"
+
+
 def _verdicts(found: AssumptionTests) -> list[tuple[str, str, str]]:
     same, walks, density = found.homogeneity, found.dickey_fuller, found.randomization
-    answers = [("Not tested.", str(result)) for result in (same, walks, density)]
+    answers = [("Not tested.", str(result)) for result in (same, walks, density, found.mover_stayer)]
     if not isinstance(same, str):
         answers[0] = (
             "No, it changes." if same.p_value <= LEVEL else "No change is detected.",
@@ -105,9 +111,15 @@ def _verdicts(found: AssumptionTests) -> list[tuple[str, str, str]]:
             "Yes." if density.p_value <= LEVEL else "No dependence is detected.",
             f"Randomization: slope {density.slope:.3f}, p = {density.p_value:.4f}",
         )
+    if not isinstance(stayers := found.mover_stayer, str):
+        answers[3] = (
+            "Yes, it seems so." if stayers.p_value <= LEVEL else "No stayers are detected.",
+            stayer_test(stayers),
+        )
     questions = (
         "Is the matrix the same in every period?",
         "Do transition rates wander as random walks?",
         "Do defaults depend on how many firms are left?",
+        "Do some firms never leave their first grade?",
     )
     return [(question, *answer) for question, answer in zip(questions, answers, strict=True)]

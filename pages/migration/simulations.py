@@ -13,8 +13,10 @@ from brinkwatch.components import cards, formats
 from brinkwatch.components.figures import migration_curves, migration_grids
 from brinkwatch.components.theme import message_chart
 from brinkwatch.errors import InputError
+from brinkwatch.models.migration.mover_stayer import MoverStayer
 from brinkwatch.pages.migration import controls as c
 from brinkwatch.pages.migration.controls import BOOK, SOURCE, TABS, page
+from brinkwatch.pages.migration.evidence import LEVEL, stayer_test
 from brinkwatch.pages.migration.source import caption, note_list
 from brinkwatch.pages.shared.jobs import background
 from brinkwatch.pages.shared.page import View
@@ -122,7 +124,20 @@ def compare_models(progress: Any, view: View) -> Any:
         tested = _back_test(progress, view, density, settings)
     except InputError as error:
         tested = cards.missing(f"There is no back-test. {error}"), message_chart("Nothing to draw.", "Back-test")
-    return [cards.finding(sentence), note_list(notes)], forecast, *tested
+    stayers = _stayers(migration.matrix.grades, found.mover_stayer) if found.mover_stayer else None
+    return [cards.finding(sentence), note_list(notes), stayers], forecast, *tested
+
+
+def _stayers(grades: tuple[str, ...], fit: MoverStayer) -> Any:
+    verdict = "fits better than" if fit.p_value <= LEVEL else "fits no better than"
+    columns = {"Of firms first rated here": fit.stayers, "Of firms here now": fit.held_stayers}
+    table = pd.DataFrame(columns, pd.Index(grades, name="Grade")).map(lambda share: formats.percent(share, 0))
+    caveat = (
+        f"{stayer_test(fit)}. The table gives the share that never move. A firm whose ratings simply stop being "
+        "recorded looks like one of them, so a history with no withdrawals overstates it."
+    )
+    shown = cards.table(table.reset_index(), numeric=list(columns))
+    return cards.fold(f"Mover–stayer {verdict} the plain chain", html.P(caveat, className="muted"), shown)
 
 
 def _back_test(progress: Any, view: View, density: tuple[float, float], settings: str) -> tuple[Any, Any]:

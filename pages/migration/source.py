@@ -1,6 +1,7 @@
 """The controls that choose a matrix and a book, shared by /migration and /tails."""
 
 import base64
+import json
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -49,7 +50,9 @@ def matrix_row(*graph_ids: str) -> Any:
 def caption(matrix: TransitionMatrix) -> str:
     """What a chart must say of its matrix to stand alone."""
     borrowed = ", ".join(matrix.unobserved_notes())
-    return f"{matrix.name}{matrix.basis}." + (f" Rows borrowed for {borrowed}." if borrowed else "")
+    return f"{matrix.name}{matrix.basis}; a step is one {matrix.period}." + (
+        f" Rows borrowed for {borrowed}." if borrowed else ""
+    )
 
 
 def note_list(notes: tuple[str, ...] | list[str]) -> Any:
@@ -176,14 +179,27 @@ class MatrixSource:
             html.Div(cards.toolbar(*map(view.show, self.reading.values())), id=f"{self.prefix}-for-file"),
         )
         bar = cards.toolbar(chosen, upload, view.show(DATE), *extra_controls, view.show(self.letters))
+        stated = html.P(id=f"{self.prefix}-step", className="muted mb-1")
         return html.Div(
-            [html.Div([bar, folded], className="matrix-source"), *content],
+            [html.Div([bar, stated, folded], className="matrix-source"), *content],
             id=f"{self.prefix}-frame",
             className="matrix-page",
         )
 
+    def _keep_options_with_their_source(self) -> None:
+        """Another source brings its own options back, or else the defaults. The browser remembers them."""
+        options: list[Control] = [self.period, *self._for_history, *self.reading.values()]
+        plan = {"source": self.source.id, "options": [{"key": one.key, "default": one.default} for one in options]}
+        dash.clientside_callback(
+            f"(source, ...values) => brinkwatch.followSource({json.dumps(plan)}, source, values)",
+            [Output(control.id, control.prop) for control in options],
+            [Input(control.id, control.prop) for control in (self.source, *options)],
+            [State(self.source.id, "options")],
+        )
+
     def register(self, page: Page) -> None:
         prefix = self.prefix
+        self._keep_options_with_their_source()
 
         @dash.callback(
             Output(self.source.id, "options"),
@@ -202,6 +218,7 @@ class MatrixSource:
             return as_options(self._options(key)), key, None
 
         @page.updates(
+            Output(f"{prefix}-step", "children"),
             Output(f"{prefix}-notes", "children"),
             Output(f"{prefix}-frame", "style"),
             *(Output(f"{prefix}-for-{kind}", "hidden") for kind in ("either", "history", "file")),
@@ -211,14 +228,17 @@ class MatrixSource:
         )
         def describe(view: View) -> Any:
             is_file, is_history = opened_files.file_name(view[self.source]) is not None, False
-            notes, grades = None, 7
+            step, notes, grades = None, None, 7
             with suppress(InputError):
                 is_history = not isinstance(self._contents(view), TransitionMatrix)
                 matrix = self.migration(view).matrix
                 notes, grades = note_list(matrix.notes), len(matrix.grades)
+                step = f"One step of this matrix is one {matrix.period}."
+                if is_file and not is_history and view[self.period] == AUTOMATIC:
+                    step += f" If that is wrong, set “{self.period.label}” under “{_FOLD}”."
             size = {"--matrix-width": f"{36 * grades + 90}px", "--matrix-height": f"{max(22 * grades + 60, 290)}px"}
             hidden = (not (is_file or is_history), not is_history, not is_file)
-            return notes, size, *hidden, *map(as_options, self._groups(view))
+            return step, notes, size, *hidden, *map(as_options, self._groups(view))
 
 
 class BookSource:

@@ -83,6 +83,30 @@ def test_an_odd_file_opens_and_its_markup_stays_text(visit, demo_server):
     assert "NaN" not in visitor.text()
 
 
+def test_a_period_stays_with_its_file_on_both_ratings_pages(visit, demo_server):
+    visitor = visit(demo_server, "/migration")
+    open_file(visitor, "first.csv", b"from,A,B,D\nA,97,2,1\nB,2,95,3\n")
+    visitor.page.get_by_text("Estimation and reading", exact=True).click()
+    with visitor.changing("migration-matrix"):
+        visitor.choose("migration-period", "Quarter")
+    open_file(visitor, "second.csv", b"from,A,B,D\nA,90,9,1\nB,5,85,10\n")
+    assert "is one year" in visitor.settle().text("#migration-step") and "period=" not in visitor.page.url
+    visitor.page.get_by_role("link", name="Heavy tails").click()
+    visitor.chart("tails-observed")
+    with visitor.changing("tails-observed"):
+        visitor.choose("tails-source", "first.csv")
+    assert "is one quarter" in visitor.settle().text("#tails-step")
+    visitor.page.evaluate("sessionStorage.clear()")
+    assert "is one quarter" in visitor.reopen().text("#tails-step")
+
+
+def test_mover_stayer_is_drawn_and_tested(show):
+    link = "/migration?source=ratings&letters=true&tab="
+    shown = show(f"{link}beyond")
+    assert "Mover–stayer" in shown.chart("migration-models") and "likelihood ratio" in shown.text()
+    assert "never leave their first grade" in show(f"{link}tests").text()
+
+
 def workspace_of_ratings(folder, firms):
     records = panel_records(panel(firms, 1, seed=0))
     with Workspace(folder).transaction("ratings") as change:

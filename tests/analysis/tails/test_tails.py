@@ -57,3 +57,9 @@ def test_the_normal_law_sees_no_defaults_in_a_good_book():
     risk = losses.portfolio_losses(MOODYS, book, level=0.999, scenarios=20_000).risk
     assert risk.loc["normal", "from_defaults"] == 0 < risk.loc["stable", "from_defaults"]
     assert risk.loc["stable", "expected_shortfall"] > 10 * risk.loc["normal", "expected_shortfall"]
+
+
+def test_another_specification_is_not_fitted_again(show, monkeypatch):
+    first = show("/tails?tab=calibration&specification=stable").chart("tails-fitted")
+    monkeypatch.setattr(fits, "calibrate", lambda *_: pytest.fail("fitted again"))
+    assert show("/tails?tab=calibration&specification=normal").chart("tails-fitted") != first
