@@ -57,9 +57,17 @@ class Shock:
     volatility: float = 0.0
     devaluation: float = 0.0
     """The home currency's loss against the firm's foreign ones. It moves only firms with a stored exposure."""
+    uncertainty: float | None = None
+    """The barrier's, in place of the usual 2."""
+    fx_correlation: float | None = None
+    """Of a firm's assets with its home currency, in place of the estimate. It too needs a stored exposure."""
+
+    @property
+    def relative_changes(self) -> dict[str, float]:
+        return {name: getattr(self, name) for name in ("equity", "debt", "volatility", "devaluation")}
 
     def __bool__(self) -> bool:
-        return bool(self.equity or self.debt or self.volatility or self.devaluation)
+        return any(self.relative_changes.values()) or (self.uncertainty, self.fx_correlation) != (None, None)
 
     def __str__(self) -> str:
         changes = (
@@ -68,7 +76,10 @@ class Shock:
             ("volatility", self.volatility),
             ("home currency", -self.devaluation),
         )
-        return ", ".join(f"{name} {change:+.0%}".replace("-", "−") for name, change in changes if change) or "no shock"
+        levels = (("barrier uncertainty", self.uncertainty), ("exchange-rate correlation", self.fx_correlation))
+        parts = [f"{name} {change:+.0%}".replace("-", "−") for name, change in changes if change]
+        parts += [f"{name} " + f"{level:g}".replace("-", "−") for name, level in levels if level is not None]
+        return ", ".join(parts) or "no shock"
 
 
 DEFAULTS = Settings()

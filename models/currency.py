@@ -94,6 +94,30 @@ def solve(
     return CurrencyResult(fit.asset_value, own, fit.asset_vol, fit.distance_to_default, fit.pd, fit.converged)
 
 
+def equity_vol(
+    *,
+    equity: ArrayLike,
+    debt: ArrayLike,
+    rate: ArrayLike,
+    maturity: ArrayLike,
+    asset_vol: ArrayLike,
+    fx_vol: ArrayLike,
+    correlation: ArrayLike,
+    debt_share: ArrayLike,
+    asset_share: ArrayLike = 0.0,
+) -> Floats:
+    """Equity's volatility in the home currency: the reverse of `implied_asset_vol`, which gives the formula."""
+    value, face, r, years, own, fx, rho, owed_abroad, held_abroad = broadcast(
+        equity, debt, rate, maturity, asset_vol, fx_vol, correlation, debt_share, asset_share
+    )
+    market = {"asset_vol": own, "fx_vol": fx, "correlation": rho, "exposure": owed_abroad - held_abroad}
+    fit = solve(equity=value, debt=face, rate=r, maturity=years, **market)
+    owed = face * np.exp(-r * years) * ndtr(fit.distance_to_default)
+    held = value + owed
+    cross = (owed_abroad * owed - held_abroad * held) * fx
+    return (np.hypot(held * own + rho * cross, cross * np.sqrt(1 - rho**2)) / value)[()]
+
+
 def implied_asset_vol(
     *,
     equity: ArrayLike,

@@ -8,17 +8,25 @@ keeps that order, and keeps p₁ above 0. The logit follows Campbell, Hilscher a
 The hazard in year n is h₁ʷ·gₙ¹⁻ʷ with w = FADEⁿ⁻¹, where h₁ = −ln(1 − p₁) and gₙ is the rating's hazard in that year.
 """
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import expit
+from scipy.special import expit, ndtri
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # Above this the bankruptcies speak for themselves, and a rating's wider idea of default would count them twice.
 FLOOR_CEILING = 0.002
 # The share of today's evidence that is left after each further year.
 FADE = 0.4
 YEARS = 10
+# A range holds this share of the errors of estimation, and so reaches this many standard errors each way.
+INTERVAL = 0.9
+REACH = float(ndtri((1 + INTERVAL) / 2))
 
 
 def floor(grade_rate: np.ndarray) -> np.ndarray:
@@ -58,6 +66,25 @@ class Logit:
         return np.sqrt(np.einsum("ij,jk,ik->i", design, self.covariance, design))
 
 
+def logit_rows(logits: Mapping[str, Logit], terms: Mapping[str, Sequence[str]]) -> list[dict[str, Any]]:
+    """For a table with a row for each model and term: its coefficient, and its covariance with each term."""
+    rows = []
+    for name, logit in logits.items():
+        own = ("constant", *terms[name])
+        for term, value, covariances in zip(own, logit.coefficients, logit.covariance, strict=True):
+            rows.append({"model": name, "term": term, "coefficient": value} | dict(zip(own, covariances, strict=True)))
+    return rows
+
+
+def logits_in(table: "pd.DataFrame", terms: Mapping[str, Sequence[str]]) -> dict[str, Logit]:
+    """From a table of `logit_rows` that is indexed by model."""
+    logits = {}
+    for name, own in terms.items():
+        rows = table.loc[[name]].set_index("term").loc[["constant", *own]]
+        logits[name] = Logit(rows["coefficient"].to_numpy(), rows[list(rows.index)].to_numpy())
+    return logits
+
+
 def fit(design: np.ndarray, defaulted: np.ndarray, grade_rate: np.ndarray, firm: np.ndarray) -> Logit:
     """Maximum likelihood for `first_year`, by Fisher scoring. `firm` numbers the firms from 0.
 
@@ -72,7 +99,7 @@ def fit(design: np.ndarray, defaulted: np.ndarray, grade_rate: np.ndarray, firm:
 
     coefficients = np.zeros(design.shape[1])
     coefficients[0] = np.log(defaulted.mean())
-    for _ in range(500):
+    for attempt in range(2000):
         failing = expit(design @ coefficients)
         chance = first_year(design @ coefficients, grade_rate)
         scores = design * ((defaulted - chance) * failing / chance)[:, None]
@@ -83,5 +110,6 @@ def fit(design: np.ndarray, defaulted: np.ndarray, grade_rate: np.ndarray, firm:
             inverse = np.linalg.inv(information)
             coefficients[0] += brentq(excess, -10, 10)
             return Logit(coefficients, inverse @ by_firm.T @ by_firm @ inverse)
-        coefficients = coefficients + step / max(np.abs(step).max(), 1)
+        # With the floor, whole steps can circle the optimum for good.
+        coefficients = coefficients + step / max(np.abs(step).max(), 1) / (1 if attempt < 200 else 3)
     raise ArithmeticError("The logit did not converge. The sample may have too few defaults.")

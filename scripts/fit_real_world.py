@@ -6,20 +6,24 @@ DATA_FOLDER holds the panels us_2015_2017 and us_2021_2025.
 """
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
-from brinkwatch.analysis import master_scale
+from brinkwatch.analysis import _score_scale, master_scale
 from brinkwatch.analysis.assessment import _implied as implied
 from brinkwatch.analysis.assessment import _market_model as market
+from brinkwatch.analysis.book.scores import score
 from brinkwatch.analysis.validation import refit
 from brinkwatch.data.rating_scale import NOTCHES, letter_grade
 from brinkwatch.data.snapshot import MemorySnapshot
+from brinkwatch.models import real_world
 from brinkwatch.models.validation.ranking import auc, spearman
 
 BUILTIN = Path(__file__).resolve().parents[1] / "data/builtin"
 RANKED_IN = "2016-03"
+BANDS = (0, 0.005, 0.02, 0.1, 1)
 
 
 def read_panel(folder: Path) -> MemorySnapshot:
@@ -29,14 +33,10 @@ def read_panel(folder: Path) -> MemorySnapshot:
 
 
 def write(found: market.Fit) -> None:
-    rows = []
-    for name, logit in found.logits.items():
-        terms = ("constant", *market.LOGITS[name])
-        for term, value, covariances in zip(terms, logit.coefficients, logit.covariance, strict=True):
-            rows.append(
-                {"model": name, "term": term, "coefficient": value} | dict(zip(terms, covariances, strict=True))
-            )
-    for term in ("liabilities_per_debt", "notch_error"):
+    rows = real_world.logit_rows(found.logits | {"link": found.scale.link}, market.LOGITS | _score_scale.LINK)
+    for notch, border in zip(_score_scale.BORDERS, found.scale.borders, strict=True):
+        rows.append({"model": "borders", "term": f"notch {notch}", "coefficient": border})
+    for term in ("liabilities_per_debt", "notch_error", "barrier_slope"):
         rows.append({"model": "other", "term": term, "coefficient": getattr(found, term)})
     pd.DataFrame(rows).round(5).to_csv(BUILTIN / "real_world_coefficients.csv", index=False)
     signals = [
@@ -66,6 +66,8 @@ def figures(rows: pd.DataFrame) -> dict[str, float]:
             grade.groupby(rows["firm"]).diff().dropna() != 0
         ).mean(),
     }
+    for band, own in rows.groupby(pd.cut(rows["pd_1y"], BANDS)):
+        found[f"predicted / observed, {band}"] = own["pd_1y"].mean() / defaulted[own.index].mean()
     rated = rows[(rows["date"].dt.to_period("M") == RANKED_IN) & rows["notch"].notna()]
     if len(rated):
         notch = rated["notch"].to_numpy()
@@ -85,8 +87,13 @@ def main(folder: str, *options: str) -> None:
     found = refit.fit(rows)
     for name, logit in found.logits.items():
         print(name, dict(zip(("constant", *market.LOGITS[name]), logit.coefficients.round(3).tolist(), strict=True)))
-    print(found.rating)
+    print(found.rating, found.scale)
     if "--write" in options:
+        later, last = panels["us_2021_2025"]
+        scored = score(later, date=last, every="month")
+        scored["real_world_pd_1y"] = market.first_year(scored, found)[0]
+        found = replace(found, barrier_slope=refit.barrier_slope(scored))
+        print("slope on I²'s log odds:", round(found.barrier_slope, 3))
         write(found)
     held_out = refit.cross_validated(rows)
     print(pd.DataFrame({name: figures(own) for name, own in held_out.groupby("panel")}).round(3).to_string())

@@ -30,7 +30,7 @@ def statement_rows(snapshot: Snapshot) -> pd.DataFrame:
     return rows[outcomes["never_defaulted"] & rows["book_liabilities"].notna()]
 
 
-def _logit(rows: pd.DataFrame, name: str, ratings: dict[str, np.ndarray]) -> Logit:
+def fit_logit(rows: pd.DataFrame, name: str, ratings: dict[str, np.ndarray]) -> Logit:
     """Tiny listed firms seldom file, however weak. A term absorbs that in the fit and is then dropped.
 
     Kept, it would call a small borrower safe for being small. The constant is reset to the sample's default rate.
@@ -44,15 +44,19 @@ def _logit(rows: pd.DataFrame, name: str, ratings: dict[str, np.ndarray]) -> Log
     found = real_world.fit(np.column_stack([design, tiny]), defaulted, rate, pd.factorize(rows["firm"][known])[0])
     coefficients = found.coefficients[:-1].copy()
     odds = design @ coefficients
-    coefficients[0] += brentq(lambda shift: real_world.first_year(odds + shift, rate).mean() - defaulted.mean(), -9, 9)
+    coefficients[0] += brentq(
+        lambda shift: real_world.first_year(model.sharpened(odds + shift), rate).mean() - defaulted.mean(), -9, 9
+    )
     return Logit(coefficients, found.covariance[:-1, :-1])
 
 
-def fit(failures: pd.DataFrame, rated: pd.DataFrame) -> model.Fit:
-    """From two tables of `statement_rows`."""
+def fit(failures: pd.DataFrame, rated: pd.DataFrame, paying: pd.DataFrame | None = None) -> model.Fit:
+    """From tables of `statement_rows`. Without `paying`, which has cash and cash flows, that logit is left out."""
     rated = rated[(rated["notch"] < DEFAULT_NOTCH) & rated[["book_earnings", "book_long_term"]].notna().all(axis=1)]
     terms, notch = model.terms_of(rated), rated["notch"].to_numpy()
     ratings = {name: np.linalg.lstsq(model.design(terms, name), notch)[0] for name in model.RATINGS}
     failures = failures[failures["accounts_date"].dt.year >= FIRST_YEAR]
-    logits = {name: _logit(failures, name, ratings) for name in model.LOGITS}
+    logits = {name: fit_logit(failures, name, ratings) for name in model.LOGITS if name != "paying"}
+    if paying is not None:
+        logits["paying"] = fit_logit(paying, "paying", ratings)
     return model.Fit(logits, ratings, float(np.std(notch - model.regressed_notch(terms, ratings))))

@@ -21,6 +21,7 @@ SHEET_LINES = (
     *("cash", "short_term_investments", "receivables", "current_assets", "total_assets", "short_term_debt"),
     *("current_liabilities", "long_term_debt", "total_debt", "lease_liabilities", "total_liabilities"),
     *("retained_earnings", "debt_due_1y", "inventory", "fixed_assets", "intangibles", "payables"),
+    *("equity", "loans", "loan_loss_allowance", "deposits"),
 )
 # What a table of accounts holds besides `SHEET_LINES` and the flows.
 ACCOUNTS_COLUMNS = {

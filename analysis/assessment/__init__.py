@@ -5,16 +5,18 @@ each firm and day, and the columns of `STANDING_COLUMNS`.
 """
 
 from brinkwatch.analysis.assessment import _bases as _bases
-from brinkwatch.analysis.assessment._basis import ACCOUNTS, BASES, MARKET, RATING, Basis, Driver, register_basis
+from brinkwatch.analysis.assessment._basis import ACCOUNTS, BANK, BASES, MARKET, RATING, Basis, Driver, register_basis
 from brinkwatch.analysis.assessment._firm import Assessment, assess, assessed
-from brinkwatch.analysis.assessment._grades import with_grades
+from brinkwatch.analysis.assessment._grades import grade_names, own_grades, with_grades
 from brinkwatch.analysis.assessment._results import TERM_COLUMNS, drivers, hazards, interval, probability, with_terms
 from brinkwatch.analysis.assessment._rows import standing_on
-from brinkwatch.analysis.assessment._step import STANDING_COLUMNS, shocked, shocked_by, with_standing
+from brinkwatch.analysis.assessment._step import STANDING_COLUMNS, with_standing
+from brinkwatch.analysis.assessment._what_if import reassessed, shocked, shocked_by
 from brinkwatch.analysis.inputs._latest import day_of, days_of, known_on, latest_day
 
 __all__ = [
     "ACCOUNTS",
+    "BANK",
     "BASES",
     "MARKET",
     "RATING",
@@ -28,11 +30,14 @@ __all__ = [
     "day_of",
     "days_of",
     "drivers",
+    "grade_names",
     "hazards",
     "interval",
     "known_on",
     "latest_day",
+    "own_grades",
     "probability",
+    "reassessed",
     "register_basis",
     "shocked",
     "shocked_by",

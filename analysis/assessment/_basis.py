@@ -10,7 +10,7 @@ from brinkwatch.analysis.declarations import Horizon
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.models.elementwise import Values
 
-MARKET, ACCOUNTS, RATING = "market", "accounts", "rating"
+MARKET, ACCOUNTS, RATING, BANK = "market", "accounts", "rating", "bank"
 # Data that has stopped still counts against a firm for this long, so that losing it never makes the firm safer.
 LINGERING = np.timedelta64(365, "D")
 
@@ -47,6 +47,7 @@ class Basis:
     """Ten yearly hazards for each row."""
     interval: Callable[[pd.DataFrame, Horizon], tuple[np.ndarray, np.ndarray]]
     notch: Rows
+    """The grade, from AAA's 0, before the workspace moves it."""
     challenges: Rows = _never
     """The rows in which it takes the lead if its one-year probability is the worse, or if no basis applies."""
     inputs: Callable[[Snapshot, pd.DataFrame], Mapping[str, np.ndarray]] = lambda snapshot, rows: {}

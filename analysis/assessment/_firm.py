@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from brinkwatch.analysis.assessment import _results, _step
+from brinkwatch.analysis.assessment import _results, _step, _what_if
 from brinkwatch.analysis.assessment._basis import BASES, Driver
 from brinkwatch.analysis.assessment._failed_checks import FailedCheck
 from brinkwatch.analysis.assessment._grades import with_grades
@@ -26,7 +26,8 @@ from brinkwatch.errors import InputError
 
 def assessed(snapshot: Snapshot, rows: pd.DataFrame, as_of: pd.Series | pd.Timestamp) -> pd.DataFrame:
     """`with_standing`, and then each row's probabilities, grade and status."""
-    rows = _results.with_terms(_step.with_standing(snapshot, rows, as_of))
+    # A copy gathers the many columns into a few blocks, which makes every later slice quicker.
+    rows = _results.with_terms(_step.with_standing(snapshot, rows, as_of).copy())
     return with_status(snapshot, with_grades(as_stored(snapshot), rows))
 
 
@@ -42,9 +43,11 @@ class Assessment:
     label: str
     date: pd.Timestamp
     basis: str
-    """Where the probability comes from, such as market, accounts or rating; empty if there is none."""
+    """Where the probability comes from, such as market, accounts, rating or bank; empty if there is none."""
     grade: str
     """D in default, and empty where the risk is unknown."""
+    long_run_probability: float
+    """The grade's one-year default rate on the master scale, through good years and bad."""
     price_date: pd.Timestamp | None
     accounts_date: pd.Timestamp | None
     """The end of the balance sheet's period."""
@@ -111,16 +114,23 @@ class Assessment:
 
     def under(self, shock: Shock) -> "Assessment":
         """The same firm and day after a what-if."""
-        if not shock:
-            return self
-        row = with_grades(self.snapshot, _results.with_terms(_step.shocked(self.row, shock)))
-        return _from_row(self.snapshot, row, self.notes)
+        return self.with_inputs(_what_if.shocked(self.row, shock, self.snapshot)) if shock else self
+
+    def with_inputs(self, row: pd.DataFrame) -> "Assessment":
+        """The same firm and day, from `row` after `shocked` or `shocked_by`."""
+        return _from_row(self.snapshot, _what_if.reassessed(self.snapshot, row), self.notes)
+
+    @property
+    def views(self) -> dict[str, float]:
+        """The one-year probability by each basis that is current for the firm, the leading one among them."""
+        return _results.views(self.row) if self.basis else {}
 
     def _repr_html_(self) -> str:
         dates = {"Last price": self.price_date, "Accounts to": self.accounts_date, "Defaulted": self.default_date}
         lines = [("Grade", self.grade or "unknown")]
         if self.basis:
             lines += [(f"Default within {name}", f"{self.probability(years):.3%}") for name, years in _SHOWN.items()]
+            lines.append(("Long-run probability", f"{self.long_run_probability:.3%}"))
             lines.append(("From", self.source))
         lines += [(name, f"{day:%Y-%m-%d}") for name, day in dates.items() if day]
         lines += [(driver.label, f"{driver.words} (odds × {driver.odds:.2g})") for driver in self.drivers]
@@ -140,6 +150,7 @@ def _from_row(snapshot: Snapshot, row: pd.DataFrame, notes: tuple[Note, ...]) ->
         date=values["assessed_on"],
         basis=values["basis"],
         grade=values["grade"],
+        long_run_probability=float(values["long_run_pd_1y"]),
         price_date=_optional(values["price_date"]),
         accounts_date=_optional(values["accounts_date"]),
         default_date=_optional(values["default_date"]),
@@ -159,7 +170,7 @@ def _assess(snapshot: Snapshot, firm: str, date: pd.Timestamp | None, settings: 
         currency = directory(snapshot)["currency"].get(firm, "")
         blank = blank_rows([firm], day).assign(currency=currency, foreign_assets=0.0, foreign_debt=0.0)
         row = pd.concat([days.iloc[:0].assign(steady_notch=np.nan), blank], ignore_index=True)
-    row = assessed(known, row, day).copy()
+    row = assessed(known, row, day)
     return _from_row(snapshot, row, notes_of(known, row))
 
 

@@ -22,6 +22,8 @@ TYPICAL_VOLATILITY, TYPICAL_EQUITY, TYPICAL_LEVERAGE = 0.25, 2e10, 0.3
 # A price that never moves is not a sign of safety, and beyond the upper end there were no firms to learn from.
 VOLATILITY_RANGE = (0.12, 2.5)
 LARGEST_GAP = 6.0
+# About half of listed firms pay one.
+_UNKNOWN_DIVIDEND = 0.5
 
 Columns = dict[str, np.ndarray]
 
@@ -87,5 +89,5 @@ def rating_terms(days: pd.DataFrame) -> Columns:
         "size": np.where(np.isnan(per_dollar), 0.0, np.log(equity / TYPICAL_EQUITY) - per_dollar),
         "book_leverage": np.minimum(long / positive(days, "total_assets"), 1) - TYPICAL_LEVERAGE,
         "market_leverage": long / (long + equity) - TYPICAL_LEVERAGE,
-        "dividend": days["pays_dividend"].to_numpy(float),
+        "dividend": np.nan_to_num(days["pays_dividend"].to_numpy(float), nan=_UNKNOWN_DIVIDEND),
     }

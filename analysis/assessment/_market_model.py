@@ -1,34 +1,43 @@
-"""The real-world probability from a share price and a balance sheet, and the implied rating that goes with it."""
+"""The one score of a listed firm, from which its probability and its grade both follow.
 
-from dataclasses import dataclass
+score = distress + 0.7·min(rating, B-)
+
+Distress is a logit's log odds of bankruptcy, and the rating a regression's notch. The first tells a failing firm from
+a weak one, and the second AA from BBB.
+"""
+
+from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+from scipy.special import expit, logit
 
-from brinkwatch.analysis import master_scale
+from brinkwatch.analysis import _score_scale
+from brinkwatch.analysis._score_scale import Scale
 from brinkwatch.analysis.assessment import _implied as implied
 from brinkwatch.analysis.assessment._implied import VOLATILITY_RANGE, Coefficients, Columns, positive
 from brinkwatch.analysis.inputs.fundamentals import FUNDAMENTAL_COLUMNS
 from brinkwatch.data.matrices import builtin_table
+from brinkwatch.data.rating_scale import DEFAULT_NOTCH
 from brinkwatch.models import real_world
 from brinkwatch.models.real_world import Logit
 
 # What a table must hold for the functions here.
 MARKET_COLUMNS = ["equity", "short_term_debt", "long_term_debt", *FUNDAMENTAL_COLUMNS]
-# The terms of each logit, after its constant. Beside earnings, the price's fall adds nothing.
+# The terms of each logit of distress, after its constant.
 LOGITS = {
-    "with_earnings": ("leverage", "volatility", "earnings"),
+    "with_earnings": ("leverage", "volatility", "earnings", "drawdown"),
     "without_earnings": ("leverage", "volatility", "drawdown"),
 }
 # Beyond these there were too few firms to learn from.
 _LEVERAGE_RANGE, _DEEPEST_DRAWDOWN, _EARNINGS_RANGE = (-4, 5), -4, (-0.6, 0.2)
-INTERVAL = 0.9
+INTERVAL = real_world.INTERVAL
+_RATING_WEIGHT = 0.7
 # The panels that the coefficients were fitted on, and the first and last of their months.
 FITTED_ON = {"us_2015_2017": ("2015-06-01", "2017-03-31"), "us_2021_2025": ("2021-04-01", "2024-06-30")}
 # The implied rating follows its inputs only once they are this many notches away, and so does not flicker.
-_SLACK = 0.45
+_SLACK = 0.35
 
 
 @dataclass(frozen=True)
@@ -39,16 +48,16 @@ class Fit:
     """The typical ratio, for a balance sheet that gives debt alone."""
     notch_error: float
     """The standard deviation of the rating regression's misses."""
+    scale: Scale = field(default_factory=_score_scale.shipped)
+    barrier_slope: float = 0.0
+    """Across firms, the rise in the real-world log odds for each unit of I²'s."""
 
 
 @cache
 def shipped() -> Fit:
-    table, logits = builtin_table("real_world_coefficients.csv").set_index("term", append=True), {}
-    for name, own in LOGITS.items():
-        rows = table.loc[name].loc[["constant", *own]]
-        logits[name] = Logit(rows["coefficient"].to_numpy(), rows[list(rows.index)].to_numpy())
-    other = table["coefficient"].loc["other"]
-    return Fit(logits, implied.shipped(), other["liabilities_per_debt"], other["notch_error"])
+    table = builtin_table("real_world_coefficients.csv")
+    other = table.loc[["other"]].set_index("term")["coefficient"].to_dict()
+    return Fit(real_world.logits_in(table, LOGITS), implied.shipped(), **{str(term): other[term] for term in other})
 
 
 def liabilities(days: pd.DataFrame, per_debt: float | None = None) -> np.ndarray:
@@ -75,46 +84,45 @@ def design(terms: Columns, logit: str) -> np.ndarray:
     return np.column_stack([terms[name] for name in ("constant", *LOGITS[logit])])
 
 
-def first_year(days: pd.DataFrame, fit: Fit | None = None, errors: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
-    """The one-year probability and the regression's notch, both moved by that many standard errors."""
+def score(days: pd.DataFrame, fit: Fit | None = None, errors: float = 0.0) -> np.ndarray:
+    """With its distress moved by that many standard errors."""
     fit = fit or shipped()
     terms, odds = logit_terms(days, fit.liabilities_per_debt), {}
-    for name, logit in fit.logits.items():
+    for name, own in fit.logits.items():
         rows = design(terms, name)
-        odds[name] = logit.log_odds(rows) + (errors * logit.error(rows) if errors else 0)
-    log_odds = np.where(np.isnan(terms["earnings"]), odds["without_earnings"], odds["with_earnings"])
-    notch = (fit.rating.regressed(implied.rating_terms(days)) + errors * fit.notch_error).clip(0, master_scale.B_MINUS)
-    return real_world.first_year(log_odds, master_scale.one_year(notch)), notch
+        odds[name] = own.log_odds(rows) + (errors * own.error(rows) if errors else 0)
+    distress = np.where(np.isnan(terms["earnings"]), odds["without_earnings"], odds["with_earnings"])
+    return distress + _RATING_WEIGHT * fit.rating.regressed(implied.rating_terms(days))
+
+
+def first_year(days: pd.DataFrame, fit: Fit | None = None, errors: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+    """The one-year probability and the grade's notch, both moved by that many standard errors.
+
+    A what-if may have given the days an `odds_shift`, which is added to the probability's log odds.
+    """
+    fit = fit or shipped()
+    own, notches = score(days, fit, errors), errors * fit.notch_error
+    probability = fit.scale.probability(own, notches)
+    notch = (fit.scale.notch(own) + notches).clip(0, DEFAULT_NOTCH - 1)
+    if "odds_shift" in days:
+        moved = expit(logit(probability) + days["odds_shift"].to_numpy(float))
+        notch = notch + fit.scale.notch_of(moved) - fit.scale.notch_of(probability)
+        probability = moved
+    return probability, notch
 
 
 def hazards(days: pd.DataFrame, fit: Fit | None = None, errors: float = 0.0) -> np.ndarray:
-    """They fade into those of the implied rating or, if the days have an `agency_notch`, of halfway between the two.
-
-    Agencies rate through the cycle, so their view counts for the later years. The first year never uses it.
-    """
-    probability, regressed = first_year(days, fit, errors)
-    notch = np.maximum(regressed, master_scale.notch_at(probability))
-    if "agency_notch" in days:
-        agency = days["agency_notch"].to_numpy(float)
-        notch = np.where(np.isnan(agency), notch, (notch + agency) / 2)
-    # A firm that survives distress does not stay in it for ten years.
-    settled = np.minimum(notch, master_scale.B_MINUS)
-    return real_world.fading_hazards(probability, master_scale.settled_hazards(settled))
+    return _score_scale.yearly_hazards(*first_year(days, fit, errors), days)
 
 
 def interval(days: pd.DataFrame, horizon: float | np.ndarray = 1.0) -> tuple[np.ndarray, np.ndarray]:
     """Both ends of the `INTERVAL` for errors in the coefficients and in the implied rating. A bad year lies outside."""
-    reach = ndtri((1 + INTERVAL) / 2)
-    return (
-        real_world.cumulative(hazards(days, errors=-reach), horizon),
-        real_world.cumulative(hazards(days, errors=reach), horizon),
-    )
+    low, high = (real_world.cumulative(hazards(days, errors=side * real_world.REACH), horizon) for side in (-1, 1))
+    return low, high
 
 
 def unsteadied_notch(days: pd.DataFrame, fit: Fit | None = None) -> np.ndarray:
-    """The regression's notch, or that of the probability on the master scale if this is worse."""
-    probability, notch = first_year(days, fit)
-    return np.maximum(notch, master_scale.notch_at(probability))
+    return first_year(days, fit)[1]
 
 
 def _is_month_end(firm: np.ndarray, dates: pd.Series) -> np.ndarray:

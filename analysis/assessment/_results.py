@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.assessment._basis import BASES, Basis, Driver
+from brinkwatch.analysis.assessment._basis import BASES, Basis, Driver, by_precedence
 from brinkwatch.analysis.declarations import Horizon
 from brinkwatch.analysis.settings import Settings
 from brinkwatch.models import real_world
@@ -21,12 +21,16 @@ def bases_in(rows: pd.DataFrame) -> Iterator[tuple[Basis, np.ndarray]]:
             yield basis, is_own
 
 
+def _level(rows: pd.DataFrame) -> np.ndarray:
+    return rows["level"].to_numpy(float) if "level" in rows else np.ones(len(rows))
+
+
 def hazards(rows: pd.DataFrame) -> np.ndarray:
     """Ten yearly hazards for each row; NaN where there is no probability."""
     yearly = np.full((len(rows), real_world.YEARS), np.nan)
     for basis, is_own in bases_in(rows):
         yearly[is_own] = basis.hazards(rows)[is_own]
-    return yearly
+    return yearly * _level(rows)[:, None]
 
 
 def probability(rows: pd.DataFrame, horizon: Horizon = 1.0, settings: Settings | None = None) -> np.ndarray:
@@ -39,6 +43,7 @@ def interval(rows: pd.DataFrame, horizon: Horizon = 1.0) -> tuple[np.ndarray, np
     ends = np.full((2, len(rows)), np.nan)
     for basis, is_own in bases_in(rows):
         ends[:, is_own] = np.array(basis.interval(rows, horizon))[:, is_own]
+    ends = -np.expm1(np.log1p(-ends) * _level(rows))
     return ends[0], ends[1]
 
 
@@ -46,6 +51,12 @@ def with_terms(rows: pd.DataFrame) -> pd.DataFrame:
     """Adds `TERM_COLUMNS`."""
     yearly = hazards(rows)
     return rows.assign(**{column: real_world.cumulative(yearly, years) for column, years in TERM_COLUMNS.items()})
+
+
+def views(row: pd.DataFrame) -> dict[str, float]:
+    """For a table of one row, the one-year probability of each basis that applies to it or challenges."""
+    current = [basis for basis in by_precedence() if (basis.applies(row) | basis.challenges(row))[0]]
+    return {basis.key: float(probability(row.assign(basis=basis.key))[0]) for basis in current}
 
 
 def drivers(rows: pd.DataFrame) -> list[list[Driver]]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from brinkwatch.analysis.assessment._basis import BASES, MARKET
 from brinkwatch.analysis.assessment._failed_checks import failed_check_notes
+from brinkwatch.analysis.assessment._level import stored_level
 from brinkwatch.analysis.inputs._latest import as_stored
 from brinkwatch.analysis.inputs.firms import KINDS, directory
 from brinkwatch.analysis.notes import Assumed, Flag, Gravity, Note, in_words, packed_words, unpacked
@@ -62,8 +63,26 @@ def _guessed_kind(snapshot: Snapshot, rows: pd.DataFrame) -> Found:
         )
 
 
+def _own_level(snapshot: Snapshot, rows: pd.DataFrame) -> Found:
+    if (level := stored_level(snapshot)).multiple == 1:
+        return
+    note = Note(
+        Gravity.ASSUMPTION,
+        f"own level (× {level.multiple:.2f})",
+        f"Probabilities are {level.multiple:.2f} times the model's, to match {level.reason}. Grades are not moved.",
+        "Undo it on the validation page.",
+    )
+    yield from ((int(at), note) for at in np.flatnonzero(rows["basis"] != ""))
+
+
 # A note that names a date or an amount joins here. An assumption goes to `real_world_notes`, and the rest to `status`.
-SOURCES: list[Callable[[Snapshot, pd.DataFrame], Found]] = [_unknown_risk, _halted, _guessed_kind, failed_check_notes]
+SOURCES: list[Callable[[Snapshot, pd.DataFrame], Found]] = [
+    _unknown_risk,
+    _halted,
+    _guessed_kind,
+    _own_level,
+    failed_check_notes,
+]
 
 
 def _own_notes(snapshot: Snapshot, rows: pd.DataFrame) -> dict[int, list[Note]]:

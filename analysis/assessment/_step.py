@@ -1,23 +1,20 @@
 """The one step: for each firm and day, whether it is in default, what is current, and which basis leads."""
 
-from dataclasses import asdict
-
 import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis.accounts import model as accounts
 from brinkwatch.analysis.assessment import _market_model as market
-from brinkwatch.analysis.assessment._basis import ACCOUNTS, BASES, MARKET, RATING, by_precedence
+from brinkwatch.analysis.assessment._basis import ACCOUNTS, BANK, BASES, MARKET, RATING, by_precedence
+from brinkwatch.analysis.assessment._level import stored_level
 from brinkwatch.analysis.inputs.dates import stale_price_flags
 from brinkwatch.analysis.inputs.defaults import default_dates
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.analysis.inputs.ratings import ratings_on, standard_ratings
 from brinkwatch.analysis.notes import Flag, Gap
-from brinkwatch.analysis.settings import Shock
 from brinkwatch.analysis.status import has, when
 from brinkwatch.data.rating_scale import DEFAULT_NOTCH
 from brinkwatch.data.snapshot import Snapshot
-from brinkwatch.models.elementwise import Values
 
 STANDING_COLUMNS = {
     "assessed_on": "the day of the assessment, which may be after the last price",
@@ -29,10 +26,12 @@ STANDING_COLUMNS = {
     "agency_rating": "the same in S&P's notation; empty if there is none",
     "is_rated": "whether that is a rating above default",
     "is_financial": "whether the firm is a bank, an insurer or the like",
+    "is_bank": "whether it is a bank",
+    "level": "the lender's own multiple of every hazard",
     "has_market": "whether the last price gave a probability",
     "is_traded": "whether it did, and is still current",
     **accounts.INPUT_COLUMNS,
-    "book_date": "the end of those accounts' period. They are looked up only for rows that are not traded",
+    "book_date": "the end of those accounts' period. They are looked up only for banks and rows that are not traded",
 }
 _NO_DATE = np.datetime64("NaT", "us")
 
@@ -49,7 +48,7 @@ def _book_inputs(snapshot: Snapshot, asked: pd.DataFrame, is_needed: np.ndarray)
     return columns
 
 
-def _chosen_bases(rows: pd.DataFrame) -> np.ndarray:
+def chosen_bases(rows: pd.DataFrame) -> np.ndarray:
     """The first basis that applies, unless one that challenges it gives a worse probability."""
     bases, is_living = by_precedence(), rows["default_date"].isna().to_numpy()
     keys = np.select([basis.applies(rows) & is_living for basis in bases], [basis.key for basis in bases], "")
@@ -73,7 +72,8 @@ def with_standing(snapshot: Snapshot, rows: pd.DataFrame, as_of: pd.Series | pd.
     priced_on = np.where(is_unpriced, _NO_DATE, rows["date"].to_numpy("M8[us]"))
     has_market = ~np.isnan(market.first_year(rows)[0])
     is_traded = has_market & ~has(flags, Flag.STALE_PRICE)
-    book, rated = _book_inputs(snapshot, asked, ~is_traded), ratings_on(snapshot, asked)
+    kinds = directory(snapshot)["kind"].reindex(rows["firm"], fill_value="company").to_numpy(object)
+    book, rated = _book_inputs(snapshot, asked, ~is_traded | (kinds == "bank")), ratings_on(snapshot, asked)
     gaps, book_assumed, book_date = book.pop("gaps"), book.pop("assumed"), book.pop("accounts_date")
     rows = rows.assign(
         assessed_on=dates,
@@ -82,7 +82,9 @@ def with_standing(snapshot: Snapshot, rows: pd.DataFrame, as_of: pd.Series | pd.
         agency_notch=rated["notch"],
         agency_rating=standard_ratings(rated["notch"]).where(rated["notch"].notna(), rated["rating"]),
         is_rated=rated["notch"] < DEFAULT_NOTCH,
-        is_financial=directory(snapshot)["is_financial"].reindex(rows["firm"], fill_value=False).to_numpy(),
+        is_financial=kinds != "company",
+        is_bank=kinds == "bank",
+        level=stored_level(snapshot).multiple,
         has_market=has_market,
         is_traded=is_traded,
         book_date=book_date,
@@ -90,7 +92,7 @@ def with_standing(snapshot: Snapshot, rows: pd.DataFrame, as_of: pd.Series | pd.
     )
     for basis in BASES.values():
         rows = rows.assign(**basis.inputs(snapshot, rows))
-    keys = _chosen_bases(rows)
+    keys = chosen_bases(rows)
 
     by_market, by_accounts, in_default = keys == MARKET, keys == ACCOUNTS, rows["default_date"].notna().to_numpy()
     has_totals, is_stale = ~np.isnan(book["book_liabilities"]), gaps & int(Gap.STALE) != 0
@@ -98,7 +100,7 @@ def with_standing(snapshot: Snapshot, rows: pd.DataFrame, as_of: pd.Series | pd.
     lacks_totals = is_unpriced & is_unknown & ~np.isnan(book["book_dollars"]) & ~has_totals
     flags = (flags & ~when(is_scored_unpriced, Flag.NO_PRICES)) | (
         when(in_default, Flag.DEFAULTED)
-        | when(is_unpriced & by_accounts, Flag.FROM_ACCOUNTS)
+        | when(is_unpriced & (by_accounts | (keys == BANK)), Flag.FROM_ACCOUNTS)
         | when(is_unpriced & (keys == RATING), Flag.FROM_RATING)
         | when((by_accounts | is_unknown) & is_stale, Flag.STALE_STATEMENT)
         | when(lacks_totals, Flag.NO_TOTALS)
@@ -110,18 +112,7 @@ def with_standing(snapshot: Snapshot, rows: pd.DataFrame, as_of: pd.Series | pd.
     return rows.assign(
         date=np.where(is_scored_unpriced, dates, rows["date"].to_numpy("M8[us]")),
         basis=pd.array(keys, dtype="str"),
-        accounts_date=np.where(by_market | is_traded, with_price, book_date),
+        accounts_date=np.where(by_market | (is_traded & (keys != BANK)), with_price, book_date),
         flags=flags,
         assumed=np.select([by_market, by_accounts], [rows["assumed"].fillna(0), book_assumed], 0).astype(np.int64),
     )
-
-
-def shocked_by(rows: pd.DataFrame, **changes: Values) -> pd.DataFrame:
-    """Assessed rows after relative changes, each one number or one for each row. The worse basis may then differ."""
-    for basis in BASES.values():
-        rows = basis.shocked(rows, changes)
-    return rows.assign(basis=pd.array(_chosen_bases(rows), dtype="str"))
-
-
-def shocked(rows: pd.DataFrame, shock: Shock) -> pd.DataFrame:
-    return shocked_by(rows, **asdict(shock)) if shock else rows

@@ -23,7 +23,7 @@ from brinkwatch.parallel.workers import Progress, no_progress
 BOOK_COLUMNS = [
     *("firm", "exposure", "lgd", "real_world_pd_1y", "expected_loss_1y", "expected_loss_lifetime", "risk_weight"),
     *("name", "book", "facility", "currency", "original_exposure", "original_currency", "maturity", "years", "limit"),
-    *("grade", "basis", "pd_at_origination", "has_deteriorated", "status"),
+    *("grade", "basis", "pd_at_origination", "has_deteriorated", "status", "long_run_pd_1y"),
 ]
 NOT_SCORED = "Not scored"
 GRADES = (*LETTER_GRADES, NOT_SCORED)
@@ -65,11 +65,12 @@ def priced(snapshot: Snapshot, positions: pd.DataFrame, as_of: pd.Timestamp, is_
     )
     firms = firms.set_axis(positions.index)
     in_default, probability = firms["default_date"].notna(), firms["one_year"]
+    long_run = firms["long_run_pd_1y"].mask(in_default, 1.0)
     years, at_risk = positions["years"].to_numpy(), positions["exposure"] * positions["lgd"]
     currencies = positions["original_currency"].where(positions["original_currency"] != "", positions["currency"])
     rates = rates_at(snapshot, currencies, pd.Series(as_of, positions.index), years)
     lifetime = np.where(in_default, 1.0, lifetime_share(assessment.hazards(firms), years, rates.rate))
-    weight = basel.risk_weight(pd=probability.clip(lower=basel.FLOOR), lgd=positions["lgd"], maturity=years)
+    weight = basel.risk_weight(pd=long_run.clip(lower=basel.FLOOR), lgd=positions["lgd"], maturity=years)
     own = firms["status"].fillna("ok")
     status = positions["status"].where(
         own == "ok", own.where(positions["status"] == "ok", positions["status"] + "; " + own)
@@ -89,6 +90,7 @@ def priced(snapshot: Snapshot, positions: pd.DataFrame, as_of: pd.Timestamp, is_
         basis=firms["basis"].fillna(""),
         in_default=in_default,
         real_world_pd_1y=probability,
+        long_run_pd_1y=long_run,
         expected_loss_1y=at_risk * probability,
         expected_loss_lifetime=at_risk * lifetime,
         risk_weight=weight,

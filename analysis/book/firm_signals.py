@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis import master_scale
-from brinkwatch.analysis.assessment import ACCOUNTS
+from brinkwatch.analysis.assessment import MARKET, RATING
 from brinkwatch.analysis.book.score_table import unspread_parts
 from brinkwatch.analysis.migration.rating_default import chosen_matrix
 from brinkwatch.analysis.notes import WarningGap, unpacked
@@ -42,7 +42,7 @@ def firm_signals(
     rows, chosen = next(unspread_parts(snapshot, [firm], date=date)), chosen_matrix(matrix, snapshot)
     row: Any = next(rows.fillna({"implied_rating": "", "rating": ""}).itertuples())
     notes = [str(note) for note in unpacked(WarningGap.NO_INPUTS)]
-    if row.basis == ACCOUNTS:
+    if row.basis not in ("", MARKET, RATING) and not np.isfinite(row.warning_score):
         notes = ["The implied rating comes from the accounts alone. The warning score needs a share price."]
     elif np.isfinite(row.implied_notch):
         notes = [*map(str, unpacked(WarningGap(row.signal_basis))), fit_note(row.rated_firms, row.downgraded_firms)]

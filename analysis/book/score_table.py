@@ -38,7 +38,15 @@ _OUTLOOK_COLUMNS = [
     "real_world_high_1y",
 ]
 _OTHER_MODELS = [model.column for model in usual_models() if model.column not in (*_RELEASED_COLUMNS, "real_world_pd")]
-SCORE_COLUMNS = [*_RELEASED_COLUMNS, *_OUTLOOK_COLUMNS, "real_world_notes", *_OTHER_MODELS, "grade", "accounts_date"]
+SCORE_COLUMNS = [
+    *_RELEASED_COLUMNS,
+    *_OUTLOOK_COLUMNS,
+    "real_world_notes",
+    *_OTHER_MODELS,
+    "long_run_pd_1y",
+    "grade",
+    "accounts_date",
+]
 
 
 def _book_key(snapshot: Snapshot, as_of: pd.Timestamp) -> tuple[object, ...]:

@@ -117,7 +117,7 @@ def stressed(book: Book, stress: Shock | int, sector: str | None = None) -> pd.D
     firms = book.performing
     now = firms["real_world_pd_1y"]
     if isinstance(stress, Shock):
-        rows = assessment.shocked(book.assessed.loc[firms.index], stress)
+        rows = assessment.shocked(book.assessed.loc[firms.index], stress, book.snapshot)
         after = pd.Series(assessment.probability(rows), firms.index)
     else:
         after = pd.Series(basel.conditional(now, bad_years()[stress]), firms.index)

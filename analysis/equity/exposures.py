@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -160,6 +161,35 @@ def _monthly_estimates(days: pd.DataFrame, exposure: Exposure, moves: np.ndarray
         }
     )
     return monthly.take(np.searchsorted(ends, np.arange(len(days)), side="right") - 1).set_axis(days.index)
+
+
+def equity_vol_ratio(days: pd.DataFrame, **changes: float) -> np.ndarray:
+    """For days of `currency_inputs`, how many times equity's volatility it becomes, with equity and σV held.
+
+    `changes` replace correlation, fx_vol, debt_share or asset_share. 1 where the model has no answer.
+    """
+    own = {name: days[name].to_numpy(float) for name in ("correlation", "fx_vol", "debt_share", "asset_share")}
+    # Exposures of opposite sign in two currencies do not cancel.
+    offset = days["exposure"].to_numpy(float) - own["debt_share"] + own["asset_share"]
+    firm: dict[str, Any] = {name: days[name].to_numpy(float) for name in ("equity", "debt")}
+    firm |= {"rate": days["priced_rate"].to_numpy(float), "asset_vol": days["own_vol"].to_numpy(float), "maturity": 1.0}
+    before, after = (
+        currency.equity_vol(**firm, **(terms | {"debt_share": terms["debt_share"] + offset}))
+        for terms in (own, own | changes)
+    )
+    return np.nan_to_num(after / before, nan=1.0)
+
+
+def equity_vol_ratios(snapshot: Snapshot, rows: pd.DataFrame, **changes: float) -> np.ndarray:
+    """`equity_vol_ratio` for any firms' priced days. 1 for a firm with no stored exposure."""
+    ratios = np.ones(len(rows))
+    is_exposed = ((rows["foreign_debt"] + rows["foreign_assets"] > 0) & (rows["default_point"] > 0)).to_numpy()
+    for firm in rows["firm"][is_exposed].unique():
+        days = currency_inputs(snapshot, firm, example_currency(home_currency(snapshot, firm)))[0]
+        own = np.flatnonzero(is_exposed & (rows["firm"] == firm).to_numpy())
+        at = days["date"].to_numpy().searchsorted(rows["date"].to_numpy()[own], side="right") - 1
+        ratios[own] = equity_vol_ratio(days.iloc[at], **changes)
+    return ratios
 
 
 def save_exposure(transaction: Transaction, snapshot: Snapshot, rows: pd.DataFrame, date: pd.Timestamp) -> None:

@@ -1,7 +1,7 @@
 """Merton, Black–Cox and I² on firms' histories."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -144,7 +144,7 @@ def shocked(days: pd.DataFrame, shock: Shock) -> pd.DataFrame:
 
     Holding equity volatility instead would shrink asset volatility as the price falls, and hide most of the shock.
     """
-    return shocked_by(days, **asdict(shock)) if shock else days
+    return shocked_by(days, **shock.relative_changes) if any(shock.relative_changes.values()) else days
 
 
 def shocked_by(

@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis import assessment
 from brinkwatch.analysis.accounts import model
 from brinkwatch.analysis.accounts.ratios import RATIOS, measure, with_lines
 from brinkwatch.analysis.accounts.statements import Gap, spread
@@ -16,7 +17,6 @@ from brinkwatch.analysis.inputs.firms import directory, label_of
 from brinkwatch.data.rating_scale import NOTCHES
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
-from brinkwatch.models import real_world
 
 FEWEST_PEERS, MOST_PEERS = 3, 100
 
@@ -36,23 +36,26 @@ class Outlook:
 
     inputs: pd.DataFrame
 
+    grade: str = ""
+    """On the workspace's own scale, where that is known."""
+
     @cached_property
-    def _first_year(self) -> tuple[np.ndarray, np.ndarray]:
-        return model.first_year(self.inputs)
+    def _rows(self) -> pd.DataFrame:
+        return self.inputs.assign(basis=ACCOUNTS)
 
     @property
     def probability(self) -> float:
-        return float(self._first_year[0][0])
+        return float(assessment.probability(self._rows)[0])
 
     @property
     def implied_rating(self) -> str:
-        return NOTCHES[round(self._first_year[1][0])]
+        return self.grade or NOTCHES[round(model.first_year(self.inputs)[1][0])]
 
     def curve(self, horizons: np.ndarray) -> pd.DataFrame:
         """The `probability` by horizon, with the `low` and `high` end of its interval."""
-        low, high = model.interval(self.inputs, horizons)
-        found = real_world.cumulative(model.hazards(self.inputs), horizons)
-        return pd.DataFrame({"probability": found, "low": low, "high": high}, horizons)
+        rows = self._rows.iloc[np.zeros(len(horizons), int)]
+        low, high = assessment.interval(rows, horizons)
+        return pd.DataFrame({"probability": assessment.probability(rows, horizons), "low": low, "high": high}, horizons)
 
 
 @lru_cache(maxsize=64)
@@ -100,6 +103,10 @@ class AccountsCase:
     def assessment(self) -> Assessment:
         """The firm's own, which may rest on its share price or rating and not on these accounts."""
         return assess(self.snapshot, self.firm, self.date)
+
+    @property
+    def is_bank(self) -> bool:
+        return bool(directory(self.snapshot)["kind"][self.firm] == "bank")
 
     @property
     def _known(self) -> Snapshot:
@@ -153,11 +160,15 @@ class AccountsCase:
         return self.assessment.default_date
 
     def outlook_of(self, accounts: pd.DataFrame) -> Outlook | None:
-        """None for a firm in default, and for accounts that are too old or lack a total."""
+        """None for a bank, a firm in default, and for accounts that are too old or lack a total."""
         inputs = model.inputs_of(self.snapshot, accounts)
-        if self.default_date or inputs["book_liabilities"].isna().all() or self._is_stale:
+        if self.default_date or inputs["book_liabilities"].isna().all() or self._is_stale or self.is_bank:
             return None
-        return Outlook(inputs.assign(agency_notch=self.assessment.row["agency_notch"].iloc[0]))
+        standing = self.assessment.row.iloc[0]
+        inputs = inputs.assign(
+            **{name: standing[name] for name in ("firm", "assessed_on", "default_date", "agency_notch", "level")}
+        )
+        return Outlook(inputs, assessment.with_grades(self.snapshot, inputs.assign(basis=ACCOUNTS))["grade"].iloc[0])
 
     @cached_property
     def outlook(self) -> Outlook | None:
@@ -167,7 +178,9 @@ class AccountsCase:
         """The one-year probability at each month's end for five years, and on the date, as it was known then."""
         days = pd.date_range(end=self.as_of, periods=60, freq="ME", unit="us").union([self.as_of])
         inputs = model.inputs_on(self._known, pd.Series([self.firm] * len(days), dtype="str"), pd.Series(days))
-        return pd.Series(model.first_year(inputs)[0], days).dropna()
+        return pd.Series(
+            assessment.probability(inputs.assign(basis=ACCOUNTS, level=self.assessment.row["level"].iloc[0])), days
+        ).dropna()
 
     def require_outlook(self) -> Outlook:
         self.assessment.require_living()

@@ -27,16 +27,25 @@ REAL_WORLD_FACTORS = {
     "Volatility": ("typical_vol",),
     "Debt and assets": ("short_term_debt", "long_term_debt", "total_liabilities", "total_assets"),
     "Earnings": ("return_on_assets", "pays_dividend"),
-    "Agency rating": ("agency_notch", "basis"),
+    "Agency rating": ("agency_notch", "basis", "level"),
 }
 
 ACCOUNTS_FACTORS = {
     "Liabilities": ("book_liabilities", "book_long_term"),
     "Earnings": ("book_earnings",),
     "Working capital": ("book_liquidity",),
+    "Cash and debt due": ("book_cash", "book_cash_flow", "book_due"),
     "Size": ("book_dollars",),
-    "Agency rating": ("agency_notch", "basis"),
+    "Agency rating": ("agency_notch", "basis", "level"),
 }
+BANK_FACTORS = {
+    "Capital": ("bank_capital",),
+    "Earnings": ("bank_earnings",),
+    "Provisions": ("bank_allowance",),
+    "Loans": ("bank_loans",),
+    "Agency rating": ("agency_notch", "basis", "level"),
+}
+_UNPRICED_FACTORS = {assessment.ACCOUNTS: ACCOUNTS_FACTORS, assessment.BANK: BANK_FACTORS}
 
 
 @dataclass(frozen=True)
@@ -68,9 +77,12 @@ def attribute(case: FirmCase, since: pd.Timestamp | None = None) -> Attribution:
         raise InputError(
             f"The probability of {case.label} now comes from {case.assessment.source}, so its change cannot be split."
         )
-    by_accounts = case.model_key == "real_world" and case.today["basis"] == assessment.ACCOUNTS
-    needed = ["book_liabilities"] if by_accounts else ["equity", "equity_vol"]
-    scored = case.history.dropna(subset=[case.model.column, *needed])
+    by_accounts = case.model_key == "real_world" and case.today["basis"] in _UNPRICED_FACTORS
+    scored = case.history.dropna(subset=[case.model.column, *([] if by_accounts else ["equity", "equity_vol"])])
+    if by_accounts:
+        scored = scored[scored["basis"] == case.today["basis"]]
+    elif case.model_key == "real_world":
+        scored = scored[scored["basis"].isin([assessment.MARKET, assessment.RATING])]
     if scored.empty or scored["date"].iloc[-1] != case.today["date"]:
         raise InputError(f"{case.label} has no default probability on {case.today['date']:%Y-%m-%d} to explain.")
     first, last = scored["date"].iloc[[0, -1]]
@@ -81,7 +93,7 @@ def attribute(case: FirmCase, since: pd.Timestamp | None = None) -> Attribution:
     ends = ends.assign(close=ends["close"].fillna(1.0), count=ends["equity"] / ends["close"].fillna(1.0))
 
     factors = REAL_WORLD_FACTORS if case.model_key == "real_world" else FACTORS
-    factors = ACCOUNTS_FACTORS if by_accounts else factors
+    factors = _UNPRICED_FACTORS[case.today["basis"]] if by_accounts else factors
     coalitions = np.arange(2 ** len(factors))
     mixed = pd.DataFrame(
         {

@@ -136,9 +136,24 @@ class FirmCase:
     def history(self) -> pd.DataFrame:
         return _history(self.known, self.firm, self.settings, self._unpriced_until).iloc[: len(self.days)]
 
+    @property
+    def leading_shock(self) -> Shock:
+        """The what-if on the real-world probability. To it, an unusual barrier uncertainty is one too."""
+        is_usual = self.settings.uncertainty == DEFAULTS.uncertainty or self.is_unpriced
+        return self.shock if is_usual else replace(self.shock, uncertainty=self.settings.uncertainty)
+
+    @property
+    def model_shock(self) -> Shock:
+        """The what-if on the chosen model."""
+        return replace(self.shock, fx_correlation=None) if self.model.is_risk_neutral else self.leading_shock
+
+    @property
+    def _shocked_days(self) -> pd.DataFrame:
+        return assessment.shocked(self.days, self.leading_shock, self.snapshot)
+
     @cached_property
     def what_if(self) -> pd.DataFrame:
-        days = structural.with_probabilities(self.snapshot, assessment.shocked(self.days, self.shock), self.settings)
+        days = structural.with_probabilities(self.snapshot, self._shocked_days, self.settings)
         return register.with_models(days, self.settings)
 
     @cached_property
@@ -154,7 +169,7 @@ class FirmCase:
 
     @cached_property
     def what_if_assessment(self) -> Assessment:
-        return self.assessment.under(self.shock)
+        return self.assessment.under(self.leading_shock)
 
     @cached_property
     def what_if_today(self) -> pd.Series:

@@ -28,8 +28,10 @@ class Scenario:
         unusual = "" if self.uncertainty == DEFAULTS.uncertainty else f", barrier uncertainty {self.uncertainty:g}"
         return f"{self.shock}{unusual}"
 
-    def probabilities(self, rows: pd.DataFrame, horizon: float = DEFAULTS.horizon, model: str = "i2") -> pd.Series:
-        return under_shock(rows, self.shock, horizon, self.uncertainty, model)
+    def probabilities(
+        self, rows: pd.DataFrame, horizon: float = DEFAULTS.horizon, model: str = "i2", snapshot: Snapshot | None = None
+    ) -> pd.Series:
+        return under_shock(rows, self.shock, horizon, self.uncertainty, model, snapshot)
 
 
 EXAMPLES = {
@@ -82,7 +84,7 @@ def compare(case: FirmCase, names: list[str] | None = None) -> pd.DataFrame:
             name,
             str(scenario),
             scenario.author,
-            scenario.probabilities(row, case.settings.horizon, case.model_key).iloc[0],
+            scenario.probabilities(row, case.settings.horizon, case.model_key, case.snapshot).iloc[0],
         )
         for name, scenario in chosen.items()
     ]

@@ -11,7 +11,8 @@ from brinkwatch.analysis.equity import structural
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.migration.rating_default import rating_default_probability
 from brinkwatch.analysis.register import find_model
-from brinkwatch.analysis.settings import Settings, Shock
+from brinkwatch.analysis.settings import DEFAULTS, Settings, Shock
+from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.models import volatility
 
@@ -94,18 +95,29 @@ def tornado(case: FirmCase) -> pd.DataFrame:
         moves = STANDARD_SHOCK * np.array([1, -1] if lever == "devaluation" else [-1, 1])
         rows[f"{label} ±{STANDARD_SHOCK:.0%}"] = _probabilities(case, lever, moves)
     levels = np.clip(case.settings.uncertainty + np.array([-1, 1]), 0, 9.5)
-    chosen = (replace(case.settings, uncertainty=level) for level in levels)
-    moved = np.concatenate([case.model.probability(case.last_row, case.settings.horizon, each) for each in chosen])
+    horizon = case.settings.horizon
+    moved = np.concatenate([under_shock(case.last_row, Shock(), horizon, level, case.model_key) for level in levels])
     if moved[0] != moved[1]:
         rows[f"Barrier uncertainty {levels[0]:g} to {levels[1]:g}"] = moved
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["down", "up"])
     return table.loc[(table["up"] - table["down"]).abs().sort_values(ascending=False).index]
 
 
-def under_shock(rows: pd.DataFrame, shock: Shock, horizon: float, uncertainty: float, model: str = "i2") -> pd.Series:
+def under_shock(
+    rows: pd.DataFrame,
+    shock: Shock,
+    horizon: float,
+    uncertainty: float,
+    model: str = "i2",
+    snapshot: Snapshot | None = None,
+) -> pd.Series:
     """A model's probability for scored rows, such as the watchlist's, after a shock."""
     chosen = find_model(model)
-    after = assessment.shocked(rows, shock) if "basis" in rows else structural.shocked(rows, shock)
+    if chosen.key == "real_world":
+        is_usual = uncertainty == DEFAULTS.uncertainty
+        after = assessment.shocked(rows, shock if is_usual else replace(shock, uncertainty=uncertainty), snapshot)
+    else:
+        after = structural.shocked(rows, shock)
     return pd.Series(
         chosen.probability(after, horizon, Settings(uncertainty=uncertainty)), rows.index, name=chosen.column
     )

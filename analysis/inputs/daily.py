@@ -253,7 +253,9 @@ def _one_firm(prices: Columns, sheets: Columns, own: slice, method: str, last_da
         "step_years": spacing.years,
         "equity_vol": equity_vol,
         "returns_used": returns_used,
-        **fundamentals.from_prices(day_numbers, log_return, adjustment, np.fmin(close, adjusted), spacing),
+        **fundamentals.from_prices(
+            day_numbers, log_return, raw_return - adjusted_return, np.fmin(close, adjusted), spacing
+        ),
         "statement": statement,
         "flags": flags,
     }

@@ -16,7 +16,7 @@ from brinkwatch.models import volatility
 FUNDAMENTAL_COLUMNS = {
     "typical_vol": "equity volatility from the year's mean absolute return, which one wild day hardly moves",
     "drawdown": "ln(the price ÷ its high of a year), at most 0",
-    "pays_dividend": "1 if the adjusted closes show a dividend within the year, or else 0",
+    "pays_dividend": "1 or 0, by the year's dividends or else by its adjusted closes; blank with neither",
     "year_return": "the log return over the last year, or as much of it as has prices",
     "year_days": "how many days that is",
     "total_liabilities": "as reported; may be blank",
@@ -40,27 +40,32 @@ def from_prices(
     lowest_price: np.ndarray,
     spacing: volatility.Spacing,
 ) -> dict[str, np.ndarray]:
-    """One firm's first five columns, by day number. `adjustment` is the close's log return less the adjusted one."""
+    """One firm's first five columns, by day number.
+
+    `adjustment` is the close's log return less the adjusted one, and blank where there is none.
+    """
     level = np.nancumsum(log_return)
     # Prices are rounded to the cent, which on a cheap share would look like a dividend every day.
     is_dividend = (-adjustment > np.fmax(_SMALLEST_DIVIDEND, _ROUNDING / lowest_price)) & (
         -adjustment < _LARGEST_DIVIDEND
     )
+    year = spacing.counts(_YEAR)
+    is_adjusted = volatility.trailing_sum(~np.isnan(adjustment), year) > 0
     start = np.maximum(days.searchsorted(days - 365, "right") - 1, 0)
     return {
         "year_return": level - level[start],
         "year_days": days - days[start],
         "typical_vol": volatility.typical_volatility(log_return, spacing),
         "drawdown": level - volatility.trailing_high(level, spacing.frequency, _YEAR),
-        "pays_dividend": (volatility.trailing_sum(is_dividend, spacing.counts(_YEAR)) > 0).astype(float),
+        "pays_dividend": np.where(is_adjusted, volatility.trailing_sum(is_dividend, year) > 0, np.nan),
     }
 
 
 def from_statements(
     snapshot: Snapshot, days: pd.DataFrame, firms: Sequence[str], sheets: pd.DataFrame
 ) -> dict[str, np.ndarray]:
-    """The last four columns. `sheets` has each day's total_assets and their currency, as reported."""
-    income = trailing_flows(snapshot, firms, ["net_income"])
+    """The last four columns and pays_dividend. `sheets` has each day's total_assets and currency, as reported."""
+    income = trailing_flows(snapshot, firms, ["net_income", "dividends"])
     at = latest_known(income, "published", days["firm"], days.get("known_by", days["date"]))
     ended = values_at(income["date"], at)
     assets = sheets["total_assets"].where(sheets["total_assets"] > 0).to_numpy()
@@ -77,7 +82,15 @@ def from_statements(
         (Assumed.LIABILITIES_FROM_DEBT, ~(days["total_liabilities"].to_numpy() > 0)),
     ):
         assumed |= np.where(condition, int(flag), 0)
-    return {"return_on_assets": earned, "income_date": ended, "per_dollar": per_dollar, "assumed": assumed}
+    paid = np.where(is_recent, values_at(income["dividends"], at), np.nan)
+    pays = np.where(np.isnan(paid), days.get("pays_dividend", np.nan), paid != 0)
+    return {
+        "pays_dividend": pays,
+        "return_on_assets": earned,
+        "income_date": ended,
+        "per_dollar": per_dollar,
+        "assumed": assumed,
+    }
 
 
 def shocked_fundamentals(days: pd.DataFrame, price: ArrayLike, debt: ArrayLike, vol: ArrayLike) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 from enum import IntFlag, auto
 
 from brinkwatch.analysis.notes._note import assumption, declare
+from brinkwatch.analysis.settings import ASSUMED_SHORT_SHARE
 
 
 class Assumed(IntFlag):
@@ -15,6 +16,8 @@ class Assumed(IntFlag):
     ROUGH_EXCHANGE_RATE = auto()
     TYPICAL_SIZE = auto()
     NO_WORKING_CAPITAL = auto()
+    NO_CASH_COVER = auto()
+    SHARE_DUE = auto()
 
 
 declare(
@@ -48,6 +51,16 @@ declare(
         Assumed.NO_WORKING_CAPITAL: assumption(
             "without working capital",
             "The probability does without working capital, which needs current assets and current liabilities.",
+        ),
+        Assumed.NO_CASH_COVER: assumption(
+            "without cash or cash flow",
+            "The probability cannot see whether the firm can pay its way.",
+            "Add its cash, its debt, and its operating cash flow or EBIT and interest.",
+        ),
+        Assumed.SHARE_DUE: assumption(
+            "debt due within a year assumed",
+            f"Only a total debt is given, so {ASSUMED_SHORT_SHARE:.0%} of it is taken to be due within a year.",
+            "Add the short-term debt.",
         ),
     }
 )

@@ -243,7 +243,7 @@ declare(
         ),
         Flag.FROM_ACCOUNTS: assumption(
             "from accounts",
-            "With no share price, the probability comes from the accounts alone, by a model fitted on listed US firms.",
+            "With no share price, the probability comes from the accounts alone, by a model fitted on US firms.",
         ),
         Flag.FROM_RATING: assumption(
             "from its rating", "With no share price, the probability is that of the firm's rating."

@@ -96,8 +96,8 @@ class Usual:
 
 
 def usual(rows: pd.DataFrame, fit: Fit | None = None) -> Usual:
-    """For days or scored rows that have their standing."""
-    fit, hazards = fit or shipped(), assessment.hazards(rows)
+    """For assessed rows. What the market charges does not depend on the lender's own level."""
+    fit, hazards = fit or shipped(), assessment.hazards(rows.assign(level=1.0))
     terms = implied.rating_terms(rows) | {"hazard": hazard_term(hazards)}
     # A basis with no regression of its own takes that of the accounts, which reads the hazard alone.
     regression = rows["basis"].where(rows["basis"].isin([*TERMS, ""]), assessment.ACCOUNTS)

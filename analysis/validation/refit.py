@@ -5,11 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy.special import logit
 
 from brinkwatch.analysis import master_scale
+from brinkwatch.analysis._score_scale import BORDERS, Scale, link_design, placed_by_agencies
+from brinkwatch.analysis.assessment import MARKET
 from brinkwatch.analysis.assessment import _implied as implied
 from brinkwatch.analysis.assessment import _market_model as market
 from brinkwatch.analysis.assessment._market_model import Fit
+from brinkwatch.analysis.assessment._what_if import barrier_odds
 from brinkwatch.analysis.inputs.daily import daily_inputs
 from brinkwatch.analysis.inputs.default_outcome import default_outcomes
 from brinkwatch.analysis.inputs.firms import FOLDS, fold_of, neighbours
@@ -18,6 +22,8 @@ from brinkwatch.analysis.settings import DEFAULTS
 from brinkwatch.data.rating_scale import DEFAULT_NOTCH
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.models import real_world
+
+_UNFITTED = Scale(real_world.Logit(np.zeros(2), np.zeros((2, 2))), np.zeros(len(BORDERS)))
 
 
 def month_ends(panels: Mapping[str, tuple[Snapshot, str]]) -> pd.DataFrame:
@@ -43,20 +49,14 @@ def month_ends(panels: Mapping[str, tuple[Snapshot, str]]) -> pd.DataFrame:
 
 
 def _fit_rating(rows: pd.DataFrame) -> tuple[implied.Coefficients, float]:
-    """Least squares, with each firm weighing the same.
-
-    Many files' adjusted closes leave dividends out, so seeing none must say nothing: the other terms are fitted
-    without the dividend, and its slope is then the payers' mean miss.
-    """
+    """Least squares, with each firm weighing the same."""
     rows = rows[rows["notch"] < DEFAULT_NOTCH]
     terms, notch = implied.rating_terms(rows), rows["notch"].to_numpy()
     weights, found = 1 / rows.groupby("firm")["notch"].transform("size").to_numpy(), {}
     for model in ("book", "market"):
-        design = np.column_stack([np.ones(len(rows)), *(terms[name] for name in implied.TERMS[model][:-1])])
+        design = np.column_stack([np.ones(len(rows)), *(terms[name] for name in implied.TERMS[model])])
         root = np.sqrt(weights) * np.isfinite(design).all(axis=1)
-        slopes = np.linalg.lstsq(np.nan_to_num(design) * root[:, None], notch * root)[0]
-        dividend = np.average(notch - np.nan_to_num(design) @ slopes, weights=root**2 * terms["dividend"])
-        found[model] = (*slopes.tolist(), float(dividend))
+        found[model] = tuple(np.linalg.lstsq(np.nan_to_num(design) * root[:, None], notch * root)[0].tolist())
     rating = replace(implied.shipped(), book=found["book"], market=found["market"])
     return rating, float(np.sqrt(np.average((notch - rating.regressed(terms)) ** 2, weights=weights)))
 
@@ -75,7 +75,30 @@ def fit(rows: pd.DataFrame) -> Fit:
         design = market.design(terms, name)
         used = np.isfinite(design).all(axis=1)
         logits[name] = real_world.fit(design[used], defaulted[used], grade_rate[used], firm[used])
-    return Fit(logits, rating, per_debt, notch_error)
+    unscaled = Fit(logits, rating, per_debt, notch_error, _UNFITTED)
+    return replace(unscaled, scale=_fit_scale(rows, market.score(rows, unscaled)))
+
+
+def _fit_scale(rows: pd.DataFrame, score: np.ndarray) -> Scale:
+    """First the grades, so that rated firms get the agencies' mix; then the probability, above their floor."""
+    rated = rows.assign(score=score)[(rows["notch"] < DEFAULT_NOTCH) & ~np.isnan(score)]
+    weights = 1 / rated.groupby("firm")["notch"].transform("size").to_numpy()
+    shares = [np.average(rated["notch"] < border, weights=weights) for border in BORDERS]
+    borders = np.quantile(rated["score"].to_numpy(), shares, weights=weights, method="inverted_cdf")
+    known = ~np.isnan(score)
+    defaulted, firm = rows["defaulted"].to_numpy(float)[known], pd.factorize(rows["firm"])[0][known]
+    notch = np.interp(score[known], *placed_by_agencies(borders))
+    # The grades of distress follow the probability, and its floor follows them. The floor is nearly flat there.
+    for _ in range(2):
+        scale = Scale(real_world.fit(link_design(score[known]), defaulted, master_scale.one_year(notch), firm), borders)
+        notch = scale.notch(score[known])
+    return scale
+
+
+def barrier_slope(scored: pd.DataFrame) -> float:
+    """From scored rows: how the real-world log odds rise with I²'s, across firms and months."""
+    rows = scored[(scored["basis"] == MARKET) & scored["i2_pd"].notna()]
+    return float(np.polyfit(barrier_odds(rows["i2_pd"].to_numpy()), logit(rows["real_world_pd_1y"]), 1)[0])
 
 
 def cross_validated(rows: pd.DataFrame) -> pd.DataFrame:

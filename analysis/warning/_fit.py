@@ -1,4 +1,4 @@
-"""The coefficients of both signals: shipped ones, moved toward the workspace's own rated firms each quarter.
+"""The warning's coefficients: shipped ones, moved toward the workspace's own rated firms each quarter.
 
 Firms fall into folds by a hash of their id. A fold's coefficients come from the other folds alone, and from what was
 known when the quarter began.
@@ -16,6 +16,8 @@ from brinkwatch.analysis.assessment._implied import Coefficients as Coefficients
 from brinkwatch.analysis.assessment._implied import Columns as Columns
 from brinkwatch.analysis.assessment._implied import shipped as shipped
 from brinkwatch.analysis.assessment._market_model import with_steady_notch
+from brinkwatch.analysis.assessment._placement import FITTED_TABLES
+from brinkwatch.analysis.assessment._placement import cutoffs_of as cutoffs_of
 from brinkwatch.analysis.inputs.balance_sheets import publication_dates
 from brinkwatch.analysis.inputs.daily import daily_inputs
 from brinkwatch.analysis.inputs.firms import neighbours
@@ -35,7 +37,7 @@ from brinkwatch.data.schema import DATE_TYPE
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.models.validation import shrinkage
 
-SIGNAL_TABLES = ("firms", "prices", "balance_sheets", "income_statements", "ratings", "defaults", "fx")
+SIGNAL_TABLES = FITTED_TABLES
 FEWEST_RATED_FIRMS, FEWEST_DOWNGRADED_FIRMS = 15, 10
 MOST_FIRMS_IN_A_FOLD = 80
 YEARS_FITTED = 5
@@ -61,7 +63,10 @@ def _design(terms: Columns, model: str) -> np.ndarray:
 
 
 def fit(terms: Columns, prior: Coefficients, pull: float = 1.0) -> Coefficients:
-    """Coefficients for rows of `training_rows` that have the column `is_settled`. `pull` scales the prior's weight."""
+    """The rating's regression and the warning, for rows of `training_rows` that have the column `is_settled`.
+
+    `pull` scales the prior's weight. A workspace refits the warning alone, since its grades follow the one score.
+    """
     found = prior
     for model in ("book", "market"):
         rows = chosen(terms, ~np.isnan(terms[f"{model}_leverage"]))
@@ -114,14 +119,8 @@ def _fits(snapshot: Snapshot, cutoffs: list[pd.Timestamp], prior: Coefficients) 
         # After the last stored rating, no news may only mean that the history stops.
         settled = records["date"][records["date"] <= cutoff].max() - pd.Timedelta(days=WARNING_DAYS)
         terms = columns_of(known.assign(is_settled=known["date"] <= settled))
-        fits.append([fit(chosen(terms, terms["fold"] != fold), prior) for fold in range(FOLDS)])
+        fits.append([fit_warning(chosen(terms, terms["fold"] != fold), prior) for fold in range(FOLDS)])
     return fits
-
-
-def cutoffs_of(dates: pd.Series) -> np.ndarray:
-    """The last day of the quarter before each date's."""
-    months = dates.to_numpy().astype("M8[M]").astype(np.int64)
-    return ((months - months % 3).astype("M8[M]") - np.timedelta64(1, "D")).astype("M8[us]")
 
 
 def fits_known_on(

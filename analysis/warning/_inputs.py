@@ -11,6 +11,7 @@ from brinkwatch.analysis.assessment._implied import TYPICAL_LEVERAGE as TYPICAL_
 from brinkwatch.analysis.assessment._implied import TYPICAL_VOLATILITY as TYPICAL_VOLATILITY
 from brinkwatch.analysis.assessment._implied import rating_terms, shipped
 from brinkwatch.analysis.assessment._market_model import MARKET_COLUMNS
+from brinkwatch.analysis.assessment._placement import placed
 from brinkwatch.analysis.inputs.defaults import default_dates, default_events
 from brinkwatch.analysis.inputs.exchange_rates import log_per_dollar
 from brinkwatch.analysis.inputs.firms import FOLDS as FOLDS
@@ -58,11 +59,13 @@ def days_to_event(snapshot: Snapshot, rows: pd.DataFrame, kinds: tuple[str, ...]
 def signal_inputs(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFrame:
     """The terms of both signals, from what was known on each row's date. `rows` has `MARKET_INPUTS` on price days."""
     terms, basis = rating_terms(rows), np.zeros(len(rows), np.int64)
+    implied, rated_firms = placed(snapshot, rows["steady_notch"].to_numpy(float), rows["firm"], rows["date"])
     found = pd.concat([rows[["firm", "date"]], year_returns(snapshot, rows)], axis=1)
     found = found.join(ratings_on(snapshot, rows)[["rating", "notch"]]).assign(
         fold=rows["firm"].map({firm: fold_of(firm) for firm in rows["firm"].unique()}).astype(int),
         **terms,
-        shift=rows["steady_notch"] - shipped().regressed(terms),
+        shift=implied - shipped().regressed(terms),
+        rated_firms=rated_firms,
         shortfall=(found["peer_return"] - found["own_return"]).clip(-1, 1),
         downgraded=(days_to_event(snapshot, rows, ("downgrade", "default"), ahead=False) <= 365).astype(float),
     )

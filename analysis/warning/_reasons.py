@@ -50,9 +50,10 @@ def reasons(row: Any) -> list[str]:
 
 def fit_note(rated_firms: float, downgraded_firms: float) -> str:
     """Where the coefficients came from."""
-    shipped = "uses the shipped coefficients, from US firms of 2013–2017"
-    rating = f"is fitted on {rated_firms:.0f} other rated firms of this workspace" if rated_firms else shipped
-    warning = f"is fitted on the past downgrades of {downgraded_firms:.0f} other firms" if downgraded_firms else shipped
-    if rating == warning:
-        return f"Each signal {shipped}."
-    return f"The implied rating {rating}. The warning {warning}."
+    grades = "lie where they were shipped"
+    if rated_firms:
+        grades = f"are placed by {rated_firms:.0f} other rated firms of this workspace"
+    warning = "uses the shipped coefficients, from US firms of 2013–2017"
+    if downgraded_firms:
+        warning = f"is fitted on the past downgrades of {downgraded_firms:.0f} other firms"
+    return f"The grades {grades}. The warning {warning}."

@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.accounts import model as accounts
-from brinkwatch.analysis.assessment import ACCOUNTS
+from brinkwatch.analysis.assessment import RATING
 from brinkwatch.analysis.assessment._market_model import with_steady_notch
 from brinkwatch.analysis.inputs.daily import daily_inputs
 from brinkwatch.analysis.inputs.firms import neighbours
@@ -32,7 +31,7 @@ def _fitted(snapshot: Snapshot, inputs: pd.DataFrame, prior: Coefficients) -> pd
         own = fit.with_gap(chosen(terms, at))
         pushes = np.array(fit.warning[1:])[:, None] * [own["rating_gap"], own["shortfall"], own["downgraded"]]
         found[:-2, at] = fit.notch(own), fit.chance(own), *pushes
-        found[-2:, at] = [[fit.rated_firms], [fit.downgraded_firms]]
+        found[-2, at], found[-1, at] = terms["rated_firms"][at], fit.downgraded_firms
     table = pd.DataFrame(found.T, inputs.index, _FITTED)
     table.loc[inputs["basis"] & int(Basis.NO_INPUTS | Basis.IN_DEFAULT) != 0, ["warning_score", *PUSHES]] = np.nan
     return table.join(inputs[["rating", *_CARRIED]])
@@ -71,11 +70,12 @@ def signals(
     )
 
 
-def _with_accounts(rows: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
-    """Where the probability comes from the accounts, so does the implied rating."""
-    if "basis" not in rows:
+def _with_grades(rows: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
+    """The implied rating is the firm's grade, unless that is an agency's."""
+    if "fine_notch" not in rows:
         return found
-    implied = found["implied_notch"].mask(rows["basis"] == ACCOUNTS, accounts.first_year(rows)[1])
+    implied = rows["fine_notch"].mask(rows["basis"].isin(["", RATING]), found["implied_notch"])
+    implied = implied.mask((rows["basis"] == "") & rows["default_date"].isna())
     is_unpriced = has(rows["flags"], UNPRICED)
     notch = found["notch"].mask(is_unpriced, rows["agency_notch"])
     return found.assign(
@@ -97,5 +97,5 @@ def with_signals(rows: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
     basis = np.where(basis & int(Basis.NO_INPUTS), unexplained, basis)
     words = packed_words(Basis, pd.Series(basis & _IN_STATUS, rows.index))
     status = rows["status"].where(words == "", words.where(rows["status"] == "ok", rows["status"] + "; " + words))
-    found = _with_accounts(rows, found).rename(columns={"basis": "signal_basis"})
+    found = _with_grades(rows, found).rename(columns={"basis": "signal_basis"})
     return rows.join(found.drop(columns=found.columns.intersection(rows.columns))).assign(status=status)

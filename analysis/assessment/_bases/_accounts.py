@@ -15,7 +15,12 @@ def _age(rows: pd.DataFrame) -> np.ndarray:
 def _applies(rows: pd.DataFrame) -> np.ndarray:
     """A rating says more than a balance sheet with no earnings, or one whose liabilities may be a blank."""
     says_less = (rows["is_rated"] & (rows["book_earnings"].isna() | (rows["book_liabilities"] == 0))).to_numpy()
-    return rows["book_liabilities"].notna().to_numpy() & (_age(rows) <= STALE_STATEMENT) & ~says_less
+    return (
+        rows["book_liabilities"].notna().to_numpy()
+        & (_age(rows) <= STALE_STATEMENT)
+        & ~says_less
+        & ~rows["is_bank"].to_numpy()
+    )
 
 
 def _challenges(rows: pd.DataFrame) -> np.ndarray:

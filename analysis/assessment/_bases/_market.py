@@ -52,9 +52,9 @@ def _applies(rows: pd.DataFrame) -> np.ndarray:
 
 
 def _challenges(rows: pd.DataFrame) -> np.ndarray:
-    """For a year after its last price."""
+    """For a year after its last price; and a bank's always, since its accounts cannot see a run."""
     is_recent = rows["assessed_on"].to_numpy() - rows["price_date"].to_numpy() <= LINGERING
-    return rows["has_market"].to_numpy() & ~rows["is_traded"].to_numpy() & is_recent
+    return rows["has_market"].to_numpy() & (~rows["is_traded"] | rows["is_bank"]).to_numpy() & is_recent
 
 
 def _shocked(rows: pd.DataFrame, changes: Changes) -> pd.DataFrame:

@@ -33,6 +33,7 @@ register_basis(
         "its rating",
         precedence=10,
         applies=_applies,
+        challenges=lambda rows: (rows["is_rated"] & rows["is_bank"]).to_numpy(),
         hazards=lambda rows: master_scale.hazards(_notch(rows)),
         interval=_interval,
         notch=_notch,

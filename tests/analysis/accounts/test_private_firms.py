@@ -22,7 +22,7 @@ from support.borrowers import borrower, workspace_of
 from support.firms import as_known_on, one_firm
 from support.shared import shared_path
 
-FAILING = {"net_income": -150, "total_liabilities": 1050, "current_liabilities": 600}
+FAILING = {"net_income": -150, "operating_cash_flow": -60, "total_liabilities": 1050, "current_liabilities": 600}
 
 
 def rated(firm="P", rating="BB", date="2024-01-15"):
@@ -147,7 +147,7 @@ def test_the_model_ranks_later_failures_and_agency_ratings():
     altman = measure(RATIOS["altman_z_double_prime"], with_lines(accounts_on(accounts, later["firm"], later["date"])))
     assert area >= 0.85 > auc(-altman["value"].fillna(0).to_numpy(), later["defaulted"].to_numpy()) > 0.8
     fresh, shipped = refit.fit(rows, ratings), model.shipped()
-    for name in model.LOGITS:
+    for name in fresh.logits:
         assert fresh.logits[name].coefficients == pytest.approx(shipped.logits[name].coefficients, abs=1e-3)
     assert fresh.ratings["rating"] == pytest.approx(shipped.ratings["rating"], abs=1e-3)
     both = score_table(listed, date="2016-03-31").query("basis == 'accounts' and agency_rating != ''")

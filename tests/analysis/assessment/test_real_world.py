@@ -82,9 +82,9 @@ def test_it_works_without_income_statements_and_says_so():
     assert 0 < without["real_world_pd_1y"] < with_loss["real_world_pd_1y"]
 
 
-def test_a_rated_bank_and_a_firm_with_only_a_rating_take_the_master_scale():
+def test_a_rated_insurer_and_a_firm_with_only_a_rating_take_the_master_scale():
     tables = one_firm()
-    tables["firms"]["sector"] = "Banks"
+    tables["firms"]["sector"] = "Insurance"
     tables["ratings"] = pd.DataFrame({"firm": ["X", "Y"], "date": "2021-01-01", "rating": ["A2", "BB"]})
     rows = score_table(MemorySnapshot(tables))
     assert list(rows["basis"]) == ["rating"] * 2 and list(rows["agency_rating"]) == ["A", "BB"]

@@ -45,7 +45,10 @@ def test_a_bankers_list_gives_each_positions_loss(run, tmp_path):
     rows = pd.read_csv(io.StringIO(out)).set_index("exposure")
     probability = score(MemorySnapshot(one_firm()))["real_world_pd_1y"][0]
     assert code == 0 and rows["expected_loss_1y"][25.5e6] == pytest.approx(25.5e6 * 0.45 * probability)
-    assert rows["risk_weight"][4e6] == pytest.approx(basel.risk_weight(pd=probability, lgd=0.45, maturity=2.5))
+    assert rows["risk_weight"][4e6] == pytest.approx(
+        basel.risk_weight(pd=rows["long_run_pd_1y"][4e6], lgd=0.45, maturity=2.5)
+    )
+    assert rows["long_run_pd_1y"][4e6] != probability
     assert rows["status"][4e6] == "LGD assumed (45%); maturity assumed (2.5 years)"
     assert np.isnan(rows["expected_loss_1y"][1.5e6]) and "no such firm" in rows["status"][1.5e6]
     assert "NOPE" in messages and "not accounts or a regulatory return" in messages
