@@ -16,7 +16,8 @@ from flask import Blueprint, Response, send_from_directory
 from brinkwatch.components import cards
 from brinkwatch.data.workspace import Workspace
 from brinkwatch.errors import InputError
-from brinkwatch.pages.shared import menu, session
+from brinkwatch.pages.shared import forms, menu, session
+from brinkwatch.pages.shared._words import in_page_words
 from brinkwatch.pages.shared.loading import load_pages
 from brinkwatch.pages.shared.page import PAGES
 from brinkwatch.server._tables import tables
@@ -61,13 +62,14 @@ def _shell(access: Access) -> html.Div:
             html.Main([html.Div(id="toast", className="toast-area"), dash.page_container]),
             dcc.Store(id="visit"),
             dcc.Store(id="pinned-chart"),
+            *forms.shell_stores(),
         ]
     )
 
 
 def _show_error(error: Exception) -> None:
     """A callback that fails must not leave old numbers on screen without a word."""
-    message = str(error)
+    message = in_page_words(str(error))
     if not isinstance(error, InputError):
         logging.getLogger("brinkwatch").error("A callback failed", exc_info=error)
         message = "Something went wrong, so the page may be out of date. The server's log has the details."

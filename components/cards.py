@@ -10,6 +10,7 @@ from brinkwatch.components.controls import help_mark
 from brinkwatch.components.controls import setter as setter
 from brinkwatch.components.theme import chart
 
+_LONGEST_UNBROKEN = 24
 _LOADING = chart([], "", "Loading…", xaxis={"visible": False}, yaxis={"visible": False}, meta={"loading": True})
 
 
@@ -99,6 +100,23 @@ def group_heading(title: str, action: Any = None) -> Any:
     return html.Div([html.H2(title), action], className="group-heading")
 
 
+def form_status() -> Any:
+    """Where a form says that it has changes to save, or why it was not saved. forms.js fills it."""
+    return html.Div(className="form-status", role="status")
+
+
+def _longest_word(cell: Any) -> int:
+    if isinstance(cell, list | tuple):
+        return max(map(_longest_word, cell), default=0)
+    if isinstance(cell, str):
+        return max(map(len, cell.split()), default=0)
+    return _longest_word(cell.children) if hasattr(cell, "children") else 0
+
+
+def _cell_style(cell: Any, style: str) -> str:
+    return f"{style} long-text" if _longest_word(cell) > _LONGEST_UNBROKEN else style
+
+
 def table(frame: pd.DataFrame, numeric: Sequence[str] = ()) -> Any:
     """A small table of formatted text. Columns named in `numeric` align right."""
     styles = ["numeric" if column in numeric else "" for column in frame.columns]
@@ -108,7 +126,7 @@ def table(frame: pd.DataFrame, numeric: Sequence[str] = ()) -> Any:
         [kind(name, className=style) for kind, name, style in zip(kinds, frame.columns, styles, strict=True)]
     )
     rows = [
-        html.Tr([html.Td(cell, className=style) for cell, style in zip(row, styles, strict=True)])
+        html.Tr([html.Td(cell, className=_cell_style(cell, style)) for cell, style in zip(row, styles, strict=True)])
         for row in frame.itertuples(index=False)
     ]
     content = html.Table([html.Thead(head), html.Tbody(rows)], className="table table-sm")

@@ -7,6 +7,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from datetime import date
 from typing import Any, ClassVar, Generic
 
+import dash_ag_grid as dag
 import dash_bootstrap_components as dbc
 import pandas as pd
 from dash import dcc, html
@@ -189,6 +190,7 @@ class Number(Control[float | None]):
 class Text(Control[str]):
     placeholder: str = ""
     lines: int = 1
+    """With more than one, the box grows with its text. It never cuts any."""
 
     def read(self, value: Any) -> str:
         return value or ""
@@ -212,7 +214,40 @@ class Day(Control[pd.Timestamp | None]):
     def widget(self, value: Any, **options: Any) -> Any:
         shown = {"display_format": "YYYY-MM-DD", "placeholder": self.placeholder, "clearable": True}
         # Given a null, the picker "changes" it to undefined as it appears, and every callback runs a second time.
-        return dcc.DatePickerSingle(id=self.id, **({"date": value} if value else {}), **shown, **options)
+        picker = dcc.DatePickerSingle(id=self.id, **({"date": value} if value else {}), **shown, **options)
+        return html.Div([picker, html.Div(className="field-message", role="status")])
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Grid(Control[list[dict[str, Any]]]):
+    """Rows of text to edit in a form. `columns` are AG Grid's column definitions."""
+
+    columns: Sequence[Mapping[str, Any]]
+    placeholder: str = "No rows yet."
+    height: int = 340
+    prop: ClassVar[str] = "rowData"
+
+    def read(self, value: Any) -> list[dict[str, Any]]:
+        return list(value or [])
+
+    def render(self, value: Any, **options: Any) -> Any:
+        return dag.AgGrid(
+            id=self.id,
+            columnDefs=list(self.columns),
+            rowData=value or [],
+            defaultColDef={"editable": True, "sortable": False, "cellDataType": "text"},
+            dashGridOptions={
+                "singleClickEdit": True,
+                "stopEditingWhenCellsLoseFocus": True,
+                "localeText": {"noRowsToShow": self.placeholder},
+            },
+            style={"height": self.height},
+            **options,
+        )
+
+    def add_button(self, label: str) -> Any:
+        """Puts an empty row at the top."""
+        return html.Button(label, className="btn btn-outline-secondary", **{"data-add-row": self.id})
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

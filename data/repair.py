@@ -9,13 +9,11 @@ from typing import Any
 import pyarrow.parquet as pq
 
 from brinkwatch.data import integrity, storage
+from brinkwatch.data.documents import DOCUMENT_KINDS, kind_of, label_and_content
 from brinkwatch.data.integrity import DamageError
 from brinkwatch.data.snapshot import MATRICES
 from brinkwatch.data.storage import Manifest
 from brinkwatch.data.workspace import Workspace
-
-# With no manifest to name it, a document is known by its fields.
-_DOCUMENT_FIELDS = {"packs": {"title", "charts"}, MATRICES: {"grades"}, "scenarios": {"shock"}}
 
 
 @dataclass
@@ -101,7 +99,7 @@ class _Repair:
     def _manifest_from_files(self) -> Manifest:
         manifest = storage.empty_manifest()
         self.report.restored.append("No list of the workspace's files was left, so it was rebuilt from the files.")
-        self.report.lost.append("the list of changes to undo, and the names of matrices and scenarios.")
+        self.report.lost.append("the list of changes to undo.")
         for table in sorted(filter(None, set(map(_table_of, self.files)))):
             versions = self._versions(table, self.whole)
             if not versions:
@@ -113,13 +111,47 @@ class _Repair:
                     f"which of the {count} versions of the {_title(table)} was the latest. The largest whole one, "
                     f"with {versions[-1]['rows']:,} rows, is in use. Check it."
                 )
-        for file in sorted(filter(integrity.DOCUMENT_FILE.fullmatch, self.whole)):
-            content = json.loads((self.folder / file).read_bytes())
-            for kind, fields in _DOCUMENT_FIELDS.items():
-                if isinstance(content, dict) and fields <= content.keys():
-                    named = manifest["documents"].setdefault(kind, {})
-                    named[f"recovered-{len(named) + 1} {content.get('title', '')}"[:100].strip()] = file
+        self._documents_from_files(manifest["documents"])
         return manifest
+
+    def _documents_from_files(self, documents: dict[str, dict[str, str]]) -> None:
+        """Each goes back under the name in its label, or else is told apart by its kind's declaration."""
+        files = sorted(filter(integrity.DOCUMENT_FILE.fullmatch, self.files))
+        read = {
+            file: label_and_content(json.loads((self.folder / file).read_bytes()))
+            for file in files
+            if file in self.whole
+        }
+        labels = {file: label for file, (label, _) in read.items() if label}
+        for file in sorted(labels, key=lambda file: labels[file]["written"]):
+            documents.setdefault(labels[file]["kind"], {})[labels[file]["name"]] = file
+        for kind, named in documents.items():
+            self.report.restored.append(f"Restored the {kind_of(kind).label}: {', '.join(sorted(named))}.")
+        if documents:
+            self.report.lost.append("which documents were lately deleted or undone, so some may be back.")
+        for file, (label, content) in read.items():
+            if label is None:
+                self._place_unlabelled(documents, file, content)
+        if unreadable := len(files) - len(read):
+            self.report.lost.append(f"documents too damaged to tell what they held ({unreadable}).")
+
+    def _place_unlabelled(self, documents: dict[str, dict[str, str]], file: str, content: Any) -> None:
+        kind = next((name for name, declared in DOCUMENT_KINDS.items() if declared.recognises(content)), "documents")
+        declared = kind_of(kind)
+        if declared.takes_any_name:
+            named = documents.setdefault(kind, {})
+            name = f"recovered-{len(named) + 1} {content.get('title', '')}"[:100].strip()
+            named[name] = file
+            self.report.lost.append(f"the name of one of the {declared.label}, which is now “{name}”.")
+        elif declared.own_name and declared.own_name not in documents.get(kind, {}):
+            documents.setdefault(kind, {})[declared.own_name] = file
+            self.report.restored.append(f"Restored the {declared.label}.")
+        else:
+            owner = "which firm" if declared.is_by_firm else "what"
+            self.report.lost.append(
+                f"{declared.label}{_opening_words(content)}, saved by an earlier Brinkwatch with no word of {owner} "
+                f"they are for. They can be read in {storage.SET_ASIDE}/{Path(file).name}."
+            )
 
     def _mend_tables(self, manifest: Manifest) -> None:
         """Follows the list of changes forward, so that an import that was undone never comes back."""
@@ -158,7 +190,7 @@ class _Repair:
             for name in [name for name, file in named.items() if file not in self.whole]:
                 versions = (documents.get(kind, {}).get(name) for documents in earlier)
                 _put(named, name, next((file for file in versions if file in self.whole), None))
-                what = f"“{name}” among the {kind.replace('_', ' ')}"
+                what = f"“{name}” among the {kind_of(kind).label}"
                 self.report.lost.append(
                     f"the latest changes to {what}. An earlier version is in use." if name in named else f"{what}."
                 )
@@ -167,6 +199,15 @@ class _Repair:
             for name in [name for name, file in matrices.items() if file not in self.whole]:
                 del matrices[name]
                 self.report.lost.append(f"the matrix “{name}” as it was before “{change['note']}”.")
+
+
+def _opening_words(content: Any) -> str:
+    """Enough of the latest entry for its writer to know it."""
+    latest = content[-1] if isinstance(content, list) and content else content
+    if not isinstance(latest, dict):
+        return ""
+    author, text = latest.get("author") or latest.get("by"), str(latest.get("text") or "")
+    return (f" by {author}" if author else "") + (f" (“{text[:60]}{'…' * (len(text) > 60)}”)" if text else "")
 
 
 def _put(entries: dict[str, Any], name: str, entry: Any) -> None:

@@ -40,6 +40,10 @@ class Snapshot(ABC):
     def firms_in(self, name: str) -> list[str]:
         """The firms that have a row in a table, sorted."""
 
+    def document_hash(self, kind: str, name: str) -> str:
+        """Changes whenever the document does."""
+        return hashlib.sha256(json.dumps(self.document(kind, name)).encode()).hexdigest()
+
     def damage(self) -> list[str]:
         """Names each table or document whose file is missing or damaged."""
         return []

@@ -19,6 +19,7 @@ import pyarrow.parquet as pq
 
 from brinkwatch.data import integrity
 from brinkwatch.data.contention import patiently, replace_file
+from brinkwatch.data.documents import label_and_content
 from brinkwatch.data.integrity import DamageError, damaged, damaged_file
 from brinkwatch.data.schema import TABLES, conform
 from brinkwatch.data.snapshot import Snapshot, rows_of
@@ -308,7 +309,10 @@ class StoredSnapshot(Snapshot):
         file = self.manifest["documents"].get(kind, {}).get(name)
         if file is None:
             return None
-        return json.loads(integrity.verified_bytes(self._path(file)))
+        return label_and_content(json.loads(integrity.verified_bytes(self._path(file))))[1]
+
+    def document_hash(self, kind: str, name: str) -> str:
+        return self.manifest["documents"].get(kind, {}).get(name, "")
 
     def unknown_columns(self, name: str) -> pa.Table | None:
         """The columns that a later release has added to a table, row for row; None if there are none."""

@@ -2,6 +2,7 @@
 
 import copy
 import getpass
+import json
 import os
 import time
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ import pyarrow as pa
 from filelock import FileLock, Timeout
 
 from brinkwatch.data import integrity, storage
+from brinkwatch.data.documents import label_and_content, labelled
 from brinkwatch.data.schema import TABLES, merge_rows
 from brinkwatch.data.snapshot import MATRICES
 from brinkwatch.data.storage import Manifest, StoredSnapshot
@@ -118,7 +120,13 @@ class Transaction:
             )
 
     def put_document(self, kind: str, name: str, content: Any) -> None:
-        self.manifest["documents"].setdefault(kind, {})[name] = storage.write_document(self._folder, content)
+        """Declare a new `kind` in `documents.DOCUMENT_KINDS`."""
+        named = self.manifest["documents"].setdefault(kind, {})
+        if name in named and integrity.is_whole(self._folder / named[name], afresh=True):
+            stored = label_and_content(json.loads((self._folder / named[name]).read_bytes()))[1]
+            if json.dumps(stored) == json.dumps(content):
+                return
+        named[name] = storage.write_document(self._folder, labelled(kind, name, content, time.time_ns()))
 
     def delete_document(self, kind: str, name: str) -> None:
         self.manifest["documents"].get(kind, {}).pop(name, None)

@@ -9,7 +9,7 @@ from brinkwatch.data.workspace import Transaction, now
 from brinkwatch.errors import InputError
 
 KIND = "notes"
-LONGEST_NOTE = 1200
+LONGEST_NOTE = 100_000
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,8 @@ def add_note(transaction: Transaction, firm: str, text: str, rating: str = "") -
     if rating and notch_of(rating) is None:
         raise InputError(f"'{rating}' is not a rating. Use an agency's scale, such as BB+ or Ba1.")
     stored = transaction.snapshot.document(KIND, firm) or []
+    if stored and [stored[-1].get(name) for name in ("author", "text", "rating")] == [transaction.author, text, rating]:
+        return  # It was sent again, because no answer came.
     transaction.put_document(KIND, firm, [*stored, asdict(Note(now(), transaction.author, text, rating))])
 
 

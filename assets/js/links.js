@@ -5,7 +5,7 @@ window.brinkwatch = window.brinkwatch || {};
   const FOLLOWING = ["firm", "date"];
   const address = () => location.pathname + location.search;
   const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
-  const isBlank = (value) => value == null || value === "" || (typeof value === "object" && !Object.keys(value).length);
+  const isBlank = (value) => value == null || value === "" || Number.isNaN(value) || (typeof value === "object" && !Object.keys(value).length);
   // The address that Dash last laid a page out for. It does not hear of the changes that keepInLink makes.
   let laidOut = address();
 
@@ -58,6 +58,12 @@ window.brinkwatch = window.brinkwatch || {};
     return position < 0 ? null : `${latest.path}?${queryFor(latest.plan.controls, latest.values.with(position, value))}`;
   };
 
+  // By id, each control's value as it stands on the screen.
+  brinkwatch.controlValues = () => {
+    const controls = latest?.path === location.pathname ? latest.plan.controls : [];
+    return Object.fromEntries(controls.map(({ id, prop }) => [id, brinkwatch.valueOnScreen(id, prop)]));
+  };
+
   // `values` holds each control's value, then what each gate holds now.
   brinkwatch.keepInLink = (plan, values) => {
     const { no_update, callback_context } = dash_clientside;
@@ -77,11 +83,6 @@ window.brinkwatch = window.brinkwatch || {};
       return values[gate.tabs] === gate.tab && !same(wanted, held) ? wanted : no_update;
     });
     return [no_update, ...gates];
-  };
-
-  brinkwatch.hidesCancelledNotice = (idle) => {
-    if (dash_clientside.callback_context.triggered_id.endsWith("-cancel")) return false;
-    return idle ? dash_clientside.no_update : true;
   };
 
   for (const name of ["pointerup", "keydown", "input", "click"]) {
@@ -110,8 +111,10 @@ window.brinkwatch = window.brinkwatch || {};
   };
   document.addEventListener("click", follow, true);
 
-  document.addEventListener("click", (event) => {
+  document.addEventListener("click", async (event) => {
     const setter = event.target.closest("[data-set]");
+    // A download must hold the comment that was left a moment ago.
+    if (setter && brinkwatch.isWriting()) await brinkwatch.written();
     for (const [id, props] of Object.entries(setter ? JSON.parse(setter.dataset.set) : {})) {
       dash_clientside.set_props(id, props);
     }

@@ -63,9 +63,7 @@ window.brinkwatch = window.brinkwatch || {};
 
   const warnIfStale = (one) => {
     if (!one.hasFailed || !one.hasDrawn || thumbValue(one) !== one.start || !isCurrent(one)) return;
-    const children = "The server did not answer, so the page may be out of date. Reload it.";
-    const props = { children, className: "alert alert-danger notice", role: "status" };
-    dash_clientside.set_props("toast", { children: { namespace: "dash_html_components", type: "Div", props } });
+    brinkwatch.warn("The server did not answer, so the page may be out of date. Reload it.");
   };
 
   const moves = new MutationObserver(() => drag && follow(drag));

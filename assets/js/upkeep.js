@@ -88,6 +88,8 @@
       brinkwatch.copyHeadings();
       brinkwatch.markNavigation();
       brinkwatch.fillFirmSearch();
+      brinkwatch.keepForms();
+      brinkwatch.dropOldComplaints();
       mendWidgets();
       keepFocus();
     });

@@ -56,6 +56,9 @@ class DemoSnapshot(Snapshot):
     def document(self, kind: str, name: str) -> Any:
         return self._saved.document(kind, name)
 
+    def document_hash(self, kind: str, name: str) -> str:
+        return self._saved.document_hash(kind, name)
+
     def damage(self) -> list[str]:
         return self._saved.damage()
 

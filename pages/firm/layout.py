@@ -53,7 +53,7 @@ def _panels(view: View) -> dict[str, Any]:
         "models": models.panel(view),
         "barrier": [chart_card("firm-fan"), chart_card("firm-assets"), chart_card("firm-barrier")],
         "inputs": [cards.toolbar(view.show(controls.INPUTS_DAY)), html.Div(id="firm-inputs", className="panel")],
-        "notes": notes.panel(),
+        "notes": notes.panel(view),
         "calculator": calculator.panel(view),
     }
 

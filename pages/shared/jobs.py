@@ -13,7 +13,8 @@ from dash import Input, Output, html
 from brinkwatch.components import cards
 from brinkwatch.components.controls import Tabs
 from brinkwatch.errors import InputError
-from brinkwatch.pages.shared.page import Drawing, Page, failure
+from brinkwatch.pages.shared._words import in_page_words
+from brinkwatch.pages.shared.page import Drawing, Page, failure, placeholders
 from brinkwatch.pages.shared.wire import compact
 from brinkwatch.parallel.workers import TeamError, no_progress, surfacing_team_errors
 
@@ -29,6 +30,8 @@ BOOK_JOBS = {
     "data-coverage-job",
     "bond-market-job",
 }
+# By job, the ids of the buttons that start it, which do nothing while it runs.
+_BUTTONS: dict[str, str] = {}
 
 
 @dataclass(frozen=True)
@@ -43,20 +46,27 @@ def _unfinished(outputs: Sequence[Output], message: str) -> Unfinished:
     return Unfinished(failure(outputs, f"No result arrived. {message}"), message)
 
 
+def _stopped(outputs: Sequence[Output]) -> Any:
+    """What shows once a job has ended with no result, so that nothing old stays and no chart goes on waiting."""
+    return placeholders(outputs, None, "Cancelled, so there is nothing to draw.") if outputs else None
+
+
 def job_panel(name: str) -> Any:
     """The progress bar and Cancel button of the job `name`. It shows only while the job runs."""
     running = html.Div(
         [
             html.Span("Starting…", id=f"{name}-step", role="status"),
             html.Div(dbc.Progress(id=f"{name}-progress", value=0), className="job-bar", **{"aria-hidden": "true"}),
-            html.Button("Cancel", id=f"{name}-cancel", className="btn btn-sm btn-outline-secondary"),
+            html.Button("Cancel", id=f"{name}-cancel", className="btn btn-sm btn-outline-secondary job-cancel"),
         ],
         id=f"{name}-running",
         className="job",
         hidden=True,
+        **{"data-started-by": _BUTTONS.get(name, "")},
     )
+    again = html.Button("Run again", id=f"{name}-again", className="btn btn-sm btn-outline-secondary")
     cancelled = html.Div(
-        "Cancelled. Anything shown below is from the settings before. Change a setting or reload to run again.",
+        ["Cancelled before it finished. ", again],
         id=f"{name}-cancelled",
         className="alert alert-warning notice",
         hidden=True,
@@ -81,9 +91,11 @@ def background(
 
     def register(work: Callable[..., Any]) -> Callable[..., Any]:
         dependencies, unpack = page.wiring(on, tab)
+        clicked = [one for one in dependencies if isinstance(one, Input) and one.component_property == "n_clicks"]
+        _BUTTONS[name] = "" if cached else " ".join(str(one.component_id) for one in clicked)
 
-        def run(set_progress: Callable[[Any], None], *arguments: Any) -> Any:
-            reported = 0.0
+        def run(set_progress: Callable[[Any], None], *values: Any) -> Any:
+            reported, arguments = 0.0, values[:-1]
 
             def progress(fraction: float, message: str) -> None:
                 nonlocal reported
@@ -98,16 +110,19 @@ def background(
                 return _unfinished(outputs, str(error))
             except InputError as error:
                 if not any(output.component_property in ("children", "figure") for output in outputs):
-                    dash.set_props("toast", {"children": cards.notice(str(error), "danger")})
+                    dash.set_props("toast", {"children": cards.notice(in_page_words(str(error)), "danger")})
                 return failure(outputs, str(error))
 
         page.remember_charts(outputs, on, partial(work, no_progress))
         if not options.get("prevent_initial_call"):
             page.drawings.append(Drawing(outputs, on, tab, partial(work, no_progress)))
         vars(run).update(cached=cached, on_server=name in BOOK_JOBS, unfinished=partial(_unfinished, outputs))
+        vars(run).update(job_name=name, stopped=partial(_stopped, outputs))
         dash.callback(
             *outputs,
             *dependencies,
+            Input(f"{name}-again", "n_clicks"),
+            cache_args_to_ignore=[len(dependencies)],
             background=True,
             interval=POLL_MILLISECONDS,
             progress=[Output(f"{name}-progress", "value"), Output(f"{name}-step", "children")],
@@ -118,9 +133,8 @@ def background(
             **({"prevent_initial_call": True} if tab else {}) | options,
         )(run)
         dash.clientside_callback(
-            "(clicks, idle) => brinkwatch.hidesCancelledNotice(idle)",
+            "idle => idle ? dash_clientside.no_update : true",
             Output(f"{name}-cancelled", "hidden"),
-            Input(f"{name}-cancel", "n_clicks"),
             Input(f"{name}-running", "hidden"),
             prevent_initial_call=True,
         )

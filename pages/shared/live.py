@@ -10,6 +10,7 @@ from typing import Any
 from dash import NoUpdate
 from dash.exceptions import PreventUpdate
 
+from brinkwatch.components.controls import Control
 from brinkwatch.errors import InputError
 from brinkwatch.pages.shared.page import PAGES, Drawing, View, failure
 from brinkwatch.pages.shared.wire import compact
@@ -26,7 +27,7 @@ def frame(path: str, slider: str, query: dict[str, list[str]]) -> dict[str, dict
         if drawing.tab and values[drawing.tab[0].id] != drawing.tab[1]:
             continue
         controls = page.controls if drawing.on is None else drawing.on
-        view = View({control.id: values[control.id] for control in controls})
+        view = View({control.id: values[control.id] for control in controls if isinstance(control, Control)})
         for component, name, result in _results(drawing, view):
             shown.setdefault(component, {})[name] = result
     return shown
@@ -34,7 +35,7 @@ def frame(path: str, slider: str, query: dict[str, list[str]]) -> dict[str, dict
 
 def _results(drawing: Drawing, view: View) -> Iterator[tuple[str, str, Any]]:
     try:
-        results = drawing.draw(view)
+        results = drawing.draw(view, *(None for item in drawing.on or () if not isinstance(item, Control)))
     except InputError as error:
         results = failure(drawing.outputs, str(error))
     except PreventUpdate:

@@ -19,6 +19,7 @@ from brinkwatch.data.integrity import DamageError
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.pages.shared import session
+from brinkwatch.pages.shared._words import in_page_words
 from brinkwatch.pages.shared.repair import repair_offer
 from brinkwatch.pages.shared.wire import compact
 
@@ -141,9 +142,9 @@ class Page:
             content += [dcc.Store(id=gate.store) for gate in self._gates]
         except DamageError as error:
             content = content[:1] if damage else [repair_offer("its list of files, or a file on that list")]
-            content.append(html.P(str(error), className="muted"))
+            content.append(html.P(in_page_words(str(error)), className="muted"))
         except InputError as error:
-            content.append(cards.missing(str(error)))
+            content.append(cards.missing(in_page_words(str(error))))
         # The key makes React start afresh, so that no widget keeps a value from the view before.
         return compact(html.Div([html.H1(self.name, className="visually-hidden"), *content], key=json.dumps(query)))
 
@@ -197,17 +198,25 @@ class Page:
 
         return register
 
+    def _is_settled_by_link(self, on: Sequence[Any]) -> bool:
+        """Whether `on` holds only the link's controls, and word that the data has changed."""
+        linked = {control.id for control in self.controls}
+        return all(
+            item.id in linked if isinstance(item, Control) else str(item.component_id).endswith("-changed")
+            for item in on
+        )
+
     def _follow_sliders(self, drawing: Drawing) -> None:
-        """A callback that reads nothing but controls can be run for a link, and so can follow a dragged thumb."""
+        """A callback that can be run for a link can follow a dragged thumb."""
         listed = self.controls if drawing.on is None else drawing.on
-        if all(isinstance(item, Control) for item in listed):
+        if self._is_settled_by_link(listed):
             for slider in (item for item in listed if isinstance(item, Slider)):
                 self.followers.setdefault(slider.id, []).append(drawing)
 
     def remember_charts(self, outputs: Sequence[Output], on: Sequence[Any] | None, draw: Callable[..., Any]) -> None:
         """Lets `redraw` make a callback's figures again from a link, if they depend on nothing but its controls."""
         others = [item for item in on or () if not isinstance(item, Control)]
-        if any(not str(item.component_id).endswith("-changed") for item in others):
+        if not self._is_settled_by_link(on or ()):
             return
 
         def figure(view: View, position: int) -> Any:
@@ -221,7 +230,10 @@ class Page:
     def action(
         self, trigger: Input, *outputs: Output, reads: Sequence[Control | State] = ()
     ) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-        """Decorates `act(view, trigger's value, *states)`, which returns a message or notice, then `outputs`."""
+        """Decorates `act(view, trigger's value, *states)`, which returns a message or notice, then `outputs`.
+
+        It is for a download and the like. Whatever changes the workspace is a `forms.write` or a `forms.Form`.
+        """
         controls = [item for item in reads if isinstance(item, Control)]
         states = [item for item in reads if not isinstance(item, Control)]
 
@@ -261,6 +273,7 @@ class Page:
             "controls": [
                 {
                     "id": control.id,
+                    "prop": control.prop,
                     "key": control.query_key,
                     "default": control.default,
                     "json": isinstance(control, Hidden),
@@ -303,6 +316,7 @@ def demo_notice() -> Any:
 
 def failure(outputs: Sequence[Output], message: str) -> Any:
     """What outputs show in place of results, so that no number from before stays on screen."""
+    message = in_page_words(message)
     has_text = any(output.component_property == "children" for output in outputs)
     return placeholders(outputs, cards.missing(message), "Nothing to draw." if has_text else message)
 

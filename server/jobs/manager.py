@@ -25,6 +25,7 @@ from brinkwatch.parallel import joining
 KEEP_SECONDS = 30 * 24 * 3600
 # Stands for the process of a job whose result was already there.
 _NO_PROCESS = "cached"
+_NAMED = "-of-job-"
 
 
 def processes() -> Any:
@@ -95,9 +96,10 @@ class JobManager(DiskcacheManager):
         return True
 
     def build_cache_key(self, fn: Any, *arguments: Any, **options: Any) -> str:
-        if getattr(fn, "cached", True):
-            return super().build_cache_key(fn, *arguments, **options)
-        return f"once-{secrets.token_hex(16)}"
+        """It ends in the job's name, since the key is all that a poll brings."""
+        is_reused = getattr(fn, "cached", True)
+        key = super().build_cache_key(fn, *arguments, **options) if is_reused else f"once-{secrets.token_hex(16)}"
+        return f"{key}{_NAMED}{getattr(fn, 'job_name', '')}"
 
     def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> int | str:
         if self.result_ready(key):
@@ -122,6 +124,15 @@ class JobManager(DiskcacheManager):
         return process.pid
 
     def get_result(self, key: str, job: Any) -> Any:
+        """The page says "Cancelled" only from here, where the job is known to have ended with no result."""
+        result = self._result(key, job)
+        name = key.partition(_NAMED)[2]
+        if result is not self.UNDEFINED or not name or self.job_running(job):
+            return result
+        self.handle.set(self._make_set_props_key(key), {f"{name}-cancelled": {"hidden": False}}, expire=60)
+        return next(work for _, work, _ in self.functions if getattr(work, "job_name", "") == name).stopped()
+
+    def _result(self, key: str, job: Any) -> Any:
         was_running = self._is_alive(job)
         result = super().get_result(key, job)
         # Dash asks next whether the job runs, and would take one that ended just now for cancelled.

@@ -45,9 +45,9 @@ class TeamJobManager(JobManager):
         self.handle.set(job, ticket, expire=4 * TASK_KEEP_SECONDS)
         return job
 
-    def get_result(self, key: str, job: Any) -> Any:
+    def _result(self, key: str, job: Any) -> Any:
         if not str(job).startswith(_ON_TEAM):
-            return super().get_result(key, job)
+            return super()._result(key, job)
         if (ticket := self.handle.get(job)) is None:
             return self.UNDEFINED
         try:

@@ -79,6 +79,12 @@ class Shown:
         return json.dumps([figure["data"], figure["layout"].get("title")], ensure_ascii=False)
 
 
+def plans_in(shown, attribute, where=lambda props: True):
+    """The JSON in this attribute, of each mounted element that has it."""
+    elements = (part for part in _walk(shown._layout) if isinstance(part, dict) and attribute in part)
+    return [json.loads(props[attribute]) for props in elements if where(props)]
+
+
 def _run(drawing, page, shown):
     mounted = shown.mounted()
     listed = page.controls if drawing.on is None else drawing.on
