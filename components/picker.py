@@ -42,6 +42,12 @@ class Searched(Dropdown[Value]):
         """What a callback that changes the options must fill, with the result of `relisted`."""
         return [Output(self.id, "options"), Output(self.id, "labels"), Output(self._store, "data")]
 
+    def choose(self, value: Any, options: Options) -> None:
+        """From a callback that has just made `value` an option, as by saving a new firm."""
+        listed, labels, whole = self.relisted(value, options)
+        dash.set_props(self.id, {"options": listed, "labels": labels, "value": value})
+        dash.set_props(self._store, {"data": whole})
+
     def relisted(self, value: Any, options: Options) -> list[Any]:
         listed, labels, whole = _lists(value, options)
         return [as_options(listed), labels, whole]

@@ -17,6 +17,7 @@ from brinkwatch.components.figures import currency as figures
 from brinkwatch.errors import InputError
 from brinkwatch.pages.shared import session
 from brinkwatch.pages.shared.choices import DATE, FIRM, HORIZON, case_of, firm_bar, ranked_firms
+from brinkwatch.pages.shared.forms import STORED, write
 from brinkwatch.pages.shared.page import Page, View
 
 
@@ -49,13 +50,18 @@ SLIDERS = {
 }
 # Over one year most firms' Merton probability is too small for a currency to show in it.
 LONG_HORIZON = replace(HORIZON, default=60)
-EXAMPLE = Choice("foreign-currency", "Example's currency", placeholder="Default")
+FOREIGN = Choice(
+    "foreign-currency",
+    "Foreign currency",
+    placeholder="As it is",
+    help="Puts all of the firm's foreign debt and assets in this currency.",
+)
 TABS = Tabs(
     "currency-tabs",
     default="history",
     options={"history": "Over time", "surface": "Surface", "sensitivity": "Sensitivities", "estimate": "Estimates"},
 )
-BASE = [FIRM, DATE, EXAMPLE]
+BASE = [FIRM, DATE, FOREIGN]
 CASE = [*BASE, LONG_HORIZON, *SLIDERS.values()]
 
 page = Page("/currency", "Currency", order=3, controls=[*CASE, TABS])
@@ -75,8 +81,8 @@ def _starting_values(view: View) -> dict[str, float]:
     return {name: min(round(round(own[name] / s.step) * s.step, 2), s.high) for name, s in SLIDERS.items()}
 
 
-def _start_mark(view: View, resets: int | None) -> list[Any]:
-    return [*(str(view[control]) for control in BASE), resets or 0]
+def _start_mark(view: View, resets: int | None) -> dict[str, Any]:
+    return {"firm": view[FIRM], "resets": resets or 0, "values": _starting_values(view)}
 
 
 def _case(view: View) -> CurrencyCase:
@@ -111,8 +117,8 @@ def layout(view: View) -> list[Any]:
         view.show(LONG_HORIZON),
         cards.group_heading("What if", html.Button("Reset", id="currency-reset", className=small_button)),
         *(view.show(slider, start[name]) for name, slider in SLIDERS.items()),
-        html.Div(view.show(EXAMPLE, options=dict(zip(currencies, currencies, strict=True))), id="currency-example"),
-        html.Button("Save these shares for the firm", id="currency-save", className=small_button),
+        view.show(FOREIGN, options=dict(zip(currencies, currencies, strict=True)), clearable=True),
+        html.Div(id="currency-saving"),
     ]
     return [
         bar,
@@ -135,14 +141,29 @@ def layout(view: View) -> list[Any]:
 @page.updates(
     *(Output(slider.id, slider.prop) for slider in SLIDERS.values()),
     Output("currency-started", "data"),
-    on=[*BASE, Input("currency-reset", "n_clicks"), State("currency-started", "data")],
+    Output(FOREIGN.id, FOREIGN.prop),
+    on=[
+        *BASE,
+        STORED,
+        Input("currency-reset", "n_clicks"),
+        State("currency-started", "data"),
+        *(State(slider.id, slider.prop) for slider in SLIDERS.values()),
+    ],
     prevent_initial_call=True,
 )
-def restart(view: View, resets: int | None, started: list[Any]) -> list[Any]:
-    """Widgets also report in as they appear, which must not undo a what-if that came with the link."""
+def restart(view: View, _changed: Any, resets: int | None, started: dict[str, Any], *values: float) -> list[Any]:
+    """Another firm, or Reset, puts everything back. Otherwise only the sliders that were not moved follow the data."""
+    is_afresh = (view[FIRM], resets or 0) != (started["firm"], started["resets"])
+    if is_afresh:
+        view.values[FOREIGN.id] = None
+    # Widgets also report in as they appear, which must not undo a what-if that came with the link.
     if (now := _start_mark(view, resets)) == started:
         raise PreventUpdate
-    return [*_starting_values(view).values(), now]
+    sliders = [
+        now["values"][name] if is_afresh or value == started["values"][name] else no_update
+        for name, value in zip(SLIDERS, values, strict=True)
+    ]
+    return [*sliders, now, None if is_afresh else no_update]
 
 
 def _meaning(case: CurrencyCase) -> list[Any]:
@@ -170,10 +191,10 @@ def _meaning(case: CurrencyCase) -> list[Any]:
     Output("currency-summary", "children"),
     Output("currency-history", "figure"),
     Output("currency-meaning", "children"),
-    Output("currency-example", "hidden"),
-    on=[*CASE, TABS],
+    Output("currency-saving", "children"),
+    on=[*CASE, TABS, STORED],
 )
-def summary(view: View) -> tuple[Any, ...]:
+def summary(view: View, _changed: Any) -> tuple[Any, ...]:
     case = _case(view)
     history = case.history()
     last = history.iloc[-1].drop("date").map(formats.probability)
@@ -204,25 +225,28 @@ def summary(view: View) -> tuple[Any, ...]:
         ),
     ]
     figure = figures.history(case, history) if view[TABS] == "history" else no_update
-    return content, figure, _meaning(case), not case.today["is_example"]
+    if _is_tried_out(case):
+        content.insert(1, cards.notice(f"This tries the exposure in {view[FOREIGN]}, which is not saved.", "info"))
+    button = save.button("Save this currency and these shares", {FIRM.id: case.firm.firm})
+    return content, figure, _meaning(case), button
 
 
-@page.updates(Output("currency-surface", "figure"), on=CASE, tab=(TABS, "surface"))
-def surface(view: View) -> Any:
+@page.updates(Output("currency-surface", "figure"), on=[*CASE, STORED], tab=(TABS, "surface"))
+def surface(view: View, _changed: Any) -> Any:
     return figures.surface(_case(view))
 
 
 _SWEPT = ("correlation", "fx_vol", "debt_share")
 
 
-@page.updates(*(Output(f"currency-{name}", "figure") for name in _SWEPT), on=CASE, tab=(TABS, "sensitivity"))
-def sensitivities(view: View) -> list[Any]:
+@page.updates(*(Output(f"currency-{name}", "figure") for name in _SWEPT), on=[*CASE, STORED], tab=(TABS, "sensitivity"))
+def sensitivities(view: View, _changed: Any) -> list[Any]:
     case = _case(view)
     return [figures.sweep(case, name) for name in _SWEPT]
 
 
-@page.updates(Output("currency-estimates", "children"), on=BASE, tab=(TABS, "estimate"))
-def estimates(view: View) -> list[Any]:
+@page.updates(Output("currency-estimates", "children"), on=[*BASE, STORED], tab=(TABS, "estimate"))
+def estimates(view: View, _changed: Any) -> list[Any]:
     case = _base_case(view)
     today = case.today
 
@@ -244,18 +268,22 @@ def estimates(view: View) -> list[Any]:
     basket = case.basket.set_index("currency").map(formats.percent).rename(columns=labels)
     return [
         cards.table(pd.DataFrame(rows, columns=["Input", "Value", "Where it comes from"]), numeric=["Value"]),
-        html.H2("Example exposure" if today["is_example"] else "Stored exposure", className="mt-3"),
+        html.H2(
+            "Example exposure" if today["is_example"] or _is_tried_out(case) else "Stored exposure", className="mt-3"
+        ),
         cards.table(basket.rename_axis("Currency").reset_index(), numeric=list(labels.values())),
     ]
 
 
-@page.action(
-    Input("currency-save", "n_clicks"),
-    Output("currency-reset", "n_clicks"),
-    reads=[*CASE, State("currency-reset", "n_clicks")],
-)
-def save(view: View, _clicks: int, resets: int | None) -> tuple[str, int]:
+@write(page, "currency-save")
+def save(view: View, shown: dict[str, str]) -> str:
+    if shown[FIRM.id] != case_of(view).firm:
+        raise InputError("Not saved: the page was still showing another firm. Check the shares, and save again.")
     case = _case(view)
+    rows = case.exposure_rows()
     with session.editing(f"Exposure of {case.firm.firm}") as transaction:
-        exposures.save_exposure(transaction, view.snapshot, case.exposure_rows(), case.today["date"])
-    return f"Saved the foreign shares of {case.firm.label}.", (resets or 0) + 1
+        exposures.save_exposure(transaction, view.snapshot, rows, case.today["date"])
+    debt, assets = (formats.percent(rows[name].sum(), 0) for name in ("debt_share", "asset_share"))
+    saved = f"Saved for {case.firm.label}: {debt} of debt and {assets} of assets in {', '.join(rows['currency'])}."
+    is_what_if = case.what_if.changes().keys() - {"debt_share", "asset_share"}
+    return f"{saved} The other sliders stay a what-if." if is_what_if else saved

@@ -86,8 +86,11 @@ def summary(view: View) -> tuple[Any, Any]:
         return cards.key_figure(label, formats.probability(today[column]), note)
 
     short, long = formats.horizon(today["short_maturity"]), formats.horizon(today["long_maturity"])
+    sentence = maturity_text.headline(case, days)
+    if what_if is not None:
+        sentence += f" {maturity_text.after_refinancing(today, what_if.iloc[-1])}"
     content = [
-        cards.finding(maturity_text.headline(case, days)),
+        cards.finding(sentence),
         cards.warnings(
             [*map(str, case.assessment.failed_checks), *sentences(beyond_barrier(today["flags"] | case.today["flags"]))]
         ),

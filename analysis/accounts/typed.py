@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis.inputs._renaming import checked_name, firm_named, free_id
 from brinkwatch.analysis.inputs.firms import directory
-from brinkwatch.data.importing.batch import Upload, read_batch
-from brinkwatch.data.readers.cells.headings import field_of, squeeze
+from brinkwatch.data.importing.batch import Batch, Upload, read_batch
+from brinkwatch.data.readers.cells.headings import INCOME_LINES, field_of, squeeze
 from brinkwatch.data.readers.cells.numbers import decimal_marks, parse_numbers
 from brinkwatch.data.readers.cells.period_headings import period_in
 from brinkwatch.data.readers.corrections import Corrections
@@ -40,7 +41,7 @@ FORM_LINES = {
     "retained_earnings": "Retained earnings",
 }
 _TABLES = ("balance_sheets", "income_statements")
-_LONGEST_NAME, _LONGEST_PASTE = 80, 200_000
+_LONGEST_PASTE = 200_000
 # A line that a spread often leaves to be worked out: the label to give it, and the lines that it is the difference of.
 _DIFFERENCES = {
     "depreciation": ("Depreciation", "ebitda", "ebit"),
@@ -70,6 +71,8 @@ def form_cells(ends: Sequence[str | None], lines: Mapping[str, Sequence[str | No
     for at in used:
         if not period_in(rows[0][at]):
             raise InputError(f"Give the year's end above column {at + 1}, as 2025-12-31.")
+    if len({rows[0][at] for at in used}) < len(used):
+        raise InputError("Two columns have the same year's end. Correct one of them.")
     labels = ["Item", *FORM_LINES.values()]
     return [[label, *(row[at] for at in used)] for label, row in zip(labels, rows, strict=True)] if used else []
 
@@ -115,23 +118,34 @@ def _with_differences(cells: Cells, decimal: str) -> tuple[Cells, list[str]]:
     return cells + added, notes
 
 
-def _readings(cells: Cells, told: Corrections) -> dict[str, Reading]:
+def _read(cells: Cells, told: Corrections) -> Batch:
     text = io.StringIO()
     csv.writer(text, delimiter="\t").writerows(cells)
-    batch = read_batch([Upload("The figures", text.getvalue().encode, told)])
-    found = {reading.kind: reading for reading in batch.readings if reading.kind in _TABLES}
-    if "income_statements" not in found and told.months is None:
+    return read_batch([Upload("what you typed", text.getvalue().encode, told)])
+
+
+def _readings(cells: Cells, told: Corrections) -> dict[str, Reading]:
+    batch = _read(cells, told)
+    readings = {reading.kind: reading for reading in batch.readings if reading.kind in _TABLES}
+    if "income_statements" not in readings and told.months is None:
         return _readings(cells, replace(told, months="12"))
-    faults = [str(problem.error) for problem in batch.problems]
-    faults += [str(group) for reading in found.values() for group in (*reading.set_aside, *reading.left_blank)]
-    faults += [note for reading in found.values() for note in reading.notes if "is taken from this file" in note]
-    if faults and "no known table" not in faults[0]:
+    meanings = {field_of(row[0]) for row in cells if any(row[1:])}
+    problems = list(batch.problems)
+    if "balance_sheets" in readings and "income_statements" not in readings and meanings & INCOME_LINES:
+        # In a file, net income beside a balance sheet may be one of its reserves. Here it is meant.
+        income = _read(cells, replace(told, kind="income_statements"))
+        readings |= {reading.kind: reading for reading in income.readings}
+        problems += income.problems
+    faults = [str(problem.error) for problem in problems]
+    faults += [str(group) for reading in readings.values() for group in (*reading.set_aside, *reading.left_blank)]
+    faults += [note for reading in readings.values() for note in reading.notes if "is taken from this file" in note]
+    if faults and not re.search("no known table|holds neither", faults[0]):
         # The reader speaks of flags that a page does not have.
         message = re.sub(r"[^.]* --[a-z].*", " Head each column with a date such as 2025-12-31", "; ".join(faults))
         raise InputError(f"{message[0].upper()}{message[1:].replace('_', ' ').rstrip('.')}.")
-    if faults or "balance_sheets" not in found:
+    if faults or "balance_sheets" not in readings:
         raise InputError("Give total assets and total liabilities, under the date of each year's end.")
-    return found
+    return readings
 
 
 def _check(sheets: pd.DataFrame, today: pd.Timestamp) -> None:
@@ -153,22 +167,11 @@ def _check(sheets: pd.DataFrame, today: pd.Timestamp) -> None:
             raise InputError(f"The year to {sheets['date'][is_so].iloc[0]:%Y-%m-%d} {fault}. Check its column.")
 
 
-def _firm_id(stored: Snapshot, name: str) -> tuple[str, bool]:
-    """That of a stored firm with this name or id, and whether there is one; or else the name itself."""
-    firms = directory(stored)
-    same = firms.index[
-        (firms["name"].str.casefold() == name.casefold()) | (firms.index.str.casefold() == name.casefold())
-    ]
-    return (same[0], True) if len(same) else (name, False)
-
-
 def read_borrower(
     stored: Snapshot, cells: Cells, *, name: str, sector: str = "", currency: str = "", scale: str = "units"
 ) -> Borrower:
     """A scale or currency in the cells wins over the one chosen. Nothing is written."""
-    name, currency = " ".join(name.split()), currency.strip().upper()
-    if len(name) > _LONGEST_NAME or not name.isprintable():
-        raise InputError(f"Give the borrower a name of up to {_LONGEST_NAME} ordinary characters.")
+    name, currency = checked_name(name) or "The borrower", currency.strip().upper()
     if currency and not re.fullmatch("[A-Z]{3}", currency):
         raise InputError("Give the currency as a code of three letters, such as EUR.")
     told = Corrections(firm="typed", decimal=_decimal(cells))
@@ -185,8 +188,9 @@ def read_borrower(
         notes.append("The scale is taken from the cells.")
     today = pd.Timestamp.today().normalize()
     _check(found["balance_sheets"].rows, today)
-    firm, is_stored = _firm_id(stored, name or "The borrower")
-    listed = directory(stored).loc[firm] if is_stored else {"name": firm, "sector": "", "currency": ""}
+    namesake = firm_named(stored, name)
+    firm, is_stored = namesake or free_id(stored, name), namesake is not None
+    listed = directory(stored).loc[firm] if is_stored else {"name": name, "sector": "", "currency": ""}
     stated = found["balance_sheets"].rows.get("currency", pd.Series(dtype="str")).max()
     currency = (stated if isinstance(stated, str) else "") or currency or str(listed["currency"])
     tables = {}

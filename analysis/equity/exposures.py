@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis.equity.structural import firm_days, trailing_windows
+from brinkwatch.analysis.inputs._exposure_edits import store_exposure
 from brinkwatch.analysis.inputs.daily import foreign_shares
 from brinkwatch.analysis.inputs.exchange_rates import log_rates, quoted_currencies
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.analysis.inputs.rates import MINOR_UNITS, rates_at
 from brinkwatch.analysis.status import Flag, has
-from brinkwatch.data.demo.snapshot import DEMO_EXPOSURES
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.data.workspace import Transaction
 from brinkwatch.errors import InputError
@@ -193,11 +193,5 @@ def equity_vol_ratios(snapshot: Snapshot, rows: pd.DataFrame, **changes: float) 
 
 
 def save_exposure(transaction: Transaction, snapshot: Snapshot, rows: pd.DataFrame, date: pd.Timestamp) -> None:
-    """Store one firm's `exposures` rows. They start on `date` if its stored rows are dated, or else hold always."""
-    firm = rows["firm"].iloc[0]
-    if snapshot.is_demo:
-        earlier = snapshot.document(DEMO_EXPOSURES, firm) or []
-        transaction.put_document(DEMO_EXPOSURES, firm, earlier + rows.to_dict("records"))
-    else:
-        is_dated = snapshot.table("exposures", [firm])["date"].notna().any()
-        transaction.upsert("exposures", rows.assign(date=date) if is_dated else rows)
+    """Make `rows` one firm's whole exposure. They start on `date` if its stored rows are dated, or else hold always."""
+    store_exposure(transaction, snapshot, rows, date)

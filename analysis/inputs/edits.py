@@ -67,7 +67,7 @@ def save_sheets(transaction: Transaction, firm: str, rows: Sequence[Mapping[str,
             [["firm", *SHEET_COLUMNS], *(["x" if any(row) else "", *row] for row in cells)]
         )
         told = Corrections(kind="balance_sheets", header_row=1, scale="units", share_scale="units")
-        batch = read_batch([Upload("The table", text.getvalue().encode, told)])
+        batch = read_batch([Upload("the table", text.getvalue().encode, told)])
         faults = [str(problem.error) for problem in batch.problems]
         faults += [str(group) for reading in batch.readings for group in (*reading.set_aside, *reading.left_blank)]
         if not faults and len(batch.readings[0].rows) != sum(map(any, cells)):

@@ -55,6 +55,26 @@ window.brinkwatch = window.brinkwatch || {};
     });
   };
 
+  const FRACTION = "fraction (0.01 is 1%)";
+
+  // An axis may show as percent what the chart holds as a fraction.
+  const unitOfAxis = (axis = {}) => {
+    if (axis.type === "date") return "";
+    if (/%$/.test(axis.tickformat) || /%$/.test(axis.hoverformat)) return FRACTION;
+    return axis.ticksuffix?.trim() || axis.title?.text || "";
+  };
+
+  // The unit of a trace's values, and that of its other axis if this too holds fractions.
+  const unitsOf = ({ layout }, trace) => {
+    const [x, y] = ["x", "y"].map((letter) => unitOfAxis(layout[`${letter}axis${(trace[`${letter}axis`] ?? "").slice(1)}`]));
+    const across = (unit, name) => (unit === FRACTION ? `; ${name} is a ${FRACTION}` : "");
+    if (trace.meta?.unit) return trace.meta.unit;
+    if (typeof trace.z?.[0] === "object") {
+      return (unitOfAxis(trace.colorbar) || trace.name) + across(x, "the second column") + across(y, "the third column");
+    }
+    return trace.orientation === "h" || !y ? x : y + across(x, "the second column");
+  };
+
   const quoted = (value) => {
     if (typeof value === "string") return `"${brinkwatch.inert(brinkwatch.plain(value)).replaceAll('"', '""')}"`;
     return value == null || Number.isNaN(value) ? "" : value;
@@ -64,14 +84,19 @@ window.brinkwatch = window.brinkwatch || {};
     const [layout, traces] = [plot.layout, plot.data.map(withArrays)];
     const name = (axis, otherwise) =>
       (layout.scene ?? layout)[axis]?.title?.text ?? ((layout.scene ?? layout)[axis]?.type === "date" ? "Date" : otherwise);
-    const rows = traces.flatMap((trace) => rowsOf(plot, trace));
+    const rowsByTrace = traces.map((trace) => rowsOf(plot, trace));
+    const rows = rowsByTrace.flat();
     const hasGrid = traces.some((trace) => typeof trace.z?.[0] === "object");
     const header = [
       ...["Series", name("xaxis", "x"), layout.yaxis2 ? "Value" : name("yaxis", "y")],
       ...(hasGrid ? [name("zaxis", "Value"), "Detail"] : ["Detail"]),
       ...(rows.some((row) => row.length > 5) ? ["Lower end", "Upper end"] : []),
     ];
-    const lines = [header, ...rows, [], [layout.title?.text], [layout.title?.subtitle?.text]];
+    const withUnits = rowsByTrace.flatMap((own, index) => {
+      const unit = unitsOf(plot, traces[index]);
+      return own.map((row) => [...header.map((_, column) => row[column]), unit]);
+    });
+    const lines = [[...header, "Unit"], ...withUnits, [], [layout.title?.text], [layout.title?.subtitle?.text]];
     return `\ufeff${lines.map((line) => line.map(quoted).join(",")).join("\r\n")}`;
   };
 })();

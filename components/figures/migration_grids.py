@@ -12,6 +12,8 @@ from brinkwatch.components.theme import INK, VERMILION, Trace, axis, chart
 
 # The cells hold true values, so that exports do too. The stops make the shading logarithmic.
 _LOG_STOPS = {0: "#ffffff", 1e-9: "#f7fafc", 1e-5: "#edf4fa", 1e-4: "#dcebf6", 1e-3: "#c2def0", 1e-2: "#a1cdea"}
+# For the data export, since the cells are labelled in percent.
+_FRACTIONS = {"meta": {"unit": "fraction (0.01 is 1%)"}}
 _LOG_SHADES = [[stop, shade] for stop, shade in (_LOG_STOPS | {0.1: "#78b7e1", 1: "#4a9fd6"}).items()]
 # Every shade is light enough to read dark figures on.
 _SHADES = [[0, "#f7fafc"], [1, "#4a9fd6"]]
@@ -39,7 +41,7 @@ def probability_heatmap(
     if details is not None:
         hover = hover + "<br>" + details.map(formats.chart_text)
     trace = _cells(table, "Probability", percent_text, hover, colorscale=_LOG_SHADES, zmin=0, zmax=1)
-    return _grid(trace, title, f"{subtitle} In percent, shaded on a log scale; a blank is zero.", names)
+    return _grid(trace | _FRACTIONS, title, f"{subtitle} In percent, shaded on a log scale; a blank is zero.", names)
 
 
 def difference_heatmap(table: pd.DataFrame, title: str, subtitle: str) -> go.Figure:
@@ -51,7 +53,7 @@ def difference_heatmap(table: pd.DataFrame, title: str, subtitle: str) -> go.Fig
     limit = max(float(table.abs().max().max()), 0.01)
     hover = table.map(formats.probability_change)
     trace = _cells(table, "Difference", text, hover, colorscale=_SIGNED_SHADES, zmin=-limit, zmax=limit)
-    return _grid(trace, title, f"{subtitle} In percentage points.", ("From", "To"))
+    return _grid(trace | _FRACTIONS, title, f"{subtitle} In percentage points.", ("From", "To"))
 
 
 def value_heatmap(

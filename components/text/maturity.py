@@ -20,3 +20,20 @@ def headline(case: FirmCase, days: pd.DataFrame) -> str:
         )
     past = f"Its last inversion ended on {formats.day(spells[-1][1])}." if spells else "Nor has it had one before."
     return f"{case.label} shows no near-term inversion: its risk-neutral default probability is {comparison}. {past}"
+
+
+def after_refinancing(today: pd.Series, refinanced: pd.Series) -> str:
+    if pd.isna(refinanced["geske_short_pd"]):
+        return "The model has no result for this refinancing."
+    verdicts = {
+        (True, True): "leaves the inversion in place",
+        (True, False): "removes the inversion",
+        (False, True): "creates an inversion",
+        (False, False): "creates no inversion",
+    }
+    short, forward = (refinanced[f"geske_{name}_pd"] for name in ("short", "forward"))
+    verdict = verdicts[bool(today["inverted"]), bool(refinanced["inverted"])]
+    return (
+        f"The refinancing {verdict}: the short probability would be {formats.probability(short)} and the forward one "
+        f"{formats.probability(forward)}."
+    )

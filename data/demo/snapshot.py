@@ -41,7 +41,8 @@ class DemoSnapshot(Snapshot):
         if not edited:
             return _simulated().table(name, firms)
         saved = [pd.DataFrame(self.document(DEMO_EXPOSURES, firm)) for firm in edited]
-        return rows_of(merge_rows(name, _simulated().table(name), *saved), firms)
+        simulated = _simulated().table(name)
+        return rows_of(merge_rows(name, simulated[~simulated["firm"].isin(edited)], *saved), firms)
 
     def row_count(self, name: str) -> int:
         return len(self.table(name))

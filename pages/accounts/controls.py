@@ -3,7 +3,7 @@
 from brinkwatch.analysis.accounts.ratios import RATIOS
 from brinkwatch.analysis.accounts.what_if import COVENANTS, Change
 from brinkwatch.analysis.firm.accounts import AccountsCase
-from brinkwatch.components.controls import Buttons, Choice, Number, Slider, Switch, Tabs
+from brinkwatch.components.controls import Buttons, Choice, Hidden, Number, Slider, Switch, Tabs
 from brinkwatch.pages.shared.choices import DATE, FIRM, chosen_firm
 from brinkwatch.pages.shared.page import Page, View
 
@@ -61,9 +61,10 @@ TABS = Tabs(
         "new": "Type one in",
     },
 )
+IS_NEW = Hidden("accounts-is-new", key="new")
 BASE = [FIRM, DATE, PERIODS, LEASES]
 
-page = Page("/accounts", "Accounts", order=1.5, controls=[*BASE, RATIO, *LEVERS, *LEVELS.values(), TABS])
+page = Page("/accounts", "Accounts", order=1.5, controls=[*BASE, RATIO, *LEVERS, *LEVELS.values(), IS_NEW, TABS])
 
 
 def case_of(view: View) -> AccountsCase:

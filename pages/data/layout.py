@@ -12,7 +12,7 @@ from brinkwatch.data.schema import TABLES
 from brinkwatch.data.sources.fetching import known_contact
 from brinkwatch.pages.data import grids
 from brinkwatch.pages.data.controls import TABS, page
-from brinkwatch.pages.data.manage import firm_choices
+from brinkwatch.pages.data.manage import EDITOR, firm_choices
 from brinkwatch.pages.shared.choices import FIRM
 from brinkwatch.pages.shared.jobs import job_panel
 from brinkwatch.pages.shared.page import View
@@ -88,32 +88,10 @@ def _fetch_panel(view: View) -> list[Any]:
 
 def _edit_panel(view: View) -> list[Any]:
     options = firm_choices(view.snapshot)
-    firm = view[FIRM] or next(iter(options), None)
+    firm = view.values[FIRM.id] = view[FIRM] or next(iter(options), None)
     unknown = {firm: firm} if firm and firm not in options else {}
     picker = FIRM.render(firm, options=unknown | options, searchable=True)
-    grid = dag.AgGrid(
-        id="data-sheets",
-        columnDefs=grids.sheet_columns(),
-        rowData=[],
-        defaultColDef={"editable": True, "sortable": False, "cellDataType": "text"},
-        dashGridOptions={
-            "singleClickEdit": True,
-            "stopEditingWhenCellsLoseFocus": True,
-            "localeText": {"noRowsToShow": "No balance sheet yet. Add a period."},
-        },
-        style={"height": 340},
-    )
-    buttons = [
-        html.Button("Save", id="data-save", className="btn btn-primary"),
-        html.Button("Add a period", id="data-add-row", className=_QUIET),
-        html.Span("Amounts are in units; 1.2bn and 350m work too. Empty a row to remove it.", className="muted"),
-    ]
-    return [
-        cards.toolbar(picker, html.Button("Delete this firm", id="data-delete", className="btn btn-outline-danger")),
-        html.Div(id="data-edit-result"),
-        html.Div([html.H2("Balance sheets"), grid, html.Div(buttons, className="actions")], className="panel"),
-        dcc.Store(id="data-sheets-version"),
-    ]
+    return [cards.toolbar(picker), html.Div(EDITOR.show(view), className="panel")]
 
 
 @page.layout
@@ -132,20 +110,9 @@ def layout(view: View) -> Any:
         "coverage": [job_panel("data-coverage-job"), html.Div(id="data-coverage-summary"), coverage],
         "edit": _edit_panel(view),
     }
-    undo = html.Div(
-        [
-            html.Span(id="data-last-change", className="muted"),
-            html.Button("Undo", id="data-undo", className=f"{_QUIET} btn-sm"),
-        ],
-        id="data-undo-row",
-        className="actions",
-        hidden=True,
-    )
     return [
         html.Div(id="data-head"),
-        undo,
-        html.Div(id="data-undo-result"),
+        html.Div(id="data-undo-row"),
         view.show(TABS, panels=panels),
         dcc.Store(id="data-changed"),
-        dcc.Store(id="data-undoable"),
     ]

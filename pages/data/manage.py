@@ -9,17 +9,22 @@ from dash import Input, Output, State, html, no_update
 from brinkwatch.analysis.assessment import MARKET
 from brinkwatch.analysis.book.coverage import coverage
 from brinkwatch.analysis.inputs import edits
+from brinkwatch.analysis.inputs._renaming import describe_firm
 from brinkwatch.analysis.inputs.firms import label_of
 from brinkwatch.components import cards, formats
+from brinkwatch.components.controls import Control, Grid, Text
 from brinkwatch.data.readers.formats.grid import Progress
 from brinkwatch.data.schema import TABLES
 from brinkwatch.data.snapshot import MATRICES, Snapshot
 from brinkwatch.data.sources import fetching
+from brinkwatch.data.workspace import Transaction
 from brinkwatch.errors import InputError
 from brinkwatch.pages.data import grids, preview
 from brinkwatch.pages.data.controls import CHANGED, TABS, announces_change, changed, page
 from brinkwatch.pages.shared import session
+from brinkwatch.pages.shared._words import in_page_words
 from brinkwatch.pages.shared.choices import FIRM, firm_options
+from brinkwatch.pages.shared.forms import Form, Submitted, write
 from brinkwatch.pages.shared.jobs import background
 from brinkwatch.pages.shared.page import View
 
@@ -51,35 +56,29 @@ def _holdings(snapshot: Snapshot) -> str:
     return f"{opening} {_count(len(edits.stored_firms(snapshot)), 'firm')}{': ' if counts else ''}{listed}."
 
 
-@page.updates(
-    Output("data-head", "children"),
-    Output("data-last-change", "children"),
-    Output("data-undo-row", "hidden"),
-    Output("data-undoable", "data"),
-    on=[CHANGED],
-)
-def summarise(view: View, _changed: Any) -> Any:
-    last = next(reversed(session.workspace().history()), None)
-    when = pd.Timestamp(last["time"]) if last else None
-    text = f"Last change: {last['note']}, by {last['author']}, {formats.day(when)} {when:%H:%M} UTC." if last else ""
-    return cards.finding(_holdings(view.snapshot)), text, last is None, last
+def _announce() -> None:
+    """Has the page read the workspace again, and clears what it said of earlier changes."""
+    dash.set_props(CHANGED.component_id, {"data": changed()})
+    for result in ("data-import-result", "data-fetch-result"):
+        dash.set_props(result, {"children": None})
 
 
-@page.updates(
-    Output("data-undo-result", "children"),
-    announces_change(),
-    Output("data-import-result", "children", allow_duplicate=True),
-    Output("data-fetch-result", "children", allow_duplicate=True),
-    Output("data-edit-result", "children", allow_duplicate=True),
-    on=[Input("data-undo", "n_clicks"), State("data-undoable", "data")],
-    prevent_initial_call=True,
-)
-def undo(view: View, _clicks: int, shown: dict[str, str] | None) -> Any:
+@write(page, "data-undo")
+def undo(view: View, shown: dict[str, str]) -> str:
     try:
-        message = cards.notice(f"Undone: {session.writable_workspace().undo(expected=shown)}.", "success")
-    except InputError as error:
-        message = cards.notice(str(error), "danger")
-    return message, changed(), None, None, None
+        return f"Undone: {session.writable_workspace().undo(expected=shown)}."
+    finally:
+        _announce()
+
+
+@page.updates(Output("data-head", "children"), Output("data-undo-row", "children"), on=[CHANGED])
+def summarise(view: View, _changed: Any) -> Any:
+    finding, history = cards.finding(_holdings(view.snapshot)), session.workspace().history()
+    if not history:
+        return finding, None
+    last, when = history[-1], pd.Timestamp(history[-1]["time"])
+    text = f"Last change: {last['note']}, by {last['author']}, {formats.day(when)} {when:%H:%M} UTC."
+    return finding, html.Div([html.Span(text, className="muted"), undo.button("Undo", last)], className="actions")
 
 
 @background(
@@ -119,7 +118,7 @@ def fetch_tickers(progress: Progress, view: View, _clicks: int, tickers: str, co
         with session.editing(fetched.note) as transaction:
             fetching.store_fetched(transaction, fetched)
     except InputError as error:
-        return cards.notice(str(error).replace("--contact ", ""), "danger"), no_update
+        return cards.notice(in_page_words(str(error)), "danger"), no_update
     firms = [frame["firm"].iloc[0] for frame in fetched.tables["prices"] if len(frame)]
     stored = cards.notice([*map(html.Div, fetched.lines), *preview.firm_links("/firm", firms)], "success")
     return [cards.warnings(fetched.failures), stored], changed()
@@ -133,53 +132,78 @@ def fetch_tickers(progress: Progress, view: View, _clicks: int, tickers: str, co
 )
 def list_firms(view: View, _changed: Any, firm: str | None) -> Any:
     options = firm_choices(view.snapshot)
-    chosen = firm if firm in options else next(iter(options), None)
-    return [*FIRM.relisted(chosen, options), no_update if firm in options else chosen]
+    chosen = firm if firm in options else None
+    return [*FIRM.relisted(chosen, options), no_update if firm == chosen else None]
 
 
-@page.updates(
-    Output("data-sheets", "rowData"), Output("data-sheets-version", "data"), on=[FIRM, CHANGED], tab=(TABS, "edit")
-)
-def show_sheets(view: View, _changed: Any) -> Any:
-    firm = view[FIRM] or ""
-    return edits.sheets_as_text(view.snapshot, firm), edits.sheets_version(view.snapshot, firm)
+def _edited_firm(view: View) -> str:
+    if (firm := view[FIRM]) is None:
+        raise InputError("Choose a firm to edit.")
+    if firm not in firm_choices(view.snapshot):
+        raise InputError(f"There is no firm '{firm}' in this workspace. It may have been deleted; choose another.")
+    return firm
 
 
-dash.clientside_callback(
-    "(clicks, rows) => [{}, ...rows]",
-    Output("data-sheets", "rowData", allow_duplicate=True),
-    Input("data-add-row", "n_clicks"),
-    State("data-sheets", "rowData"),
-    prevent_initial_call=True,
-)
+def _refuse_the_demo(view: View) -> None:
+    if view.snapshot.is_demo:
+        raise InputError("The demo's firms cannot be changed. Import a firm of your own first.")
 
 
-@page.updates(
-    Output("data-edit-result", "children"),
-    announces_change(),
-    Output("data-undo-result", "children", allow_duplicate=True),
-    on=[
-        Input("data-save", "n_clicks"),
-        Input("data-delete", "n_clicks"),
-        State(FIRM.id, "value"),
-        State("data-sheets", "rowData"),
-        State("data-sheets-version", "data"),
-    ],
-    prevent_initial_call=True,
-)
-def change_firm(
-    view: View, _save: Any, _delete: Any, firm: str | None, rows: list[dict[str, Any]], version: str
-) -> Any:
-    try:
-        if view.snapshot.is_demo or not firm:
-            raise InputError("The demo's firms cannot be changed. Import a firm of your own first.")
-        name = label_of(view.snapshot, firm)
-        if dash.ctx.triggered_id == "data-delete":
-            with session.editing(f"Delete {firm}") as transaction:
-                lines = [f"Deleted {name}: {_count(edits.delete_firm(transaction, firm), 'row')}. Undo brings it back."]
-        else:
-            with session.editing(f"Edit the balance sheets of {firm}") as transaction:
-                lines = [f"Saved the balance sheets of {name}.", *edits.save_sheets(transaction, firm, rows, version)]
-    except InputError as error:
-        return cards.notice(str(error), "danger"), no_update, None
-    return cards.notice([html.Div(line) for line in lines], "success"), changed(), None
+@write(page, "data-delete", "tab=edit")
+def delete(view: View, firm: str) -> str:
+    """No other firm takes its place in the picker, where a second click would find it."""
+    _refuse_the_demo(view)
+    name = label_of(view.snapshot, firm)
+    with session.editing(f"Delete {firm}") as transaction:
+        rows = edits.delete_firm(transaction, firm)
+    _announce()
+    return f"Deleted {name}: {_count(rows, 'row')}. Undo brings it back."
+
+
+_NAME, _SECTOR = Text("data-firm-name", "Name"), Text("data-firm-sector", "Sector")
+_SHEETS = Grid("data-sheets", columns=grids.sheet_columns(), placeholder="No balance sheet yet. Add a period.")
+EDITOR = Form(page, "data-firm", [_NAME, _SECTOR, _SHEETS], on=[FIRM, CHANGED], tab=(TABS, "edit"))
+
+
+@EDITOR.opens
+def _stored_firm(view: View) -> dict[Control, Any]:
+    firm, snapshot = _edited_firm(view), view.snapshot.without_damaged_tables()
+    listed = next(iter(snapshot.table("firms", [firm]).to_dict("records")), {})
+    return {
+        _NAME: listed.get("name") or firm,
+        _SECTOR: listed.get("sector", ""),
+        _SHEETS: edits.sheets_as_text(view.snapshot, firm),
+    }
+
+
+@EDITOR.layout
+def _editor(view: View) -> Any:
+    deletion = delete.button("Delete this firm", view[FIRM], "btn btn-outline-danger")
+    buttons = [
+        EDITOR.button(),
+        _SHEETS.add_button("Add a period"),
+        html.Span("Amounts are in units; 1.2bn and 350m work too. Empty a row to remove it.", className="muted"),
+    ]
+    return html.Div(
+        [
+            cards.toolbar(view.show(_NAME), view.show(_SECTOR), deletion),
+            html.H2("Balance sheets"),
+            view.show(_SHEETS),
+            html.Div(buttons, className="actions"),
+            cards.form_status(),
+        ]
+    )
+
+
+@EDITOR.saves(lambda view: f"Edit {view[FIRM]}")
+def save_firm(view: Submitted, transaction: Transaction) -> Any:
+    _refuse_the_demo(view)
+    firm, notes = _edited_firm(view), []
+    if view[_SHEETS] != edits.sheets_as_text(view.snapshot, firm):
+        notes = edits.save_sheets(transaction, firm, view[_SHEETS], edits.sheets_version(view.snapshot, firm))
+    renamed = describe_firm(transaction, firm, view[_NAME], sector=view[_SECTOR].strip())
+    if renamed != firm:
+        FIRM.choose(renamed, firm_choices(transaction.snapshot))
+    _announce()
+    lines = [f"Saved the balance sheets and details of {label_of(transaction.snapshot, renamed)}.", *notes]
+    return cards.notice([html.Div(in_page_words(line)) for line in lines], "success")

@@ -2,30 +2,25 @@
 
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 
 from brinkwatch.analysis.firm.scenarios import scenarios
 from brinkwatch.components import cards
 from brinkwatch.components.cards import chart_card
-from brinkwatch.components.controls import Text, reset_button
+from brinkwatch.components.controls import reset_button
 from brinkwatch.pages.firm import calculator, controls, models, notes
 from brinkwatch.pages.firm.controls import page
+from brinkwatch.pages.firm.questions import SCENARIO
 from brinkwatch.pages.shared.choices import HORIZON, UNCERTAINTY, firm_bar, firm_options
 from brinkwatch.pages.shared.page import View
 
 
 def _scenarios(view: View) -> list[Any]:
-    name = Text("scenario-name", "Save the what-if as", placeholder="Name").render("", debounce=False)
+    compared = view.show(controls.COMPARED, options={name: name for name in scenarios(view.snapshot)})
     return [
-        cards.toolbar(
-            name,
-            html.Button("Save scenario", id="scenario-save", className="btn btn-primary"),
-            view.show(controls.COMPARED, options={name: name for name in scenarios(view.snapshot)}),
-        ),
+        cards.side_by_side(SCENARIO.show(view), compared),
         chart_card("firm-scenarios", 280),
         html.Div(id="scenario-table"),
-        dcc.Store(id="scenarios-changed"),
-        dcc.Store(id="scenario-delete"),
     ]
 
 

@@ -2,16 +2,16 @@
 
 from typing import Any
 
-import dash
-from dash import Input, Output, State, html
+from dash import Output, html
 
 from brinkwatch.analysis.book.firm_signals import firm_signals
 from brinkwatch.analysis.firm import attribution, evidence, scenarios, stress
 from brinkwatch.components import cards, formats
-from brinkwatch.components.controls import as_options
+from brinkwatch.components.controls import Text, as_options
 from brinkwatch.components.figures import committee as figures
 from brinkwatch.components.text import committee as committee_text
 from brinkwatch.components.text import watchlist as watchlist_text
+from brinkwatch.data.workspace import Transaction
 from brinkwatch.errors import InputError
 from brinkwatch.pages.firm.controls import (
     BASE,
@@ -27,6 +27,7 @@ from brinkwatch.pages.firm.controls import (
 )
 from brinkwatch.pages.shared import session
 from brinkwatch.pages.shared.choices import UNCERTAINTY
+from brinkwatch.pages.shared.forms import STORED, Form, write
 from brinkwatch.pages.shared.page import View
 
 
@@ -94,7 +95,7 @@ def what_would_break_it(view: View) -> tuple[Any, ...]:
     Output("scenario-table", "children"),
     Output("firm-scenarios", "figure"),
     Output(COMPARED.id, "options"),
-    on=[*BASE, COMPARED, Input("scenarios-changed", "data")],
+    on=[*BASE, COMPARED, STORED],
     tab=(TABS, "scenarios"),
 )
 def compare(view: View, _changed: Any = None) -> tuple[Any, ...]:
@@ -117,23 +118,28 @@ def _actions(known: dict[str, scenarios.Scenario], name: str) -> Any:
     values |= {UNCERTAINTY.id: {"value": known[name].uncertainty}, TABS.id: {TABS.prop: "history"}}
     buttons = [cards.setter("Load", values, style)]
     if name not in scenarios.EXAMPLES:
-        buttons.append(cards.setter("Delete", {"scenario-delete": {"data": name}}, style))
+        buttons.append(delete.button("Delete", name, style))
     return html.Div(buttons, className="text-nowrap")
 
 
-@page.action(Input("scenario-save", "n_clicks"), reads=[*SHOCKS, UNCERTAINTY, State("scenario-name", "value")])
-def save(view: View, clicks: int, name: str | None) -> str:
-    name = (name or "").strip()
-    with session.editing(f"Scenario {name}") as transaction:
-        scenarios.save_scenario(transaction, name, shock_of(view), view[UNCERTAINTY])
-    dash.set_props("scenarios-changed", {"data": f"saved {clicks}"})
+_NAME = Text("scenario-name", "Save the what-if as", placeholder="Name")
+SCENARIO = Form(page, "scenario", [_NAME], tab=(TABS, "scenarios"))
+
+
+@SCENARIO.layout
+def _naming(view: View) -> Any:
+    return [cards.toolbar(view.show(_NAME), SCENARIO.button("Save scenario")), cards.form_status()]
+
+
+@SCENARIO.saves(lambda view: f"Scenario {view[_NAME]}")
+def save(view: View, transaction: Transaction) -> str:
+    name = view[_NAME].strip()
+    scenarios.save_scenario(transaction, name, shock_of(view), view[UNCERTAINTY])
     return f"Saved the scenario “{name}”. The watchlist can apply it to every firm."
 
 
-@page.action(Input("scenario-delete", "data"))
+@write(page, "scenario-delete", "tab=scenarios")
 def delete(view: View, name: str) -> str:
     with session.editing(f"Delete scenario {name}") as transaction:
         transaction.delete_document(scenarios.KIND, name)
-    dash.set_props("scenario-delete", {"data": None})
-    dash.set_props("scenarios-changed", {"data": f"deleted {name}"})
     return f"Deleted the scenario “{name}”."
