@@ -61,7 +61,6 @@ def _shell(access: Access) -> html.Div:
             menu.header(PAGES, account),
             html.Main([html.Div(id="toast", className="toast-area"), dash.page_container]),
             dcc.Store(id="visit"),
-            dcc.Store(id="pinned-chart"),
             *forms.shell_stores(),
         ]
     )

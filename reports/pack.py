@@ -6,6 +6,7 @@ import json
 import re
 from dataclasses import asdict, dataclass, field, replace
 from html import unescape
+from itertools import zip_longest
 from typing import Any
 
 import pandas as pd
@@ -18,20 +19,45 @@ from brinkwatch.data.workspace import Transaction, now
 from brinkwatch.errors import InputError
 
 KIND = "packs"
-# Which pack each user is working on: the one that "Add to pack" adds to.
+# The pack that each user last worked on.
 OPEN_PACKS = "open_packs"
 TEMPLATE = ("templates", "slides")
 COVER = "trend"
 LISTED_CHARTS = 12
-LONGEST_TITLE, LONGEST_COMMENT = 120, 1200
+_LINES_IN_A_PIECE = 12
+LONGEST_TITLE, LONGEST_COMMENT = 120, 100_000
+DEMO_WARNING = "This is the demo: every firm is fictional and every number is simulated."
+NOT_REDRAWN = "Not refreshed: this page keeps its earlier numbers"
 # Text pasted from Word and PowerPoint holds their own line breaks, and bullets from the Symbol and Wingdings fonts.
-_OFFICE_MARKS = str.maketrans({"\v": "\n", "\f": "\n", "\x1e": "-", "\uf0b7": "•", "\uf0a7": "•", "\uf0d8": "•"})
+_OFFICE_MARKS = str.maketrans(
+    {"\v": "\n", "\x85": "\n", "\f": "\n", "\x1e": "-", "\uf0b7": "•", "\uf0a7": "•", "\uf0d8": "•"}
+)
 _FIGURE = re.compile(r"–|([A-Z]{3} )?[<>+−×÷]?\s?[\d,.]+\s?(%|×|pp|bp|m|bn|tn)?( ± [\d.]+)?")
-_UNPRINTABLE = re.compile(r"[\x00-\x08\x0d-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0d-\x1f\x7f-\x9f\ud800-\udfff\ue000-\uf8ff\ufdd0-\ufdef\ufeff\ufff9-\uffff]")
 
 
-def _printable(text: str) -> str:
-    return _UNPRINTABLE.sub("", text.translate(_OFFICE_MARKS))
+def _printable(part: Any) -> Any:
+    """Every text in a pack or a part of one, whoever typed or imported it."""
+    if isinstance(part, str):
+        return _UNPRINTABLE.sub("", part.translate(_OFFICE_MARKS))
+    if isinstance(part, list):
+        return [_printable(item) for item in part]
+    if isinstance(part, Pack | Chart | Table):
+        # A figure, being a dict, stays as it is, since its picture is named after it.
+        return replace(part, **{name: _printable(value) for name, value in vars(part).items()})
+    return part
+
+
+def in_pieces(text: str, length: int) -> list[str]:
+    """Text in pieces of at most `length` characters and a few lines, cut between lines or words where it can be."""
+    pieces = []
+    while len(text) > length or text.count("\n") >= _LINES_IN_A_PIECE:
+        head = "\n".join(text[:length].split("\n")[:_LINES_IN_A_PIECE])
+        gaps = (text.rfind(gap, len(head) // 2, len(head) + 1) for gap in "\n ")
+        end = next((gap for gap in gaps if gap > 0), len(head))
+        pieces.append(text[:end])
+        text = text[end:].lstrip()
+    return [*pieces, text]
 
 
 @dataclass(frozen=True)
@@ -49,6 +75,8 @@ class Chart:
     is_retitled: bool = False
     subject: str = ""
     """What the chart shows, where its title states a finding."""
+    not_redrawn_on: str = ""
+    """The hash of the data on which a refresh could not draw it again."""
 
     @staticmethod
     def of(figure: Any, snapshot: Snapshot, key: str, **details: str) -> "Chart":
@@ -89,6 +117,11 @@ class Table:
         kept = [at for at in range(len(self.columns)) if any(row[at] not in (None, "", "–") for row in self.rows)]
         return Table(self.title, [self.columns[at] for at in kept], [[row[at] for at in kept] for row in self.rows])
 
+    def in_short_rows(self, length: int = 1000) -> "Table":
+        """With pages of text spread over several rows, since a row cannot break across slides or outgrow a sheet's."""
+        cells = ([in_pieces(cell, length) if isinstance(cell, str) else [cell] for cell in row] for row in self.rows)
+        return replace(self, rows=[list(row) for pieces in cells for row in zip_longest(*pieces, fillvalue="")])
+
     @property
     def numeric(self) -> list[bool]:
         """Which columns hold figures, and so align right."""
@@ -121,6 +154,14 @@ class Pack:
     """Rows of `brinkwatch score`, at full precision."""
     panels: list[Table] = field(default_factory=list)
     """Small tables that make page one a credit paper: they replace the findings, beside the chart `COVER`."""
+    firm: str = ""
+    """The firm that a pack of pinned charts is about, if it is about one."""
+    left_out: list[str] = field(default_factory=list)
+    """The keys of the standard pages that the analyst removed, which a refresh does not bring back."""
+    retired: list[dict[str, Any]] = field(default_factory=list)
+    """The analyst's words on standard pages that no longer apply: each one's key, title, is_retitled and comment."""
+    not_redrawn_on: str = ""
+    """The hash of the data on which a refresh could not make page one again."""
 
     @staticmethod
     def from_document(content: dict[str, Any]) -> "Pack":
@@ -132,6 +173,22 @@ class Pack:
             "scores": content["scores"] and Table(**known_fields(Table, content["scores"])),
         }
         return Pack(**known_fields(Pack, content) | parts)
+
+    @property
+    def about_firm(self) -> str:
+        return (self.subject or {}).get("firm") or self.firm
+
+    @property
+    def is_demo(self) -> bool:
+        return DEMO_WARNING in self.warnings
+
+    @property
+    def refresh_warnings(self) -> list[str]:
+        """What the last refresh had to leave as it was."""
+        if self.not_redrawn_on:
+            return ["Not refreshed: today's data cannot make this pack again, so it keeps its earlier numbers."]
+        titles = [f"“{chart.title}”" for chart in self.charts if chart.not_redrawn_on]
+        return [f"Not refreshed, and so from earlier data than the rest: {'; '.join(titles)}."] if titles else []
 
     @property
     def cover_chart(self) -> Chart | None:
@@ -175,7 +232,9 @@ class Pack:
     @property
     def appendix(self) -> list[Table]:
         notes = [["Warning", text] for text in self.warnings] + [["Assumption", text] for text in self.assumptions]
+        retired = [[page["title"], page["comment"]] for page in self.retired]
         return [
+            *([Table("Comments on pages that no longer apply", ["Page", "Comment"], retired)] if retired else []),
             *self.tables,
             *([Table("Warnings and assumptions", ["Kind", "Note"], notes)] if notes else []),
             # The footer is record enough, unless a chart has a view or data of its own.
@@ -183,13 +242,17 @@ class Pack:
         ]
 
     def printable(self) -> "Pack":
-        """With typed titles and comments cleared of the codes that slides, workbooks and PDFs cannot hold."""
-        charts = [replace(c, title=_printable(c.title), comment=_printable(c.comment)) for c in self.charts]
-        return replace(self, title=_printable(self.title), comment=_printable(self.comment), charts=charts)
+        """As a file shows it: with what was not refreshed marked, and no code that slides or PDFs cannot hold."""
+        charts = [
+            replace(chart, caption=f"{NOT_REDRAWN} · {chart.caption}") if chart.not_redrawn_on else chart
+            for chart in self.charts
+        ]
+        return _printable(replace(self, charts=charts, warnings=[*self.refresh_warnings, *self.warnings]))
 
     def is_stale(self, snapshot: Snapshot) -> bool:
-        hashes = {chart.data_hash for chart in self.charts} | ({self.data_hash} if self.subject else set())
-        return bool(hashes - {snapshot.content_hash})
+        """Whether the data has changed since the pack was made or last refreshed."""
+        parts: list[Chart | Pack] = [*self.charts, *([self] if self.subject else [])]
+        return any(snapshot.content_hash not in (part.data_hash, part.not_redrawn_on) for part in parts)
 
     def with_chart(self, key: str, **changes: Any) -> "Pack":
         return replace(self, charts=[replace(chart, **changes) if chart.key == key else chart for chart in self.charts])
@@ -202,7 +265,13 @@ class Pack:
         return replace(self, charts=charts)
 
     def without(self, key: str) -> "Pack":
-        return replace(self, charts=[chart for chart in self.charts if chart.key != key])
+        standard = [chart.key for chart in self.charts if chart.key == key and not chart.link]
+        return replace(
+            self,
+            charts=[chart for chart in self.charts if chart.key != key],
+            retired=[page for page in self.retired if page["key"] != key],
+            left_out=[*self.left_out, *standard],
+        )
 
 
 def load(snapshot: Snapshot, name: str) -> Pack:

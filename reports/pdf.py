@@ -19,8 +19,16 @@ def _chart(chart: Chart) -> dict[str, str]:
     return words | {"file": f"{chart.fingerprint}.svg"}
 
 
+def _breakable(cell: Any) -> Any:
+    """A very long word may break, or else it would push the other columns off the page."""
+    return re.sub(r"[!-~]{40}(?=[!-~])", "\\g<0>\u200b", cell) if isinstance(cell, str) else cell
+
+
 def _table(table: Table) -> dict[str, Any]:
-    return asdict(table) | {"numeric": table.numeric}
+    return asdict(table) | {
+        "rows": [[_breakable(cell) for cell in row] for row in table.rows],
+        "numeric": table.numeric,
+    }
 
 
 def as_pdf(pack: Pack, pictures: Pictures) -> bytes:

@@ -18,6 +18,7 @@ from brinkwatch.reports.pack import Pack, Table
 GREY, PALE, RULE = RGBColor(0x4D, 0x59, 0x65), RGBColor(0xF3, 0xF4, 0xF6), RGBColor(0xC5, 0xCE, 0xD6)
 _FURNITURE = (PP_PLACEHOLDER.DATE, PP_PLACEHOLDER.FOOTER, PP_PLACEHOLDER.SLIDE_NUMBER)
 _SMALLEST_SIZE, _OWN_SIZE = 9, 14
+_MOST_ON_A_SLIDE = 10_000
 _CONTINUED = "The text continues on the next slide."
 # Office's built-in table style "No Style, No Grid".
 _NO_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
@@ -109,7 +110,7 @@ class Slide:
     def fill_with(self, text: str) -> str:
         """Writes as much as fits, ending between words where it can, and returns the rest."""
         room = self.bottom - self.top
-        lengths = range(1, len(text) + 1)
+        lengths = range(1, min(len(text), _MOST_ON_A_SLIDE) + 1)
         end = max(bisect_right(lengths, room, key=lambda count: _height([text[:count]], _OWN_SIZE, self.width)), 1)
         if end < len(text):
             gaps = (text.rfind(gap, end // 2, end + 1) for gap in "\n ")

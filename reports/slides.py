@@ -132,6 +132,7 @@ def _appendix(tables: list[Table], slide: Callable[[str], Slide]) -> None:
     """A table joins the slide before it if the whole of it fits there."""
     page = None
     for table in tables:
+        table = table.in_short_rows(700)
         rows, title = table.rows, f"Appendix: {table.title}"
         while True:
             if page and sum(row_heights(table, rows, page.width)) + Inches(0.6) <= page.bottom - page.top:

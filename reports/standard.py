@@ -7,7 +7,6 @@ from typing import Any
 
 import pandas as pd
 
-import brinkwatch
 from brinkwatch.analysis.book import notes
 from brinkwatch.analysis.book.positions import firms_in_book
 from brinkwatch.analysis.book.score_table import score_table
@@ -23,9 +22,10 @@ from brinkwatch.components.text.book import note_line
 from brinkwatch.components.watchlist_grid import badges
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.data.workspace import now
-from brinkwatch.errors import InputError
+from brinkwatch.reports._refresh import refresh
 from brinkwatch.reports.book import book_pack
 from brinkwatch.reports.firm_paper import firm_paper
+from brinkwatch.reports.pack import DEMO_WARNING as DEMO_WARNING
 from brinkwatch.reports.pack import Chart, Pack, Table
 
 _PUBLISHED = "A balance sheet with no publication date counts from 90 days after its period. No later data is used."
@@ -37,7 +37,6 @@ ASSUMPTIONS = [
     _PUBLISHED,
     "The implied rating and the warning score are real-world estimates, from regressions on other firms' ratings.",
 ]
-DEMO_WARNING = "This is the demo: every firm is fictional and every number is simulated."
 LISTED_FIRMS = 20
 
 
@@ -122,7 +121,7 @@ def _notes(snapshot: Snapshot, firm: str | None, book: str | None, date: str | N
     if firm is not None:
         lines = [[note_line(note)] for note in notes.notes_on(snapshot, find_firm(snapshot, firm))]
         return Table("Analysts' notes", ["Note"], lines)
-    noted = snapshot.document_names(notes.KIND)
+    noted = sorted(set(snapshot.document_names(notes.KIND)).intersection(snapshot.firm_ids()))
     if book is not None:
         noted = sorted(
             firms_in_book(snapshot, book or None, None if date is None else as_date(date)).intersection(noted)
@@ -147,29 +146,9 @@ def _standard_pack(snapshot: Snapshot, firm: str | None, date: str | None, book:
 
 
 def refreshed(pack: Pack, snapshot: Snapshot, redraw: Callable[[Chart], Any]) -> tuple[Pack, list[str]]:
-    """The pack on today's data, with its order, comments and changed titles; and the charts that kept their numbers.
+    """The pack on today's data, and the titles of the charts that had to keep their numbers, which are marked.
 
-    `redraw` gives a pinned chart's new figure, or raises InputError.
+    The standard pages are made afresh, and the analyst's order, titles and comments are kept. `redraw` gives a pinned
+    chart's new figure, or raises InputError.
     """
-    fresh = standard_pack(snapshot, **pack.subject) if pack.subject else replace(pack, data_hash=snapshot.content_hash)
-    standard = {chart.key: chart for chart in fresh.charts if not chart.link}
-    charts, kept = [], []
-    for old in pack.charts:
-        try:
-            new = (
-                Chart.of(redraw(old), snapshot, old.key, link=old.link, graph=old.graph)
-                if old.link
-                else standard.get(old.key)
-            )
-        except InputError:
-            new = None
-        if new is None:
-            kept.append(old.title)
-        new = new or old
-        title = old.title if old.is_retitled else new.title
-        charts.append(replace(new, title=title, comment=old.comment, is_retitled=old.is_retitled))
-    if not (snapshot.is_demo or kept):
-        fresh = replace(fresh, warnings=[warning for warning in fresh.warnings if warning != DEMO_WARNING])
-    title = pack.title if pack.is_retitled else fresh.title
-    own = {"title": title, "is_retitled": pack.is_retitled, "comment": pack.comment, "author": pack.author}
-    return replace(fresh, charts=charts, made=now(), version=brinkwatch.__version__, **own), kept  # type: ignore[arg-type]
+    return refresh(pack, snapshot, standard_pack, redraw)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from brinkwatch.reports.pack import Pack
+from brinkwatch.reports.pack import Pack, in_pieces
 from brinkwatch.reports.series import tables_of
 
 
@@ -37,6 +37,14 @@ class _Sheet:
                 self._sheet.write_number(self.row, column, cell, style)
         self.row += 1
 
+    def passage(self, heading: str, text: str, is_wrapped: bool = True) -> None:
+        """Over as many rows as it needs, since a cell cuts what it cannot hold."""
+        if text:
+            self.row += 1
+            self.add([heading], self.bold)
+            for piece in in_pieces(text, 1000):
+                self.add([piece], self.wrapped if is_wrapped else None)
+
     def table(self, columns: Iterable[Any], rows: Iterable[Iterable[Any]], style: Any = None, start: int = 0) -> None:
         self.add(columns, self.bold, start)
         for row in rows:
@@ -51,8 +59,10 @@ def as_workbook(pack: Pack) -> bytes:
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         summary = _Sheet(book, "Summary", [100, 14, 30])
         summary.add([pack.title], summary.title)
-        for text in filter(None, [pack.headline, *pack.summary_points, pack.comment, *pack.warnings]):
+        for text in filter(None, [pack.headline, *pack.summary_points]):
             summary.add([text], summary.wrapped)
+        summary.passage(pack.comment_label, pack.comment)
+        summary.passage("Cautions", "\n".join(pack.warnings))
         summary.row += 1
         for figure in pack.key_numbers:
             summary.add(figure)
@@ -64,8 +74,9 @@ def as_workbook(pack: Pack) -> bytes:
         for number, chart in enumerate(pack.charts, 1):
             sheet = _Sheet(book, f"{number} {chart.subject or chart.title.rpartition(': ')[2]}", [22] * 40)
             sheet.add([chart.title], sheet.title)
-            for text in filter(None, [chart.caption, chart.finding, chart.comment]):
+            for text in filter(None, [chart.caption, chart.finding]):
                 sheet.add([text])
+            sheet.passage("Comment", chart.comment, is_wrapped=False)
             top, left = sheet.row + 1, 0
             for table in tables_of(chart.figure):
                 sheet.row = top
@@ -74,5 +85,5 @@ def as_workbook(pack: Pack) -> bytes:
         appendix = _Sheet(book, "Appendix", [34, 50, 16, 50, 16, 50])
         for part in pack.appendix if pack.record in pack.appendix else [*pack.appendix, pack.record]:
             appendix.add([part.title], appendix.title)
-            appendix.table(part.columns, part.rows, appendix.wrapped)
+            appendix.table(part.columns, part.in_short_rows().rows, appendix.wrapped)
     return file.getvalue()

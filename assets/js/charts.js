@@ -64,14 +64,8 @@ window.brinkwatch = window.brinkwatch || {};
     await brinkwatch.settled(plot.closest(".chart-card"));
     const name = titleOf(plot).replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "") || "chart";
     if (action === "pin") {
-      dash_clientside.set_props("pinned-chart", {
-        data: {
-          figure: portable(plot),
-          graph: plot.closest(".dash-graph").id,
-          link: brinkwatch.fullLink(),
-          at: Date.now(),
-        },
-      });
+      const about = { figure: portable(plot), graph: plot.closest(".dash-graph").id, link: brinkwatch.fullLink() };
+      brinkwatch.write({ name: "pack-pin", about });
     } else if (action === "csv") {
       brinkwatch.save(`${name}.csv`, URL.createObjectURL(new Blob([brinkwatch.csvOf(plot)], { type: "text/csv" })));
     } else {

@@ -1,15 +1,5 @@
-// The pack page: saving what is typed, and drawing the pictures that an export needs.
+// The pack page: drawing the pictures that an export needs.
 window.brinkwatch = window.brinkwatch || {};
-
-document.addEventListener("change", ({ target }) => {
-  const field = target.closest("[data-pack-field]");
-  if (!field) return;
-  const { packKey: key, packField: name, packShown: shown } = field.dataset;
-  // Every text that this box has held. If the saved one is none of them, someone else wrote it.
-  const seen = [shown, ...(field.sentTexts ??= [])];
-  field.sentTexts.push(target.value);
-  dash_clientside.set_props("pack-typed", { data: { key, field: name, text: target.value, seen, at: Date.now() } });
-});
 
 brinkwatch.drawPictures = async (plan) => {
   const pictures = {};

@@ -10,7 +10,7 @@ import dash
 from dash import Input, Output, State, dcc
 
 from brinkwatch.errors import InputError
-from brinkwatch.pages.pack.view import page, shown_pack
+from brinkwatch.pages.pack._controls import page, shown_pack
 from brinkwatch.pages.shared.jobs import background
 from brinkwatch.pages.shared.page import View
 from brinkwatch.parallel.workers import Progress
