@@ -19,6 +19,9 @@ Options = Mapping[str, str]
 Value = TypeVar("Value", default=Any, covariant=True)
 # What an untouched control reads as: a slider or a choice can be None only if it was declared with no default.
 Default = TypeVar("Default", default=None, covariant=True)
+# For a box whose value Dash gets once the typing pauses. controls.js times that, because the component's own timer
+# outlives it, and would put saved text back into a form that has been drawn afresh.
+AFTER_A_PAUSE = {"debounce": True, "class_name": "after-a-pause"}
 # Far wider than any data, and narrow enough to count decades forward or back from either end.
 _YEARS = range(1800, 2200)
 
@@ -182,7 +185,9 @@ class Number(Control[float | None]):
         return None if value in (None, "") else float(value) * self.scale
 
     def widget(self, value: Any, **options: Any) -> Any:
-        box = dbc.Input(id=self.id, type="number", step="any", value=value, debounce=300, placeholder=self.placeholder)
+        box = dbc.Input(
+            id=self.id, type="number", step="any", value=value, placeholder=self.placeholder, **AFTER_A_PAUSE
+        )
         return html.Div([box, html.Div(id=self.message_id, className="field-message", role="status")], **options)
 
 
@@ -196,7 +201,7 @@ class Text(Control[str]):
         return value or ""
 
     def widget(self, value: Any, **options: Any) -> Any:
-        shared = {"id": self.id, "value": value or "", "placeholder": self.placeholder, "debounce": 300, **options}
+        shared = {"id": self.id, "value": value or "", "placeholder": self.placeholder, **AFTER_A_PAUSE, **options}
         return dbc.Input(type="text", **shared) if self.lines == 1 else dbc.Textarea(rows=self.lines, **shared)
 
 

@@ -9,6 +9,7 @@ from dash.exceptions import PreventUpdate
 
 from brinkwatch.analysis.equity import exposures
 from brinkwatch.analysis.firm.currency import CurrencyCase, CurrencyWhatIf
+from brinkwatch.analysis.inputs._exposure_edits import WithExposure
 from brinkwatch.analysis.status import beyond_barrier, sentences
 from brinkwatch.components import cards, formats
 from brinkwatch.components.cards import chart_card, key_figure
@@ -68,7 +69,19 @@ page = Page("/currency", "Currency", order=3, controls=[*CASE, TABS])
 
 
 def _base_case(view: View) -> CurrencyCase:
-    return CurrencyCase(case_of(view).require_result(), example=view[EXAMPLE])
+    case, chosen = CurrencyCase(case_of(view).require_result(), example=view[FOREIGN]), view[FOREIGN]
+    if chosen == case.home:
+        raise InputError(f"{chosen} is the home currency of {case.firm.label}. Choose another foreign currency.")
+    if chosen is None or case.today["is_example"] or list(case.basket["currency"]) == [chosen]:
+        return case
+    shares = {name: [case.value(name)] for name in ("asset_share", "debt_share")}
+    rows = pd.DataFrame({"firm": case.firm.firm, "currency": chosen, **shares})
+    return CurrencyCase(replace(case.firm, snapshot=WithExposure(view.snapshot, rows, case.today["date"])))
+
+
+def _is_tried_out(case: CurrencyCase) -> bool:
+    """Whether the chosen currency is not the stored one."""
+    return isinstance(case.firm.snapshot, WithExposure)
 
 
 def _starting_values(view: View) -> dict[str, float]:

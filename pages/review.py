@@ -14,6 +14,7 @@ from brinkwatch.components.controls import Day, Number, Switch
 from brinkwatch.components.text import book as text
 from brinkwatch.errors import InputError
 from brinkwatch.pages.shared.choices import BOOK, DATE
+from brinkwatch.pages.shared.forms import WRITES
 from brinkwatch.pages.shared.page import View
 
 SINCE = Day("review-since", "Since", key="since", placeholder="A week earlier")
@@ -29,8 +30,9 @@ _LISTED = 100
 def settings(view: View) -> Any:
     is_unusual = any(view[control] != control.read(control.default) for control in LIMITS)
     thresholds = cards.fold("Thresholds", cards.toolbar(*map(view.show, LIMITS)), open=is_unusual)
-    stores = [dcc.Store(id="review-mark"), dcc.Store(id="review-changed"), dcc.Download(id="review-file")]
-    return html.Div([view.show(SHOW_SEEN), thresholds, *stores], className="review-settings for-review")
+    return html.Div(
+        [view.show(SHOW_SEEN), thresholds, dcc.Download(id="review-file")], className="review-settings for-review"
+    )
 
 
 def thresholds_of(view: View) -> Thresholds:
@@ -56,12 +58,12 @@ def _table(view: View, items: pd.DataFrame) -> Any:
             html.Div(text.note_line(note), className="muted note") for note in notes_on(view.snapshot, item["firm"])[:1]
         ]
         label = f"Seen by {item['seen_by']}; undo" if item["seen_by"] else "Mark seen"
-        mark = {"review-mark": {"data": {"firm": item["firm"], "seen": not item["seen_by"]}}}
+        mark = {"firm": item["firm"], "seen": not item["seen_by"]}
         firms.append([dcc.Link(item["name"], href=link), badges])
         changes.append([item["reasons"], *latest])
         buttons = [
             dcc.Link("Note", href=f"{link}&tab=notes", className="btn btn-sm btn-link"),
-            cards.setter(label, mark),
+            WRITES["review-mark"].button(label, mark),
         ]
         actions.append(html.Div(buttons, className="text-nowrap text-end"))
     numeric = [name for name in table.columns if name.startswith("Exposure")]

@@ -24,6 +24,7 @@ from brinkwatch.errors import InputError
 from brinkwatch.pages import review
 from brinkwatch.pages.shared import session
 from brinkwatch.pages.shared.choices import BOOK, DATE, book_picker
+from brinkwatch.pages.shared.forms import STORED, write
 from brinkwatch.pages.shared.jobs import background, job_panel
 from brinkwatch.pages.shared.page import Page, View
 from brinkwatch.parallel.workers import Progress
@@ -111,7 +112,7 @@ def layout(view: View) -> list[Any]:
         *review.CONTROLS,
         Input("watchlist-scored", "data"),
         State(SORT.id, SORT.prop),
-        Input("review-changed", "data"),
+        STORED,
     ],
 )
 def summary(view: View, _scored: Any, sort: dict[str, str] | None, _marked: Any = None) -> tuple[Any, ...]:
@@ -155,16 +156,14 @@ def _in_book(view: View, rows: pd.DataFrame) -> pd.DataFrame:
     return rows
 
 
-@page.action(Input("review-mark", "data"), reads=[DATE, BOOK, *review.CONTROLS])
+@write(page, "review-mark", "view=review")
 def mark_seen(view: View, mark: dict[str, Any]) -> str:
-    dash.set_props("review-mark", {"data": None})
     items = review.items_of(view)
     with session.editing(f"Review of {mark['firm']}") as transaction:
         if not mark["seen"]:
             transaction.delete_document(reviews.KIND, mark["firm"])
         for _, item in items[(items["firm"] == mark["firm"]) & bool(mark["seen"])].iterrows():
             reviews.mark_seen(transaction, item, reviews.span(view.snapshot, None, view[DATE])[1])
-    dash.set_props("review-changed", {"data": uuid.uuid4().hex})
     return ""
 
 

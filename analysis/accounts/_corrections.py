@@ -15,8 +15,8 @@ from brinkwatch.data.workspace import Transaction
 SCALES = {"units": 1.0, "thousands": 1e3, "millions": 1e6}
 STATEMENTS = ("balance_sheets", "income_statements")
 _TYPED_SCALES = "typed_scales"
-# Year-ends are at least this far apart, and quarters are not.
-_SHORTEST_YEAR = pd.Timedelta(days=300)
+# Year-ends are at least this far apart, even when one was moved, and quarters and halves are not.
+_SHORTEST_YEAR = pd.Timedelta(days=200)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 window.brinkwatch = window.brinkwatch || {};
 
 (() => {
+  const PAUSE_MILLISECONDS = 300;
   const MONTHS = "January February March April May June July August September October November December".split(" ");
 
   // React ignores a value that is simply assigned.
@@ -51,7 +52,6 @@ window.brinkwatch = window.brinkwatch || {};
 
   const isDayBox = (target) => target.matches?.(".control input.dash-datepicker-input");
   const isSliderBox = (target) => target.matches?.(".control input.dash-range-slider-input");
-  const isTypedBox = (target) => target.matches?.(".form-control[id]:is(textarea, [type=text], [type=number])");
 
   brinkwatch.dropOldComplaints = () => {
     for (const box of document.querySelectorAll("input.dash-datepicker-input[aria-invalid=true]")) {
@@ -59,20 +59,24 @@ window.brinkwatch = window.brinkwatch || {};
     }
   };
 
-  // What waits for a pause in typing is passed on at once, so that a click which follows acts on it.
   const takeTyping = (box) => {
+    if (!box.isConnected) return;
     const value = brinkwatch.valueOnScreen(box.id, "value");
-    if (!box.validity.badInput && (value ?? "") !== (held(box.id, "value") ?? "")) dash_clientside.set_props(box.id, { value });
+    if ((value ?? "") !== (held(box.id, "value") ?? "")) dash_clientside.set_props(box.id, { value });
   };
 
-  addEventListener("input", ({ target }) => (target.wasTypedIn = true), true);
+  const noteTyping = ({ target }) => {
+    target.wasTypedIn = true;
+    clearTimeout(target.pause);
+    if (target.matches(".after-a-pause")) target.pause = setTimeout(takeTyping, PAUSE_MILLISECONDS, target);
+  };
+  addEventListener("input", noteTyping, true);
 
   addEventListener(
     "focusout",
     ({ target }) => {
       if (!target.wasTypedIn) return;
       if (isDayBox(target)) takeDay(target);
-      else if (isTypedBox(target)) takeTyping(target);
       else if (isSliderBox(target) && target.value === "") {
         // An emptied box would send the slider to its far end.
         retype(target, held(target.closest(".control").querySelector("label").htmlFor, "value") ?? "");

@@ -64,14 +64,15 @@ window.brinkwatch = window.brinkwatch || {};
 
   const showStatus = (form, isChanged) => {
     const status = form.element.querySelector(".form-status");
-    const unsaved = form.isOvertaken ? "Not saved. What is stored has changed since you typed this." : "Not saved yet.";
+    const usual = form.savesItself ? "It is saved when you leave the box." : "Not saved yet.";
+    const unsaved = form.isOvertaken ? "Not saved. What is stored has changed since you typed this." : usual;
     const words = form.saving ? "Saving…" : form.problem || (isChanged ? unsaved : "");
     form.element.classList.toggle("is-changed", isChanged);
     if (!status || status.dataset.words === words) return;
     status.dataset.words = status.textContent = words;
     status.classList.toggle("is-problem", Boolean(form.problem));
-    if (!isChanged || form.saving) return;
-    const choices = { ...(form.savesItself && form.isOvertaken && { submit: "Use mine" }), discard: "Discard changes" };
+    if (!isChanged || form.saving || (form.savesItself && words === usual)) return;
+    const choices = { ...(form.savesItself && { submit: form.isOvertaken ? "Use mine" : "Try again" }), discard: "Discard changes" };
     for (const [choice, textContent] of Object.entries(choices)) {
       const button = Object.assign(document.createElement("button"), { className: "btn btn-sm btn-link", textContent });
       button.dataset[choice] = "";

@@ -10,6 +10,13 @@ window.brinkwatch = window.brinkwatch || {};
   const unanswered = new Map();
   let [queue, current, last] = [Promise.resolve(), null, null];
 
+  // Once the analyst has touched anything else, a click on the same button is no repeat.
+  let otherActs = 0;
+  const WRITING = "[data-write], [data-submit], [data-chart-action]";
+  for (const name of ["pointerdown", "keydown", "input"]) {
+    addEventListener(name, ({ target }) => target.closest?.(WRITING) || (otherActs += 1), true);
+  }
+
   const toast = (children) => dash_clientside.set_props("toast", { children });
   brinkwatch.warn = (children) => {
     const props = { children, className: "alert alert-danger notice", role: "status" };
@@ -29,20 +36,21 @@ window.brinkwatch = window.brinkwatch || {};
   // Resolves to the reply, whose `problem` is empty if it was applied; or to null if this was a repeat.
   // `atItsTurn` gives the parts of the request that an earlier write may still change.
   brinkwatch.write = (request, atItsTurn = () => ({})) => {
-    const signature = JSON.stringify(request);
+    const signature = JSON.stringify([request, otherActs]);
     if (waiting.has(signature) || (last?.signature === signature && Date.now() - last.at < REDRAW_MILLISECONDS)) {
       return Promise.resolve(null);
     }
     waiting.add(signature);
     const controls = brinkwatch.controlValues();
+    const content = JSON.stringify([request, controls]);
     return (queue = queue.then(async () => {
-      const token = unanswered.get(signature) ?? crypto.getRandomValues(new Uint32Array(4)).join("-");
+      const token = unanswered.get(content) ?? crypto.getRandomValues(new Uint32Array(4)).join("-");
       const reply = await send({ ...request, ...atItsTurn(), controls }, token);
       current = null;
       waiting.delete(signature);
-      unanswered.delete(signature);
+      unanswered.delete(content);
       if (reply.isLost) {
-        unanswered.set(signature, token);
+        unanswered.set(content, token);
         brinkwatch.warn(reply.problem);
       } else if (reply.notice && !(document.querySelector("#toast .alert-warning") && !reply.problem)) toast(reply.notice);
       last = reply.problem ? null : { signature, at: Date.now() };

@@ -9,7 +9,6 @@ import pandas as pd
 from dash import Input, Output, State, dcc, html
 
 from brinkwatch.analysis.accounts import _corrections as corrections
-from brinkwatch.analysis.accounts.case import AccountsCase
 from brinkwatch.analysis.accounts.typed import (
     FORM_LINES,
     Borrower,
@@ -18,10 +17,11 @@ from brinkwatch.analysis.accounts.typed import (
     read_borrower,
     save_borrower,
 )
+from brinkwatch.analysis.firm.accounts import AccountsCase
 from brinkwatch.analysis.inputs._renaming import checked_name, describe_firm, firm_named
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.components import cards
-from brinkwatch.components.controls import Choice, Control, Text
+from brinkwatch.components.controls import AFTER_A_PAUSE, Choice, Control, Text
 from brinkwatch.components.text import accounts as text
 from brinkwatch.data.snapshot import MemorySnapshot, Snapshot
 from brinkwatch.data.workspace import Transaction
@@ -43,7 +43,7 @@ _LABELS = {"date": "Year's end", **FORM_LINES}
 
 class _Cell(Text):
     def render(self, value: Any, **options: Any) -> Any:
-        box = dbc.Input(id=self.id, type="text", value=value or "", size="sm", debounce=400)
+        box = dbc.Input(id=self.id, type="text", value=value or "", size="sm", **AFTER_A_PAUSE)
         return html.Label([html.Span(self.label, className="visually-hidden"), box], **options)
 
 

@@ -51,6 +51,6 @@ def test_the_whole_list_follows_a_deletion_and_its_undoing(visit, long_book):
     analyst = visit(long_book, "/data?tab=edit&firm=ZR")
     for button, expected in (("Delete this firm", []), ("Undo", ["Zürich Rail (ZR)"])):
         analyst.page.get_by_role("button", name=button, exact=True).click()
-        assert analyst.settle().text("#firm") == "Atlas 0 (A0)"
+        assert analyst.settle().text("#firm") == "Choose"
         assert search(analyst, "firm", "zürich").filter(has_text="(").all_inner_texts() == expected
         analyst.page.keyboard.press("Escape")

@@ -7,7 +7,7 @@ from brinkwatch.data.workspace import Workspace
 from brinkwatch.errors import InputError
 from brinkwatch.pages.pack.editing import retitle_or_comment
 from brinkwatch.pages.shared import session
-from brinkwatch.pages.shared.page import View
+from brinkwatch.pages.shared.forms import Submitted
 from brinkwatch.reports import pack as packs
 
 
@@ -22,8 +22,8 @@ def workspace(tmp_path, monkeypatch):
 
 
 def type_in(text, seen, field="comment", key="c", pack="P"):
-    typed = {"key": key, "field": field, "text": text, "seen": seen}
-    return str(retitle_or_comment(View({"pack": f"saved:{pack}"}), typed))
+    box = {"pack": pack, "key": key, "field": field, "id": "box"}
+    return str(retitle_or_comment.apply(Submitted({"box": text}, opened={"box": seen[-1]}), box))
 
 
 def chart(workspace):
@@ -45,8 +45,9 @@ def test_ones_own_second_thoughts_are_no_conflict(workspace):
 
 def test_the_second_to_retitle_chooses(workspace):
     type_in("Hers", ["Chart"], "title")
-    told = type_in("His", ["Chart"], "title")
-    assert "“Hers”" in told and "“His”" in told and chart(workspace).title == "Hers"
+    with pytest.raises(InputError, match=r"“Hers”.*“His”"):
+        type_in("His", ["Chart"], "title")
+    assert chart(workspace).title == "Hers"
     assert type_in("His", ["Hers"], "title") == "Saved." and chart(workspace).title == "His"
 
 

@@ -6,7 +6,7 @@ from brinkwatch.data.importing import staging
 from brinkwatch.data.readers.formats.grid import no_progress
 from brinkwatch.data.workspace import Workspace
 from brinkwatch.errors import InputError
-from brinkwatch.pages.data import manage, uploads
+from brinkwatch.pages.data import uploads
 from brinkwatch.pages.shared import session
 from brinkwatch.pages.shared.loading import load_pages
 from brinkwatch.pages.shared.page import PAGES, View
@@ -17,6 +17,7 @@ from support.browser import served
 from support.firms import one_firm
 from support.pages import rendered
 from support.team import Analyst
+from support.writing import Desk
 
 
 @pytest.fixture
@@ -50,8 +51,8 @@ def test_with_a_table_damaged_the_data_page_still_imports_and_undoes(workspace, 
     rows = one_firm()[table]
     (workspace.folder / workspace.snapshot().table_hash(table)).write_bytes(b"cut short")
     shown = rendered("/data", workspace.snapshot())
-    assert {"repair", "data-upload", "data-undo"} <= set(shown.mounted())
-    assert "Apart from what is damaged" in shown.text() and not shown["data-undo-row"]["hidden"]
+    assert {"repair", "data-upload"} <= set(shown.mounted())
+    assert "Apart from what is damaged" in shown.text() and "Undo" in shown.text("data-undo-row")
 
     def upload(name, text):
         staged = [{"name": name, "token": staging.stage(text.encode())}]
@@ -60,7 +61,7 @@ def test_with_a_table_damaged_the_data_page_still_imports_and_undoes(workspace, 
         return str(uploads.import_staged(no_progress, View({}), 1, staged, {})[0])
 
     assert "Imported" in upload("ratings.csv", "firm,date,rating\nNEW,2020-01-31,BBB\n")
-    assert "Undone" in str(manage.undo(View({}), 1, workspace.history()[-1])[0])
+    assert "Undone" in Desk(workspace, "/data").press("data-undo")
     assert workspace.snapshot().row_count("ratings") == 0
     monkeypatch.setattr(dash, "set_props", lambda *_: None)
     assert "Imported" in upload(f"{table}.csv", rows.to_csv(index=False))

@@ -12,7 +12,7 @@ from support.pages import Shown, plans_in, rendered
 
 
 class Desk:
-    """One analyst's page on a workspace. A write that is refused raises InputError; one that lands gives its message."""
+    """One analyst's page on a workspace. A write gives its message, or raises InputError if it is refused."""
 
     def __init__(self, workspace, link):
         self.workspace, self.link, self.asked = workspace, link, {}

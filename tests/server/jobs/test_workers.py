@@ -215,7 +215,8 @@ def test_cancel_stops_the_workers_task_and_no_cookie_reaches_redis(cluster, work
         assert "CANCELLED0" in stored and editor.http.cookies["brinkwatch-session"] not in stored
         editor.start({"data-import-job-cancel.n_clicks": 1}, cancelJob=job["job"])
         busy.wait_for("no longer wanted")
-    assert poll()["response"] == {} and "CANCELLED0" not in workspace.snapshot().firms_in("prices")
+    assert poll()["sideUpdate"] == {"data-import-job-cancelled": {"hidden": False}}
+    assert "CANCELLED0" not in workspace.snapshot().firms_in("prices")
 
 
 def test_a_killed_workers_task_runs_again_on_the_other(cluster, workspace):
