@@ -7,9 +7,9 @@ import pandas as pd
 from dash import Input, Output, State, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
+from brinkwatch.analysis.corrections import WithExposure
 from brinkwatch.analysis.equity import exposures
 from brinkwatch.analysis.firm.currency import CurrencyCase, CurrencyWhatIf
-from brinkwatch.analysis.inputs._exposure_edits import WithExposure
 from brinkwatch.analysis.status import beyond_barrier, sentences
 from brinkwatch.components import cards, formats
 from brinkwatch.components.cards import chart_card, key_figure

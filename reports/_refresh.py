@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import brinkwatch
-from brinkwatch.analysis.inputs._renaming import present_id
+from brinkwatch.analysis.corrections import present_id
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.data.workspace import now
 from brinkwatch.errors import InputError

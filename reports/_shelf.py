@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from brinkwatch.analysis.inputs._renaming import present_id
+from brinkwatch.analysis.corrections import present_id
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.reports import pack as packs

@@ -42,7 +42,8 @@ LISTED_FIRMS = 20
 
 def _scores(snapshot: Snapshot, firms: list[str] | None, date: pd.Timestamp | None) -> Table:
     rows = score_table(snapshot, firms, date=date)
-    return Table.of("Scores", rows.assign(date=rows["date"].dt.strftime("%Y-%m-%d")))
+    days = {name: rows[name].dt.strftime("%Y-%m-%d") for name in rows.select_dtypes("datetime").columns}
+    return Table.of("Scores", rows.assign(**days))
 
 
 def _firm_pack(snapshot: Snapshot, name: str, date: pd.Timestamp | None) -> Pack:

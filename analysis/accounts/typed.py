@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.inputs._renaming import checked_name, firm_named, free_id
+from brinkwatch.analysis.corrections import checked_name, firm_named, free_id
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.data.importing.batch import Batch, Upload, read_batch
 from brinkwatch.data.readers.cells.headings import INCOME_LINES, field_of, squeeze

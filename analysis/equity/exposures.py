@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis.corrections import store_exposure
 from brinkwatch.analysis.equity.structural import firm_days, trailing_windows
-from brinkwatch.analysis.inputs._exposure_edits import store_exposure
 from brinkwatch.analysis.inputs.daily import foreign_shares
 from brinkwatch.analysis.inputs.exchange_rates import log_rates, quoted_currencies
 from brinkwatch.analysis.inputs.firms import directory

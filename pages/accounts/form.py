@@ -8,7 +8,7 @@ import dash_bootstrap_components as dbc
 import pandas as pd
 from dash import Input, Output, State, dcc, html
 
-from brinkwatch.analysis.accounts import _corrections as corrections
+from brinkwatch.analysis.accounts import _stored_years as stored_years
 from brinkwatch.analysis.accounts.typed import (
     FORM_LINES,
     Borrower,
@@ -17,8 +17,8 @@ from brinkwatch.analysis.accounts.typed import (
     read_borrower,
     save_borrower,
 )
+from brinkwatch.analysis.corrections import checked_name, describe_firm, firm_named
 from brinkwatch.analysis.firm.accounts import AccountsCase
-from brinkwatch.analysis.inputs._renaming import checked_name, describe_firm, firm_named
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.components import cards
 from brinkwatch.components.controls import AFTER_A_PAUSE, Choice, Control, Text
@@ -51,7 +51,7 @@ _NAME = Text("borrower-name", "Name")
 _SECTOR = Text("borrower-sector", "Sector")
 _CURRENCY = Text("borrower-currency", "Currency", placeholder="USD")
 _SCALE = Choice(
-    "borrower-scale", "Amounts in", options={name: name.capitalize() for name in corrections.SCALES}, default="units"
+    "borrower-scale", "Amounts in", options={name: name.capitalize() for name in stored_years.SCALES}, default="units"
 )
 _PASTE = Text(
     "borrower-paste",
@@ -89,7 +89,7 @@ def panel(view: View) -> list[Any]:
     return [view.show(IS_NEW), BORROWER.show(view)]
 
 
-def _columns(years: corrections.StoredYears) -> dict[int, pd.Timestamp]:
+def _columns(years: stored_years.StoredYears) -> dict[int, pd.Timestamp]:
     """Where each stored year stands: the latest is always in the same place."""
     return dict(enumerate(years.amounts.index, _YEARS - len(years.amounts)))
 
@@ -99,7 +99,7 @@ def _stored(view: View) -> dict[Control, Any]:
     values: dict[Control, Any] = {}
     today, columns = pd.Timestamp.today(), {}
     if firm := _corrected_firm(view):
-        listed, years = directory(view.snapshot).loc[firm], corrections.stored_years(view.snapshot, firm, _YEARS)
+        listed, years = directory(view.snapshot).loc[firm], stored_years.stored_years(view.snapshot, firm, _YEARS)
         values = {_NAME: listed["name"], _SECTOR: listed["sector"], _CURRENCY: years.currency, _SCALE: years.scale}
         columns = _columns(years)
         values |= {_CELLS[line][at]: years.cell(end, line) for line in FORM_LINES for at, end in columns.items()}
@@ -149,12 +149,12 @@ def _borrower(view: View, stored: Snapshot, firm: str | None) -> Borrower | None
         return read_borrower(stored, cells, **details)
     typed = read_borrower(MemorySnapshot({}), cells, **details)
     if is_pasted:
-        return corrections.corrected(stored, firm, typed, None)
+        return stored_years.corrected(stored, firm, typed, None)
     moves = {
         end: _year_end(ends[at]) if any(line[at] for line in lines) else None
-        for at, end in _columns(corrections.stored_years(stored, firm, _YEARS)).items()
+        for at, end in _columns(stored_years.stored_years(stored, firm, _YEARS)).items()
     }
-    return corrections.corrected(stored, firm, typed, moves)
+    return stored_years.corrected(stored, firm, typed, moves)
 
 
 def _year_end(heading: str) -> pd.Timestamp:
@@ -206,7 +206,7 @@ def _correct(view: Submitted, transaction: Transaction, firm: str) -> str:
     if any(_has_changed(view, field) for field in _FIELDS if field not in (_NAME, _SECTOR)):
         if (borrower := _borrower(view, transaction.snapshot, firm)) is None:
             raise InputError("Type or paste a year's figures. To delete the borrower, use “Edit a firm” under Data.")
-        corrections.replace_statements(transaction, borrower)
+        stored_years.replace_statements(transaction, borrower)
         # A share price keeps its own currency.
         if _has_changed(view, _CURRENCY) and firm not in view.snapshot.firms_in("prices"):
             details["currency"] = view[_CURRENCY].strip().upper()
@@ -224,7 +224,7 @@ def save(view: Submitted, transaction: Transaction) -> Any:
         firm = borrower.firm
     else:
         raise InputError("Type or paste a year's figures first.")
-    corrections.remember_scale(transaction, firm, view[_SCALE])
+    stored_years.remember_scale(transaction, firm, view[_SCALE])
     FIRM.choose(firm, firm_options(transaction.snapshot))
     dash.set_props(IS_NEW.id, {"data": None})
     query = urlencode({"firm": firm})

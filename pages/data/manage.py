@@ -8,8 +8,8 @@ from dash import Input, Output, State, html, no_update
 
 from brinkwatch.analysis.assessment import MARKET
 from brinkwatch.analysis.book.coverage import coverage
+from brinkwatch.analysis.corrections import describe_firm
 from brinkwatch.analysis.inputs import edits
-from brinkwatch.analysis.inputs._renaming import describe_firm
 from brinkwatch.analysis.inputs.firms import label_of
 from brinkwatch.components import cards, formats
 from brinkwatch.components.controls import Control, Grid, Text

@@ -13,6 +13,7 @@ import pytest
 
 from brinkwatch.data import contention, storage
 from brinkwatch.data import workspace as workspaces
+from brinkwatch.data.documents import DOCUMENT_KINDS, kind_of
 from brinkwatch.data.integrity import DamageError
 from brinkwatch.data.repair import repair
 from brinkwatch.data.workspace import Workspace
@@ -158,8 +159,37 @@ def test_with_no_manifest_at_all_the_files_are_used_and_the_guess_is_told(worksp
     shutil.rmtree(workspace.folder / "manifests")
     before = data_in(workspace.folder)
     assert "which of the 2 versions of the prices table" in " ".join(repair(workspace).lost)
-    assert parts(workspace)["prices"] == right["prices"] and len(workspace.snapshot().document_names("packs")) == 2
+    assert (
+        parts(workspace)["prices"] == right["prices"]
+        and workspace.snapshot().document("packs", "P")["comment"] == "second"
+    )
     assert before == data_in(workspace.folder)
+
+
+def without_manifests(workspace):
+    (workspace.folder / "manifest.json").unlink()
+    shutil.rmtree(workspace.folder / "manifests", ignore_errors=True)
+    return " ".join(repair(workspace).sentences)
+
+
+def test_with_no_manifest_every_kind_of_document_is_restored_and_named(workspace):
+    kinds = [*DOCUMENT_KINDS, "a_later_kind"]
+    with workspace.transaction("one of each") as change:
+        for kind in kinds:
+            for version in (1, 2):
+                change.put_document(kind, "A", [version])
+    told = without_manifests(workspace)
+    assert all(workspace.snapshot().document(kind, "A") == [2] for kind in kinds)
+    assert all(f"{kind_of(kind).label}: A" in told for kind in kinds)
+
+
+def test_an_earlier_releases_notes_and_marks_are_named_with_their_place(workspace):
+    notes = storage.write_document(workspace.folder, [{"saved": "2025", "author": "ann", "text": "Waiver agreed"}])
+    storage.write_document(workspace.folder, {"keys": [], "by": "bob"})
+    told = without_manifests(workspace)
+    assert "notes by ann (“Waiver agreed”)" in told and "seen marks by bob" in told
+    place = notes.replace("documents", "set-aside")
+    assert place in told and (workspace.folder / place).is_file()
 
 
 @pytest.mark.parametrize("harm", ["deleted", "a name changed"])

@@ -41,9 +41,9 @@ def test_a_reader_can_write_no_note_and_mark_nothing(tmp_path, monkeypatch):
     view.values["firm"] = "CORV"
     try:
         for act in (
-            lambda: watchlist.mark_seen(view, {"firm": "CORV", "seen": True}),
-            lambda: notes_tab.save(view, 1, "A note", None),
-            lambda: notes_tab.delete(view, {"firm": "CORV", "saved": "", "text": ""}),
+            lambda: watchlist.mark_seen.apply(view, {"firm": "CORV", "seen": True}),
+            lambda: notes_tab.NOTE.write.apply(view, {"firm": "CORV"}),
+            lambda: notes_tab.delete.apply(view, {"firm": "CORV", "saved": "", "text": ""}),
         ):
             with pytest.raises(InputError, match="read-only"):
                 act()

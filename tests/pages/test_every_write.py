@@ -29,7 +29,7 @@ LONG_TEXT = "A page of reasons, with a comma.\n" * 150 + "DECISION: DECLINE"
 PACK = "/pack?pack=saved:P"
 LINKS = {
     "borrower": "/accounts?tab=new&firm=P",
-    "data-firm": "/data?tab=edit&firm=P",
+    "data-firm": "/data?tab=edit&firm=S",
     "data-delete": "/data?tab=edit&firm=Q",
     "currency-save": "/currency?firm=CORV&foreign-debt=37",
     "review-mark": "/?view=review&since=2024-01-02",
@@ -76,7 +76,7 @@ def prepare(workspace):
         for name, table in TABLES.items():
             rows = demo.table(name, ["CORV", "HALD", "VANT"] if table.is_by_firm else None)
             change.upsert(name, rows[~(rows["date"] < "2022-06-01")] if name == "prices" else rows)
-        for firm in "PQR":
+        for firm in "PQRS":
             for name, rows in borrower(firm).items():
                 change.upsert(name, rows)
         for text in ("First", "Second"):
@@ -176,8 +176,7 @@ def test_every_form_stores_what_it_showed(office):
     for name in WITH_FIELDS:
         first, later = typing_for(name)
         office.go(links[name])
-        if name != "borrower":  # The firm's editor has since changed its sector, and a stored form must show that.
-            assert_is_stored(office, name, saved[name], first)
+        assert_is_stored(office, name, saved[name], first)
         before = office.shown(name)
         office.type(later)
         typed = office.shown(name)

@@ -63,7 +63,7 @@ _WORKING = f"!!document.querySelector('{_BUSY}') || window.dash_stores?.[0].getS
 
 # Clicking from inside the page leaves the job no time to finish first.
 _CANCEL_AT_STEP = """([job, step]) => {
-    const isThere = new RegExp(`^${step}$`).test(document.getElementById(`${job}-step`).innerText);
+    const isThere = new RegExp(`^${step}$`).test(document.querySelector(`.job:not([hidden]) #${job}-step`)?.innerText);
     if (isThere) document.getElementById(`${job}-cancel`).click();
     return isThere;
 }"""
