@@ -33,7 +33,7 @@ MODEL_COLUMNS = [
 DETAIL_COLUMNS = [
     *("close", "return_index", "leverage", "earlier_high", "barrier_height", "maturity", "horizon_rate"),
     *("short_term_debt", "long_term_debt", "book_size", "foreign_assets", "foreign_debt", "inverted", "frequency"),
-    *("flags", "steady_notch", "statement_date", "known_by", *FUNDAMENTAL_COLUMNS),
+    *("flags", "steady_notch", "statement_date", "known_by", "short_maturity", "long_maturity", *FUNDAMENTAL_COLUMNS),
 ]
 ROWS_AT_ONCE = 25_000
 _LIGHT_SPAN = pd.Timedelta(days=400)

@@ -35,7 +35,7 @@ def default_news(
     """A table of defaults covers every firm, to its last row or the last day scored. Ratings cover only rated firms."""
     stored, rated_on = (snapshot.table(name)["date"] for name in ("defaults", "ratings"))
     if len(stored) and (date is None or stored.min() <= date):
-        last = max([stored.max(), *(scoring_dates(snapshot)[-1:] if last_scored is None else [last_scored])])
+        last = max([stored.max(), *scoring_dates(snapshot)[-1:], *([] if last_scored is None else [last_scored])])
         return DefaultNews(last if date is None else min(last, date))
     return DefaultNews((rated_on if date is None else rated_on[rated_on <= date]).max(), rated_only=True)
 

@@ -1,11 +1,13 @@
 """Model against model on the same firm-months, after Parnes. Every interval comes from resampling whole firms."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis.inputs.default_outcome import YEAR_DAYS
 from brinkwatch.analysis.validation.panel import OUTCOMES, PROBABILITIES, SIGNALS, Panel
 from brinkwatch.data.cache import remembered
 from brinkwatch.errors import InputError
@@ -35,7 +37,8 @@ class Sample:
 
     @cached_property
     def firm(self) -> np.ndarray:
-        return pd.factorize(self.rows["firm"])[0]
+        # Sorted, as in the league table, so that both resample the same firms and give one interval.
+        return pd.factorize(self.rows["firm"], sort=True)[0]
 
     @cached_property
     def draws(self) -> np.ndarray:
@@ -95,7 +98,9 @@ def _areas(found: Sample) -> dict[str, np.ndarray]:
         return {name: _auc_draws(found, name, ~np.isnan(found[name])) for name in SIGNALS}
 
     data = found.panel
-    return remembered(("areas", data.snapshot.content_hash, data.as_of, found.outcome, tuple(SIGNALS)), compute)
+    return remembered(
+        ("areas", data.snapshot.content_hash, data.as_of, data.date, found.outcome, tuple(SIGNALS)), compute
+    )
 
 
 def area(found: Sample, signal: str) -> Estimate:
@@ -187,16 +192,19 @@ class Loans:
 
 @lru_cache(maxsize=2)
 def applicants(panel: Panel) -> pd.DataFrame:
-    """Every rated firm asks for a one-year loan at each quarter's end."""
-    rows = panel.settled(365)
+    """Every firm whose default would be on record asks for a one-year loan at each quarter's end."""
+    rows = panel.before_defaults()
     rows = rows[rows["month"] % 3 == 2]
     if rows.empty:
-        raise InputError("The lending game needs a year of ratings after a quarter's end with default probabilities.")
-    return rows.assign(defaulted=rows["days_to_default"] <= 365, downgraded=rows["days_to_downgrade"] <= 365)
+        raise InputError("The lending game needs a year of records after a quarter's end with default probabilities.")
+    return rows.assign(
+        defaulted=rows["days_to_default"] <= YEAR_DAYS, downgraded=rows["days_to_downgrade"] <= YEAR_DAYS
+    )
 
 
-def lending_game(panel: Panel, signal: str, loans: Loans) -> pd.DataFrame:
-    rows = applicants(panel).dropna(subset=signal)
+def lending_game(panel: Panel, signal: str, loans: Loans, rivals: Sequence[str] = ()) -> pd.DataFrame:
+    """On the loans that the signal and its `rivals` can all judge."""
+    rows = applicants(panel).dropna(subset=[signal, *rivals])
     if rows.empty:
         raise InputError(f"{SIGNALS[signal]} has no value for any firm that applies for a loan.")
     probability, cutoffs = rows[signal].to_numpy(), lending.CUTOFFS

@@ -1,15 +1,18 @@
 """How good each signal is on this data, in plain words. The page and the command say the same."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 
 import numpy as np
+import pandas as pd
 
 from brinkwatch.analysis import register
-from brinkwatch.analysis.inputs.defaults import default_events
+from brinkwatch.analysis.inputs.input_digests import scoring_dates
 from brinkwatch.analysis.settings import DEFAULTS
 from brinkwatch.analysis.validation import comparison, defaults, events, ratings
 from brinkwatch.analysis.validation.comparison import Sample
 from brinkwatch.analysis.validation.panel import MODELS, OUTCOMES, SIGNALS, Panel
+from brinkwatch.analysis.warning._inputs import rating_events
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.models.validation.ranking import Estimate
@@ -167,10 +170,36 @@ def overlap(found: defaults.Record, is_demo: bool) -> str:
     )
 
 
-def usual_outcome(snapshot: Snapshot) -> str:
-    """Defaults where there are enough to judge by, or no ratings."""
-    has_enough = len(default_events(snapshot)) >= comparison.FEWEST_EVENT_FIRMS
-    return "default" if has_enough or not snapshot.row_count("ratings") else "downgrade"
+def lending(rows: pd.DataFrame, games: Mapping[str, pd.DataFrame]) -> str:
+    """`rows` are the loans applied for."""
+    failed, downgraded = rows.loc[rows["defaulted"], "firm"].nunique(), (rows["downgraded"] & ~rows["defaulted"]).sum()
+    loans = (
+        f"Of {counted(len(rows), 'loan')} applied for, {rows['defaulted'].sum():,} defaulted "
+        f"({counted(failed, 'firm')}) and {downgraded:,} were seen to be downgraded."
+    )
+    if failed < comparison.FEWEST_EVENT_FIRMS:
+        return f"{loans} That is too few defaults to say which model lends better."
+    earned = " and ".join(f"by {name_of(name)} earned {game['profit'].max():.2%}" for name, game in games.items())
+    return f"At the best cut-off, chosen with hindsight, lending {earned}. {loans}".replace(" -", " −")
+
+
+def usual_outcome(snapshot: Snapshot, date: pd.Timestamp | None = None) -> str:
+    """Defaults where there are enough to judge by, or more than there are downgrades that could be tested."""
+    events, scored_on = rating_events(snapshot), scoring_dates(snapshot)
+    if not snapshot.row_count("ratings") or scored_on.empty:
+        return "downgrade" if snapshot.row_count("ratings") else "default"
+    has_inputs = events["firm"].isin([*snapshot.firms_in("prices"), *snapshot.firms_in("balance_sheets")])
+    events = events[has_inputs & events["date"].between(scored_on[0], date or pd.Timestamp.max)]
+    defaults, downgrades = (int((events["kind"] == kind).sum()) for kind in ("default", "downgrade"))
+    return "default" if defaults >= min(comparison.FEWEST_EVENT_FIRMS, max(downgrades, 1)) else "downgrade"
+
+
+def testable_outcome(data: Panel, wanted: str) -> str:
+    """`wanted`, unless only the other outcome can be tested."""
+    for outcome in dict.fromkeys([wanted, *OUTCOMES]):
+        with suppress(InputError):
+            return comparison.sample(data, outcome).outcome
+    return wanted
 
 
 def or_why_not(sentence: Callable[[], str]) -> str:
@@ -198,5 +227,6 @@ def in_words(data: Panel, matrix: str) -> list[str]:
         lambda: lead(events.event_study(data, "i2_pd", downgrades), "i2_pd", downgrades),
         lambda: uncertainty(ratings.fit_uncertainty(data, matrix)),
     ]
-    sentences = on_defaults + on_ratings if usual_outcome(data.snapshot) == "default" else on_ratings + on_defaults
+    first = testable_outcome(data, usual_outcome(data.snapshot, data.date))
+    sentences = on_defaults + on_ratings if first == "default" else on_ratings + on_defaults
     return list(dict.fromkeys(filter(None, map(or_why_not, sentences))))

@@ -1,4 +1,4 @@
-"""The league table: every registered model against defaults, agency ratings and CDS quotes, in order and in level.
+"""The league table: every model against defaults, agency ratings and CDS quotes, in order and in level.
 
 Each model is tested on the firm-months for which it has a value. Its lead over Merton is taken on the months that both
 have, and on the same resamples of whole firms.
@@ -13,6 +13,7 @@ import pandas as pd
 from brinkwatch.analysis import assessment, master_scale, register
 from brinkwatch.analysis.assessment._market_model import FITTED_ON
 from brinkwatch.analysis.book.scores import score_in_parts
+from brinkwatch.analysis.declarations import Model
 from brinkwatch.analysis.equity.maturity import PROBABILITIES as GESKE
 from brinkwatch.analysis.inputs.default_outcome import default_news, default_outcomes
 from brinkwatch.analysis.inputs.firms import directory
@@ -20,9 +21,10 @@ from brinkwatch.analysis.inputs.input_digests import price_dates
 from brinkwatch.analysis.inputs.lookup import latest_known, values_at
 from brinkwatch.analysis.inputs.rates import rates_at
 from brinkwatch.analysis.settings import DEFAULTS
+from brinkwatch.analysis.validation._entrants import entrants
 from brinkwatch.data.cache import remembered
 from brinkwatch.data.rating_scale import DEFAULT_NOTCH
-from brinkwatch.data.snapshot import Snapshot
+from brinkwatch.data.snapshot import MemorySnapshot, Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.models.validation import ranking, resampled
 from brinkwatch.models.validation.ranking import Estimate
@@ -37,7 +39,7 @@ FEWEST_FIRMS = 10
 TESTS = ("defaults", "ratings", "cds")
 COLUMNS = {
     "test": "one of `TESTS`",
-    "model": "its key in the register",
+    "model": "its key in `models`",
     "months": "the firm-months on which it was tested",
     "firms": "the firms among them; against defaults, those that defaulted",
     "order": "against defaults the AUC, and otherwise Spearman's correlation",
@@ -71,12 +73,17 @@ class League:
         return any(first <= pd.Timestamp(end) and pd.Timestamp(start) <= last for start, end in FITTED_ON.values())
 
 
+def models() -> dict[str, Model]:
+    """What the table's models declare about themselves, by key."""
+    return entrants(MemorySnapshot({}))
+
+
 def _long(key: str) -> str:
     return f"{key}_long_pd"
 
 
 def _with_every_model(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFrame:
-    models = list(register.MODELS.values())
+    models = list(entrants(snapshot).values())
     rows = register.with_models(rows[rows["date"].notna() & rows["default_date"].isna()], DEFAULTS, models)
     currency = directory(snapshot)["currency"].reindex(rows["firm"]).set_axis(rows.index)
     later = rows.assign(
@@ -102,7 +109,8 @@ def _up_to(dates: pd.Series, date: pd.Timestamp | None) -> pd.Series:
 
 
 def _against_defaults(snapshot: Snapshot, rows: pd.DataFrame, date: pd.Timestamp | None) -> pd.DataFrame:
-    """The months whose next year is known, with 1 as their `target` if the firm defaulted in it."""
+    """The validation page's own months, with 1 as their `target` if the firm defaulted in the next year."""
+    rows = rows[rows[register.leader().column].notna()]
     outcomes = default_outcomes(snapshot, rows, default_news(snapshot, date, rows["date"].max()))
     rows = rows.assign(target=outcomes["defaulted"].astype(float))[outcomes["is_known"]]
     if rows["target"].nunique() < 2:
@@ -156,13 +164,14 @@ def _with_interval(name: str, found: np.ndarray) -> dict[str, float]:
 def _results(test: str, rows: pd.DataFrame) -> list[dict[str, object]]:
     order: Statistic
     level: Statistic
+    entered = {key: model for key, model in models().items() if model.column in rows}
     if test == "defaults":
         order, level = _area, resampled.ratios_of_sums
-        values = {key: rows[model.column] for key, model in register.MODELS.items()}
+        values = {key: rows[model.column] for key, model in entered.items()}
     else:
         order, level = resampled.rank_correlations, _median_ratio
         rows = rows.sample(min(len(rows), _MOST_RANKED), random_state=0)
-        values = {key: rows[_long(key)] for key in register.MODELS}
+        values = {key: rows[_long(key)] for key in entered}
     if test == "cds":
         values = {key: _flat_spread(probability, rows["recovery"]) for key, probability in values.items()}
     firm, target = pd.factorize(rows["firm"], sort=True)[0], rows["target"].to_numpy()

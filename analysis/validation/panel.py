@@ -8,12 +8,12 @@ import pandas as pd
 
 from brinkwatch.analysis import register
 from brinkwatch.analysis.book.score_table import unspread_parts
-from brinkwatch.analysis.firm.case import FirmCase
-from brinkwatch.analysis.firm.currency import CurrencyCase
 from brinkwatch.analysis.inputs.default_outcome import YEAR_DAYS, DefaultNews, default_news, default_outcomes
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.analysis.inputs.input_digests import scoring_dates
+from brinkwatch.analysis.settings import DEFAULTS
 from brinkwatch.analysis.spreads.quotes import implied_probability
+from brinkwatch.analysis.validation._entrants import currency_probability
 from brinkwatch.analysis.warning import WARNING_DAYS, days_to_event, rating_events
 from brinkwatch.data.cache import is_remembered, remembered
 from brinkwatch.data.rating_scale import DEFAULT_NOTCH, letter_grade
@@ -102,20 +102,11 @@ def month_number(dates: pd.Series) -> np.ndarray:
     return dates.to_numpy().astype("M8[M]").astype(np.int64)
 
 
-def _with_currency_model(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFrame:
-    """With no stored exposure, the currency model is Merton's."""
-    found = rows["merton_pd"].copy()
-    exposed = rows[(rows["foreign_debt"] + rows["foreign_assets"] > 0) & rows["distance_to_default"].notna()]
-    for firm, months in exposed.groupby("firm"):
-        history = CurrencyCase(FirmCase(snapshot, str(firm), months["date"].iloc[-1])).history().set_index("date")
-        found[months.index] = history.loc[months["date"], "with_risk"].to_numpy()
-    return rows.assign(currency_pd=found)
-
-
 def _rows(snapshot: Snapshot, as_of: pd.Timestamp, known_until: pd.Timestamp, progress: Progress) -> pd.DataFrame:
     parts = []
     for part in unspread_parts(snapshot, date=as_of, every="month", progress=progress):
-        months = _with_currency_model(snapshot, part[part["date"].notna()])
+        months = part[part["date"].notna()]
+        months = months.assign(currency_pd=currency_probability(snapshot, months, DEFAULTS.horizon, DEFAULTS))
         derived = {signal.key: signal.values(months) for signal in _OTHERS if signal.values}
         parts.append(months.assign(**derived, cds_pd=implied_probability(snapshot, months))[_KEPT])
         done = directory(snapshot).index.searchsorted(part["firm"].iloc[-1]) / len(directory(snapshot))

@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from brinkwatch.analysis import register
-from brinkwatch.analysis.validation.league import BASELINE, League
+from brinkwatch.analysis.validation.league import BASELINE, League, models
 from brinkwatch.components import formats, theme
 from brinkwatch.components.text import league as text
 from brinkwatch.components.theme import axis, chart, chart_dates, date_axis, line, probability_axis
@@ -22,7 +22,7 @@ def _caption(found: League, is_demo: bool, *details: str) -> str:
 
 def _dots(rows: pd.DataFrame, name: str, title: str, subtitle: str, guide: float, xaxis: dict[str, Any]) -> go.Figure:
     value, lower, upper = (rows[f"{name}{end}"].to_numpy(float) for end in ("", "_lower", "_upper"))
-    colours = [register.MODELS[key].colour for key in rows["model"]]
+    colours = [models()[key].colour for key in rows["model"]]
     dots = {
         "type": "scatter",
         "mode": "markers",

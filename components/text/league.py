@@ -4,8 +4,7 @@ import math
 
 import pandas as pd
 
-from brinkwatch.analysis import register
-from brinkwatch.analysis.validation.league import BASELINE, FEWEST_FIRMS, League, verdict
+from brinkwatch.analysis.validation.league import BASELINE, FEWEST_FIRMS, League, models, verdict
 from brinkwatch.components import formats
 from brinkwatch.components.text.every_model import name_of
 
@@ -22,7 +21,7 @@ HORIZONS = {"defaults": "default within a year", "ratings": "five-year probabili
 def rows_of(found: League, test: str) -> pd.DataFrame:
     """One test's rows, best first, with each model's `label`."""
     rows = found.table[found.table["test"] == test]
-    return rows.assign(label=[register.MODELS[key].label for key in rows["model"]])
+    return rows.assign(label=[models()[key].label for key in rows["model"]])
 
 
 def sample_of(found: League, test: str) -> str:
@@ -46,21 +45,27 @@ def finding(found: League, test: str) -> str:
     rows = rows_of(found, test).dropna(subset="order")
     if rows.empty:
         return f"No model has values that can be ranked against {AGAINST[test]}."
-    rows = rows.assign(label=[name_of(register.MODELS[key]) for key in rows["model"]])
+    rows = rows.assign(label=[name_of(models()[key]) for key in rows["model"]])
     best = rows.iloc[0]
     opening = f"Against {AGAINST[test]}, {best['label']} orders firms best"
     opening += f" ({'AUC' if test == 'defaults' else 'rank correlation'} {formats.number(best['order'], 3)})"
     if best["firms"] < FEWEST_FIRMS:
         return f"{opening}, but {best['firms']} such firms are too few to tell the models apart."
     better = rows.loc[rows.apply(verdict, axis=1) == "better", "label"]
-    baseline = register.MODELS[BASELINE].label
+    baseline = models()[BASELINE].label
     if better.empty:
         beats = f"No model clearly beats {baseline}."
     else:
         beats = f"{baseline} is clearly beaten by {_listed(better)}."
+    # A price need not match a default rate, nor a forecast a spread, so only the right kind competes on level.
+    kind = "risk-neutral" if test == "cds" else "real-world"
+    rows = rows[[models()[key].kind == kind for key in rows["model"]]].dropna(subset="level")
+    if rows.empty:
+        return f"{opening}. {beats}"
     nearest = rows.iloc[int(rows["level"].clip(1e-300, 1e300).map(math.log).abs().argmin())]
     truth = {"defaults": "the default rate", "ratings": "the rating's probability", "cds": "the quote"}[test]
-    return f"{opening}. {beats} Nearest in level is {nearest['label']}, at {_ratio(nearest['level'])} times {truth}."
+    level = f"the nearest in level is {nearest['label']}, at {_ratio(nearest['level'])} times {truth}"
+    return f"{opening}. {beats} Among {kind} models, {level}."
 
 
 def table(found: League, test: str) -> pd.DataFrame:

@@ -108,6 +108,8 @@ MARKDOWN = Slider(
     help="An assumed fall in the loan's value. At 0 only defaults cost, as in the paper.",
 )
 STUDY = [MODEL, KIND, GRADE, SIZE, EARLIER]
+# The tabs that these controls move. They are offered nowhere else.
+OUTCOME_TABS, MATRIX_TABS = ("ranking", "pair", "calibration"), ("implied", "barrier")
 GAME = [RIVAL, LENDER, CUTOFFS, RECOVERY, MARKDOWN]
 
 page = Page(
@@ -134,7 +136,11 @@ page = Page(
 
 
 def outcome_of(view: View) -> str:
-    return view[OUTCOME] or findings.usual_outcome(view.snapshot)
+    return view[OUTCOME] or findings.usual_outcome(view.snapshot, view[DATE])
+
+
+def is_ready(view: View, ready: dict[str, Any] | None) -> bool:
+    return bool(ready and ready["date"] == view.values[DATE.id]) or is_prepared(view.snapshot, view[DATE])
 
 
 def tab(name: str, *outputs: Output, on: Sequence[Control]) -> Callable[[Callable[[View, Panel], Any]], None]:
@@ -143,7 +149,7 @@ def tab(name: str, *outputs: Output, on: Sequence[Control]) -> Callable[[Callabl
     def register(draw: Callable[[View, Panel], Any]) -> None:
         @page.updates(*outputs, on=[DATE, *on, Input(READY, "data")], tab=(TABS, name))
         def when_ready(view: View, ready: dict[str, Any] | None) -> Any:
-            if (ready and ready["date"] == view.values[DATE.id]) or is_prepared(view.snapshot, view[DATE]):
+            if is_ready(view, ready):
                 return draw(view, panel(view.snapshot, view[DATE]))
             waiting = message_chart("Waiting for the firms' histories to be scored.")
             return [waiting if output.component_property == "figure" else None for output in outputs]

@@ -10,6 +10,8 @@ from brinkwatch.analysis.validation import defaults, findings
 from brinkwatch.analysis.validation.panel import Panel
 from brinkwatch.components import cards
 from brinkwatch.components.figures import validation_defaults as figures
+from brinkwatch.components.theme import message_chart
+from brinkwatch.errors import InputError
 from brinkwatch.pages.shared.page import View
 from brinkwatch.pages.validation.controls import ALARM, JUDGED, tab
 
@@ -39,7 +41,13 @@ def left_out(records: pd.DataFrame) -> list[Any]:
     on=[JUDGED, ALARM],
 )
 def on_defaults(view: View, data: Panel) -> tuple[Any, ...]:
-    found = defaults.record(data, view[JUDGED], view[ALARM])
+    try:
+        found = defaults.record(data, view[JUDGED], view[ALARM])
+    except InputError as error:
+        records = defaults.defaults_on_record(data, view[JUDGED])
+        listed = left_out(records[records["reason"] != ""])
+        nothing = message_chart("No default can be tested.")
+        return cards.missing(str(error)), html.Div(listed, className="panel") if listed else None, nothing, nothing
     each, bands = figures.default_table(found).head(_LISTED), figures.band_table(found)
     links = [f"/firm?{urlencode({'firm': firm})}" for firm in found.defaults["firm"][each.index]]
     each["Firm"] = [dcc.Link(name, href=link) for name, link in zip(each["Firm"], links, strict=True)]

@@ -1,8 +1,9 @@
 """The validation page: can I trust these signals on my data?"""
 
+from contextlib import suppress
 from typing import Any
 
-from dash import Output, dcc, html
+from dash import Input, Output, dcc, html
 
 from brinkwatch.analysis.migration.rating_default import rate_sources
 from brinkwatch.analysis.register import leader
@@ -10,15 +11,13 @@ from brinkwatch.analysis.validation import comparison, defaults, findings, ratin
 from brinkwatch.analysis.validation.panel import OUTCOMES, SIGNALS, Panel, panel, prepare
 from brinkwatch.components import cards, formats
 from brinkwatch.components.cards import beside, chart_card, side_by_side
-from brinkwatch.components.figures import validation, validation_tables
-from brinkwatch.components.theme import message_chart
 from brinkwatch.errors import InputError
 from brinkwatch.pages.shared.choices import DATE
 from brinkwatch.pages.shared.jobs import background, job_panel
 from brinkwatch.pages.shared.page import View
 from brinkwatch.pages.validation import controls, league
 from brinkwatch.pages.validation import defaults as defaults_tab
-from brinkwatch.pages.validation.controls import MATRIX, OUTCOME, READY, TABS, outcome_of, page
+from brinkwatch.pages.validation.controls import MATRIX, OUTCOME, READY, TABS, is_ready, outcome_of, page
 from brinkwatch.parallel.workers import Progress
 
 
@@ -58,7 +57,9 @@ def layout(view: View) -> list[Any]:
         dcc.Store(id=READY),
         html.Div(id="validation-summary", className="summary"),
         cards.toolbar(
-            view.show(DATE), view.show(OUTCOME, outcome), view.show(MATRIX, options=rate_sources(view.snapshot))
+            view.show(DATE),
+            html.Div(view.show(OUTCOME, outcome), id=f"{OUTCOME.id}-box"),
+            html.Div(view.show(MATRIX, options=rate_sources(view.snapshot)), id=f"{MATRIX.id}-box"),
         ),
         view.show(TABS, "defaults" if outcome == "default" else "ranking", panels=panels),
         _method(),
@@ -100,7 +101,7 @@ def _default_figures(data: Panel) -> list[Any]:
     ]
 
 
-def _ranking(data: Panel, outcome: str) -> tuple[Any, Any, Any]:
+def _summary(data: Panel, outcome: str) -> list[Any]:
     found, noun = comparison.sample(data, outcome), OUTCOMES[outcome].noun
     judged = "warning_score" if outcome == "downgrade" else leader().column
     figures = [
@@ -115,30 +116,33 @@ def _ranking(data: Panel, outcome: str) -> tuple[Any, Any, Any]:
     figures += _default_figures(data) if outcome == "default" else [_agreement_figure(data), evidence]
     seen = findings.overlap(defaults.record(data), data.snapshot.is_demo) if outcome == "default" else ""
     caveat = html.P(seen, className="remarks") if seen else None
-    return (
-        [cards.finding(findings.ranking(found, judged)), cards.key_figures(*figures), caveat],
-        validation.scoreboard(found),
-        html.Div(
-            validation_tables.scoreboard(found), className="panel", style={"whiteSpace": "nowrap", "fontSize": 12.5}
-        ),
-    )
+    return [cards.finding(findings.ranking(found, judged)), cards.key_figures(*figures), caveat]
 
 
-@background(
-    page,
-    "validation",
-    Output("validation-summary", "children"),
-    Output("validation-ranking", "figure"),
-    Output("validation-verdicts", "children"),
-    Output(READY, "data"),
-    on=[DATE, OUTCOME],
-)
-def rank_signals(progress: Progress, view: View) -> tuple[Any, ...]:
+@background(page, "validation", Output(READY, "data"), on=[DATE])
+def rank_signals(progress: Progress, view: View) -> dict[str, Any]:
     # The tabs are released even when there is nothing to rank, since each can say more or explain itself.
-    ready = {"date": view.values[DATE.id]}
-    try:
+    with suppress(InputError):
         prepare(view.snapshot, view[DATE], progress)
         progress(0.9, "Resampling firms")
-        return *_ranking(panel(view.snapshot, view[DATE]), outcome_of(view)), ready
-    except InputError as error:
-        return cards.missing(str(error)), message_chart("Nothing to rank."), None, ready
+        for outcome in OUTCOMES:
+            with suppress(InputError):
+                comparison.area(comparison.sample(panel(view.snapshot, view[DATE]), outcome), leader().column)
+    return {"date": view.values[DATE.id]}
+
+
+@page.updates(Output("validation-summary", "children"), on=[DATE, OUTCOME, TABS, Input(READY, "data")])
+def summarise(view: View, ready: dict[str, Any] | None) -> Any:
+    """It is about the outcome that the open tab is about."""
+    if not is_ready(view, ready):
+        return None
+    data, tab = panel(view.snapshot, view[DATE]), view[TABS]
+    if tab in controls.OUTCOME_TABS:
+        return _summary(data, outcome_of(view))
+    wanted = "default" if tab in ("defaults", "league", "lending") else "downgrade"
+    return _summary(data, findings.testable_outcome(data, wanted))
+
+
+@page.updates(*(Output(f"{control.id}-box", "hidden") for control in (OUTCOME, MATRIX)), on=[TABS])
+def offer_controls(view: View) -> tuple[bool, bool]:
+    return view[TABS] not in controls.OUTCOME_TABS, view[TABS] not in controls.MATRIX_TABS

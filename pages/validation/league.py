@@ -47,7 +47,8 @@ def rank_models(progress: Progress, view: View) -> tuple[Any, ...]:
     note = (
         "Intervals are 95%, from resampling whole firms. A lead under 0.01 counts as much the same. "
         "A risk-neutral probability is a price, so it need not match "
-        "a default rate or a rating's; a real-world one need not match a spread."
+        "a default rate or a rating's; a real-world one need not match a spread. "
+        "Currency mismatch is Merton's for a firm with no stored exposure."
     )
     if test != "defaults":
         note += " The real-world probability is worked out here without the agencies' ratings."

@@ -27,6 +27,13 @@ def _card(*content: Any) -> Any:
     return html.Div(list(content), className="panel")
 
 
+@tab("ranking", Output("validation-verdicts", "children"), Output("validation-ranking", "figure"), on=[OUTCOME])
+def ranking(view: View, data: Panel) -> tuple[Any, ...]:
+    found = comparison.sample(data, outcome_of(view))
+    style = {"whiteSpace": "nowrap", "fontSize": 12.5}
+    return html.Div(tables.scoreboard(found), className="panel", style=style), validation.scoreboard(found)
+
+
 @tab("events", *_outputs("events", "levels", "signs"), on=controls.STUDY)
 def event_study(view: View, data: Panel) -> tuple[Any, ...]:
     signal, *choices = (view[control] for control in controls.STUDY)
@@ -96,14 +103,9 @@ def calibration(view: View, data: Panel) -> tuple[Any, ...]:
 def lending(view: View, data: Panel) -> tuple[Any, ...]:
     rival, lender, cutoffs = view[controls.RIVAL], view[controls.LENDER], view[controls.CUTOFFS]
     recovery, markdown = view[controls.RECOVERY], view[controls.MARKDOWN]
-    loans, rows = comparison.Loans(lender, recovery, markdown, cutoffs == "share"), comparison.applicants(data)
-    games = {name: comparison.lending_game(data, name, loans) for name in (rival, "merton_pd")}
-    own, merton = (formats.percent(game["profit"].max(), 2) for game in games.values())
-    sentence = (
-        f"At the best cut-off, chosen with hindsight, lending by {findings.name_of(rival)} earned {own} and by Merton "
-        f"{merton}. Of {len(rows):,} loans applied for, {rows['defaulted'].sum():,} defaulted and "
-        f"{(rows['downgraded'] & ~rows['defaulted']).sum():,} were downgraded."
-    )
+    loans, rivals = comparison.Loans(lender, recovery, markdown, cutoffs == "share"), [rival, "merton_pd"]
+    games = {name: comparison.lending_game(data, name, loans, rivals) for name in rivals}
+    sentence = findings.lending(comparison.applicants(data).dropna(subset=rivals), games)
     return cards.answer(sentence), _card(tables.best_cutoffs(games)), validation.lending(data, games, loans)
 
 

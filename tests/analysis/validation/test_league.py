@@ -8,6 +8,8 @@ from scipy import stats
 from brinkwatch.analysis import master_scale, register
 from brinkwatch.analysis.book.score_table import score_table
 from brinkwatch.analysis.equity.maturity import PROBABILITIES as GESKE
+from brinkwatch.analysis.firm.case import FirmCase
+from brinkwatch.analysis.firm.currency import CurrencyCase
 from brinkwatch.analysis.settings import Settings
 from brinkwatch.analysis.validation import league
 from brinkwatch.components.text import league as text
@@ -60,6 +62,8 @@ def test_order_and_level_against_defaults(book, found):
     verdicts = {key: league.verdict(row) for key, row in table.assign(model=table.index).iterrows()}
     assert [verdicts[key] for key in ("leland", "zhou", "black_cox")] == ["better", "worse", "much the same"]
     assert "Leland orders firms best" in text.finding(found, "defaults")
+    assert table["level"].sub(1).abs().idxmin() == "shimko"
+    assert "nearest in level is the real-world model" in text.finding(found, "defaults")
 
 
 def test_order_and_level_against_ratings_and_cds(book, found):
@@ -90,7 +94,7 @@ def test_the_demo_on_the_page_and_in_the_command(show, demo, run):
     shown = show("/validation?tab=league&against=ratings&date=2018-12-31")
     code, out, _ = run("league", "--date", "2018-12-31")
     table = pd.read_csv(io.StringIO(out)).query("test == 'ratings'")
-    assert code == 0 and set(table["model"]) == set(register.MODELS)
+    assert code == 0 and set(table["model"]) == {*register.MODELS, "geske", "currency"}
     assert f"rank correlation {table['order'].max():.3f}" in shown.text("validation-league-answer")
     assert all(model.label in shown.chart("validation-league-level") for model in register.MODELS.values())
     assert "Geske, forward" in shown.chart("validation-medians")
@@ -99,6 +103,11 @@ def test_the_demo_on_the_page_and_in_the_command(show, demo, run):
     months = league.firm_months(demo, date).groupby("firm").last()
     scored = score_table(demo, date=date, settings=Settings(horizon=5), models=["leland_toft"]).set_index("firm")
     assert months.loc["CORV", "leland_toft_long_pd"] == pytest.approx(scored.loc["CORV", "leland_toft_pd"])
+    corv, serr = months.loc["CORV"], months.loc["SERR"]
+    assert corv["geske_short_pd"] < corv["geske_pd"] < corv["geske_long_pd"] < corv["geske_total_pd"]
+    assert corv["currency_long_pd"] == corv["merton_long_pd"]
+    exposed = CurrencyCase(FirmCase(demo, "SERR", date, Settings(horizon=5)))
+    assert serr["merton_long_pd"] != serr["currency_long_pd"] == pytest.approx(float(exposed.probability()))
 
 
 def test_no_model_sees_the_rating_that_it_is_tested_on():
