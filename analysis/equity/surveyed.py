@@ -44,10 +44,6 @@ def whole_debt(days: pd.DataFrame) -> pd.Series:
     return pd.Series(np.fmax(days["short_term_debt"] + days["long_term_debt"], days["default_point"]))
 
 
-def _interest(days: pd.DataFrame, assumed: Assumptions) -> pd.Series:
-    return (days["rate"].clip(lower=0) + assumed.coupon_spread) * whole_debt(days)
-
-
 def merton_drift(days: pd.DataFrame, horizon: Horizon, settings: Settings, assumed: Assumptions = USUAL) -> np.ndarray:
     found = drift.merton_probability(
         debt=days["default_point"],
@@ -61,11 +57,12 @@ def merton_drift(days: pd.DataFrame, horizon: Horizon, settings: Settings, assum
 
 def vasicek(days: pd.DataFrame, horizon: Horizon, settings: Settings, assumed: Assumptions = USUAL) -> np.ndarray:
     """The default point stands for the claims that are due. Interest and dividends are prepaid at present value."""
+    interest = (days["rate"].clip(lower=0) + assumed.coupon_spread) * whole_debt(days)
     annuity = horizon * exprel(-days["horizon_rate"] * horizon)
     found = drift.vasicek_probability(
         debt=days["default_point"],
         drift=_expected_return(days, assumed),
-        prepaid=(_interest(days, assumed) + assumed.dividend_yield * days["equity"]) * annuity,
+        prepaid=(interest + assumed.dividend_yield * days["equity"]) * annuity,
         horizon=horizon,
         **_assets(days),
     )
@@ -225,19 +222,21 @@ def strategic_service(
 def uncovered_interest(
     days: pd.DataFrame, horizon: Horizon, settings: Settings, assumed: Assumptions = USUAL
 ) -> np.ndarray:
-    """The short rate starts at, and reverts to, the rate for the horizon. A firm that owes no interest misses none."""
-    interest = _interest(days, assumed)
+    """The short rate starts at, and reverts to, the rate of the fit."""
+    terms = _shareholders_terms(days, assumed)
+    fit = kim_ramaswamy_sundaresan.calibrate(cash_flow=assumed.cash_flow, **terms)
     probability = kim_ramaswamy_sundaresan.default_probability(
-        coupon=interest,
+        asset_value=fit.asset_value,
+        asset_vol=fit.asset_vol,
+        coupon=terms["coupon"],
         cash_flow=assumed.cash_flow,
-        rate=days["horizon_rate"],
+        rate=terms["rate"],
         rate_vol=assumed.root_rate_vol,
         reversion=assumed.rate_reversion,
         correlation=assumed.rate_correlation,
         horizon=horizon,
-        **_assets(days),
     )
-    return zero_without_debt(days, np.where((interest == 0) & days["asset_value"].notna(), 0.0, probability))
+    return zero_without_debt(days, probability)
 
 
 _RATES = ("rate_vol", "rate_reversion", "rate_correlation")

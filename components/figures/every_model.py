@@ -89,6 +89,15 @@ def doubted_spreads(case: FirmCase, spreads: pd.DataFrame, assumed: Assumptions,
     """`usual` is Duffie–Lando's with no what-if and the usual assumptions, and is drawn where it differs."""
     model, months = register.MODELS["duffie_lando"], 12 * spreads.index.to_numpy()
     in_bp = 1e4 * spreads.assign(usual=usual).replace(np.inf, np.nan)
+    # I²'s shortest spreads can be a hundred times the others', and Black–Cox's are next to nothing.
+    top = np.log10(np.nanmax(in_bp.to_numpy(), initial=1.0)) + 0.2
+    ticks = [0.01, 0.1, 1, 10, 100, 1000, 10_000, 100_000]
+    scale = {
+        "type": "log",
+        "range": [max(top - 4.5, -2.2), top],
+        "tickvals": ticks,
+        "ticktext": [f"{t:,}" for t in ticks],
+    }
     traces = [
         line(months, in_bp[key], register.MODELS[key].label, key, width=3 if key == model.key else 1.6)
         for key in spreads.columns
@@ -100,7 +109,7 @@ def doubted_spreads(case: FirmCase, spreads: pd.DataFrame, assumed: Assumptions,
         f"{case.label}: short spreads when the accounts are in doubt, and when the barrier is",
         caption(case, assumed_by(model, assumed), "no recovery", STRUCTURAL_CAPTION, _what_if(case)),
         xaxis=axis("Maturity (months)", hoverformat=".2~f", rangemode="tozero", dtick=3),
-        yaxis=axis("Zero-coupon spread (bp)", rangemode="tozero", tickformat=",", hoverformat=",.1f"),
+        yaxis=axis("Zero-coupon spread (bp)", hoverformat=",.1f", **scale),
         hovermode="x unified",
     )
 

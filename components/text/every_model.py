@@ -44,7 +44,7 @@ _ASSUMED = {
     "jump_intensity": "{:.2f} jumps a year",
     "jump_share": "{:.0%} of variance from jumps",
     "accounts_noise": "doubt about the accounts {:.0%}",
-    "years_unaudited": "assets certain {:g} y ago",
+    "years_unaudited": "years since assets were certain {:g}",
     "liquidation_cost": "liquidation cost {:.0%}",
     "cash_flow": "cash flow {:.1%} of assets",
     "root_rate_vol": "rate volatility {:.2f} × √rate",

@@ -65,7 +65,7 @@ def finding(found: League, test: str) -> str:
     nearest = rows.iloc[int(rows["level"].clip(1e-300, 1e300).map(math.log).abs().argmin())]
     truth = {"defaults": "the default rate", "ratings": "the rating's probability", "cds": "the quote"}[test]
     level = f"the nearest in level is {nearest['label']}, at {_ratio(nearest['level'])} times {truth}"
-    return f"{opening}. {beats} Among {kind} models, {level}."
+    return f"{opening}. {beats} Leaving out the {'real-world' if test == 'cds' else 'risk-neutral'} models, {level}."
 
 
 def table(found: League, test: str) -> pd.DataFrame:

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from brinkwatch.models.elementwise import Values, broadcast, positive, where_valid
-from brinkwatch.models.extensions.equity_fit import EquityFit, as_fit, fit_equity
+from brinkwatch.models.extensions.equity_fit import EquityFit, as_fit, barrier_power, fit_equity
 
 __all__ = ["StrategicDebt", "calibrate", "value"]
 
@@ -34,9 +34,7 @@ class StrategicDebt:
 
 def _power_and_barrier(vol: np.ndarray, *terms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     rate, coupon, cost, payout = terms
-    a = (rate - payout) / vol**2 - 0.5
-    root = np.sqrt(a**2 + 2 * rate / vol**2)
-    power = np.where(a > 0, a + root, 2 * rate / vol**2 / (root - a))
+    power = barrier_power(vol, rate, payout)
     return power, coupon / rate * power / (1 + power) / (1 - cost)
 
 

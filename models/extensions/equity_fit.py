@@ -19,6 +19,13 @@ class EquityFit:
     converged: Booleans
 
 
+def barrier_power(vol: np.ndarray, rate: np.ndarray, payout: np.ndarray) -> np.ndarray:
+    """X, such that 1 paid when the assets V first fall to B is worth (B/V)^X today."""
+    a = (rate - payout) / vol**2 - 0.5
+    root = np.sqrt(a**2 + 2 * rate / vol**2)
+    return np.where(a > 0, a + root, 2 * rate / vol**2 / (root - a))
+
+
 def fit_equity(
     equity_at: Callable[..., tuple[np.ndarray, ...]],
     equity: np.ndarray,

@@ -10,11 +10,12 @@ leaves the Gaussian problem that `longstaff_schwartz` solves. With σr = 0 and r
 import numpy as np
 from numpy.typing import ArrayLike
 
-from brinkwatch.models.elementwise import Values, broadcast
+from brinkwatch.models.elementwise import Values, broadcast, positive, where_valid
 from brinkwatch.models.extensions import longstaff_schwartz
+from brinkwatch.models.extensions.equity_fit import EquityFit, as_fit, barrier_power, fit_equity
 from brinkwatch.models.extensions.short_rate import duration
 
-__all__ = ["default_probability"]
+__all__ = ["calibrate", "default_probability"]
 
 
 def default_probability(
@@ -53,3 +54,28 @@ def default_probability(
             correlation=correlation,
             horizon=years,
         )
+
+
+def _equity_and_slope(x: np.ndarray, vol: np.ndarray, *terms: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The value of γ·V − C until default, and its slope in x = ln(V/B)."""
+    rate, coupon, cash_flow = terms
+    barrier, power = coupon / cash_flow, barrier_power(vol, rate, cash_flow)
+    rise, fall, forgiven = np.expm1(x), np.expm1(-power * x), coupon / rate - barrier
+    return barrier * rise + forgiven * fall, barrier * (1 + rise) - forgiven * power * (1 + fall)
+
+
+def calibrate(
+    *, equity: ArrayLike, equity_vol: ArrayLike, rate: ArrayLike, coupon: ArrayLike, cash_flow: ArrayLike
+) -> EquityFit:
+    """Assets and their volatility, from equity and its volatility.
+
+    Shareholders get what the cash flow leaves after the coupon. For this the debt never matures, and the rate is still.
+    """
+
+    def solve(shares: np.ndarray, shares_vol: np.ndarray, *terms: np.ndarray) -> tuple[np.ndarray, ...]:
+        barrier = terms[1] / terms[2]
+        x, vol = fit_equity(_equity_and_slope, shares, shares_vol, barrier, terms)
+        return barrier * np.exp(x), vol, barrier
+
+    inputs = broadcast(equity, equity_vol, rate, coupon, cash_flow)
+    return as_fit(*where_valid(positive(*inputs), solve, inputs, outputs=3))

@@ -31,8 +31,7 @@ def _how_they_differ() -> Any:
         ),
         cards.formula("B = (1 − tax) × C ÷ (r + σ² ÷ 2)"),
         html.P(
-            "Leland, Leland–Toft and Anderson–Sundaresan fit the assets to equity by their own formulas, at a rate r "
-            "of at least 1%. "
+            "The four models with a coupon fit the assets to equity by their own formulas, at a rate of at least 1%. "
             "The league table on the validation page tests every model on your defaults, ratings and CDS quotes."
         ),
         html.P("Source: Dror Parnes, dissertation, survey of structural models.", className="muted"),
@@ -43,7 +42,7 @@ def panel(view: View) -> list[Any]:
     sliders = [html.Div(view.show(slider), id=f"{slider.id}-box", hidden=True) for slider in ASSUMED.values()]
     return [
         html.Div(id="models-finding"),
-        chart_card("firm-models", 460),
+        chart_card("firm-models", 520),
         html.Div(
             [
                 cards.toolbar(view.show(MODEL, searchable=False), reset_button(list(ASSUMED.values()))),

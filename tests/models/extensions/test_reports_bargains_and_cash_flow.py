@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import linalg
 
 from brinkwatch.models import black_cox, duffie_lando
 from brinkwatch.models.extensions import anderson_sundaresan, covenant, kim_ramaswamy_sundaresan, leland
@@ -104,6 +105,24 @@ def test_kim_ramaswamy_sundaresan_matches_paths_of_the_square_root_rate():
         **COVERED, mean_rate=0.04, rate_vol=[0.1, 0], reversion=0.3, correlation=-0.5
     )
     assert moving == pytest.approx(simulated, rel=0.03) != still
+
+
+def test_its_fit_prices_the_dividends_that_the_coupon_leaves():
+    """Equity solves σ²V²E″/2 + (r − γ)VE′ − rE + γV − C = 0, here by finite differences in ln V."""
+    step, logs = 0.01, np.arange(900) * 0.01
+    assets, half, drift = 60 * np.exp(logs), 0.3**2 / 2, 0.06 - 0.05 - 0.3**2 / 2
+    bands = np.outer(
+        [half / step**2 + drift / step / 2, -2 * half / step**2 - 0.06, half / step**2 - drift / step / 2], np.ones(898)
+    )
+    known = 3 - 0.05 * assets[1:-1]
+    known[-1] -= bands[0, 0] * (assets[-1] - 3 / 0.06)
+    equity = np.append(0, linalg.solve_banded((1, 1), bands, known))
+    equity_vol = 0.3 * np.gradient(equity, step) / equity.clip(1e-9)
+    at = [10, 50, 200]
+    fit = kim_ramaswamy_sundaresan.calibrate(
+        equity=equity[at], equity_vol=equity_vol[at], rate=0.06, coupon=3, cash_flow=0.05
+    )
+    assert fit.asset_value == pytest.approx(assets[at], rel=1e-4) and fit.asset_vol == pytest.approx(0.3, rel=1e-3)
 
 
 def test_with_a_still_rate_it_is_black_cox_with_a_payout_and_the_rate_hardly_matters():
