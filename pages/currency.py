@@ -240,7 +240,7 @@ def summary(view: View, _changed: Any) -> tuple[Any, ...]:
     figure = figures.history(case, history) if view[TABS] == "history" else no_update
     if _is_tried_out(case):
         content.insert(1, cards.notice(f"This tries the exposure in {view[FOREIGN]}, which is not saved.", "info"))
-    button = save.button("Save this currency and these shares", {FIRM.id: case.firm.firm})
+    button = save.button("Save this currency and these shares", {FIRM.id: case.firm.firm}, id="currency-save")
     return content, figure, _meaning(case), button
 
 

@@ -8,6 +8,7 @@ from brinkwatch.analysis.validation.defaults import Record
 from brinkwatch.analysis.validation.panel import SIGNALS, Panel
 from brinkwatch.components import formats, theme
 from brinkwatch.components.figures.validation import GUIDE, STYLES, caption
+from brinkwatch.components.text.book import counted
 from brinkwatch.components.theme import axis, chart, line, probability_axis
 
 _MOST_LINES = 80
@@ -66,7 +67,7 @@ def before_each_default(data: Panel, found: Record) -> go.Figure:
     return chart(
         traces,
         title,
-        caption(data, f"{len(found.defaults):,} defaults", which),
+        caption(data, counted(len(found.defaults), "default"), which),
         xaxis=axis("Months before the default", dtick=6),
         yaxis=probability_axis("Default within 1 year", shown.to_numpy(), [found.alarm]),
         hovermode="closest",

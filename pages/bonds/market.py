@@ -12,6 +12,7 @@ from brinkwatch.analysis.bonds.market import AUTO, ENVELOPE, RATES, market_on
 from brinkwatch.analysis.bonds.ranking import correlations, ranking
 from brinkwatch.components import cards, formats
 from brinkwatch.components.figures import bonds_market as figures
+from brinkwatch.components.text.book import counted
 from brinkwatch.data.readers.formats.grid import Progress
 from brinkwatch.pages.bonds.controls import FIT, SHAPE, TABS, case_of, page, ranked_case
 from brinkwatch.pages.bonds.fitting import once_fitted
@@ -84,7 +85,7 @@ def _ranked_list(ranked: pd.DataFrame) -> Any:
             "Doubts": fitted["status"].replace("ok", ""),
         }
     )
-    rest = cards.fold(f"{len(others)} issuers have too few bonds for a curve", html.P(", ".join(others["firm"])))
+    rest = cards.fold(f"Too few bonds for a curve: {counted(len(others), 'issuer')}", html.P(", ".join(others["firm"])))
     heading = html.H2("Risk-neutral default probabilities, riskiest first")
     return [heading, cards.table(shown, numeric=["Rank", *shown.columns[3:8]]), rest if len(others) else None]
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from brinkwatch.analysis.book.coverage import DATED_TABLES
 from brinkwatch.analysis.inputs.edits import SHEET_COLUMNS
+from brinkwatch.components.text.book import counted
 from brinkwatch.data.readers.corrections import MATRIX
 from brinkwatch.data.schema import COLUMNS, TABLES
 from brinkwatch.data.snapshot import Snapshot
@@ -53,7 +54,7 @@ def coverage_columns(snapshot: Snapshot | None = None) -> list[dict[str, Any]]:
 def _span(count: int, first: pd.Timestamp, age: float) -> str:
     behind = f"{age / 365:.1f} years" if age > 730 else f"{age / 30.4:.0f} months" if age > 60 else f"{age:.0f} days"
     lag = f"; the last is {behind} behind the newest date stored" if age > 4 else ""
-    return f"{count:,} rows from {first:%Y-%m-%d}{lag}"
+    return f"{counted(count, 'row')} from {first:%Y-%m-%d}{lag}"
 
 
 def coverage_rows(coverage: pd.DataFrame) -> list[dict[str, Any]]:

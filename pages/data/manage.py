@@ -13,6 +13,7 @@ from brinkwatch.analysis.inputs import edits
 from brinkwatch.analysis.inputs.firms import label_of
 from brinkwatch.components import cards, formats
 from brinkwatch.components.controls import Control, Grid, Text
+from brinkwatch.components.text.book import counted
 from brinkwatch.data.readers.formats.grid import Progress
 from brinkwatch.data.schema import TABLES
 from brinkwatch.data.snapshot import MATRICES, Snapshot
@@ -35,10 +36,6 @@ def firm_choices(snapshot: Snapshot) -> dict[str, str]:
     return listed | {firm: firm for firm in edits.stored_firms(snapshot) if firm not in listed}
 
 
-def _count(number: int, name: str) -> str:
-    return f"{number:,} {name}{'' if number == 1 else 's'}"
-
-
 def _holdings(snapshot: Snapshot) -> str:
     if snapshot.is_demo:
         return "Your workspace is empty, so every page shows the demo. Add prices and a balance sheet to begin."
@@ -46,14 +43,14 @@ def _holdings(snapshot: Snapshot) -> str:
     opening = "Your workspace holds" if whole is snapshot else "Apart from what is damaged, your workspace holds"
     snapshot = whole
     counts = [
-        _count(snapshot.row_count(name), TABLES[name].row_name)
+        counted(snapshot.row_count(name), TABLES[name].row_name)
         for name in TABLES
         if name != "firms" and snapshot.row_count(name)
     ]
     if matrices := len(snapshot.document_names(MATRICES)):
         counts.append(f"{matrices} transition {'matrix' if matrices == 1 else 'matrices'}")
     listed = " and ".join(", ".join(counts).rsplit(", ", 1))
-    return f"{opening} {_count(len(edits.stored_firms(snapshot)), 'firm')}{': ' if counts else ''}{listed}."
+    return f"{opening} {counted(len(edits.stored_firms(snapshot)), 'firm')}{': ' if counts else ''}{listed}."
 
 
 def _announce() -> None:
@@ -96,7 +93,7 @@ def show_coverage(progress: Progress, view: View, _changed: Any) -> Any:
     priced = int((rows["basis"] == MARKET).sum())
     whose = "the demo’s " if view.snapshot.is_demo else ""
     sentence = (
-        f"{scored:,} of {whose}{_count(len(rows), 'firm')} can be scored, {priced:,} of them from share prices, and "
+        f"{scored:,} of {whose}{counted(len(rows), 'firm')} can be scored, {priced:,} of them from share prices, and "
         f"{clean:,} pass every check. Point at a check for its meaning, or at a date for its lag."
     )
     return html.P(sentence), grids.coverage_rows(rows), grids.coverage_columns(view.snapshot)
@@ -157,7 +154,7 @@ def delete(view: View, firm: str) -> str:
     with session.editing(f"Delete {firm}") as transaction:
         rows = edits.delete_firm(transaction, firm)
     _announce()
-    return f"Deleted {name}: {_count(rows, 'row')}. Undo brings it back."
+    return f"Deleted {name}: {counted(rows, 'row')}. Undo brings it back."
 
 
 _NAME, _SECTOR = Text("data-firm-name", "Name"), Text("data-firm-sector", "Sector")

@@ -128,6 +128,6 @@ def implied(view: View, data: Panel) -> tuple[Any, ...]:
 @tab("barrier", *_outputs("barrier", "barrier"), on=[MATRIX])
 def barrier(view: View, data: Panel) -> tuple[Any, ...]:
     fit = ratings.fit_uncertainty(data, view[MATRIX])
-    usage = f"To use it, set the firm page's slider to it, or run brinkwatch score --uncertainty {fit.uncertainty:g}."
+    usage = f"To use it, set the firm page's barrier uncertainty to {fit.uncertainty:g}."
     detail = _card(tables.grades(fit.grades), html.P(usage, className="muted"))
     return cards.answer(findings.uncertainty(fit)), detail, validation_ratings.uncertainty_by_grade(data, fit)

@@ -248,6 +248,7 @@ def _note_blank_debt(cells: Converter, columns: Columns) -> None:
     has_figures = ~np.isnan([values for name, values in columns.items() if name != "shares"]).all(axis=0)
     if (rows := np.flatnonzero(lacking & has_figures & cells.kept)).size:
         cells.reading.notes.append(
-            f"Short- or long-term debt is not given in {len(rows):,} statements, first in {cells.place(rows[0])}. "
-            "They are kept, and each result says what it assumed. Type 0 where there is no debt."
+            f"Short- or long-term debt is not given in {len(rows):,} "
+            f"{'statement:' if len(rows) == 1 else 'statements, first in'} {cells.place(rows[0])}. "
+            "Nothing is left out, and each result says what it assumed. Type 0 where there is no debt."
         )

@@ -121,6 +121,8 @@ class Form:
         """Only when there is something else to show, since the analyst may be typing."""
         *_, change, drawn = others
         content = self._drawn(view, change)
+        if drawn is None:
+            return content
         was_saved = isinstance(change, dict) and change.get("by") == self.name and change != drawn["change"]
         return content if was_saved or content[-1].data["shows"] != drawn["shows"] else no_update
 

@@ -112,15 +112,19 @@ def test_guessing_is_limited_for_each_account_and_address(site):
 def test_a_reader_changes_nothing_and_an_editor_is_recorded(site):
     address, workspace, _ = site
     figure = {"data": [{"type": "scatter", "x": [1], "y": [2]}], "layout": {"title": {"text": "A chart"}}}
+
+    def write(name, about, **typed):
+        return {"write-request.data": {"name": name, "about": about, "typed": typed, "token": name}}
+
     saves = [
-        {"scenario-save.n_clicks": 1, "scenario-name.value": "Mine"},
-        {"pinned-chart.data": {"link": "/firm", "graph": "firm-history", "figure": figure}},
+        write("scenario", {}, **{"scenario-name": "Mine"}),
+        write("pack-pin", {"link": "/firm", "graph": "firm-history", "figure": figure}),
     ]
     editor, reader = (Analyst(address, name).open("/firm?firm=X") for name in ("editor", "reader"))
     editor.drop(prices=prices_csv(1, 30))
     before = workspace.snapshot().manifest
-    others = [{"scenario-delete.data": "Mine"}, {"pack-edit.data": {"action": "new", "key": ""}}]
-    others += [{"data-undo.n_clicks": 1}, {"data-fetch.n_clicks": 1}]
+    others = [write("scenario-delete", "Mine"), write("pack-edit", {"action": "new", "view": {}})]
+    others += [write("data-undo", {}), {"data-fetch.n_clicks": 1}]
     replies = [reader.open("/pack").call(change) for change in saves + others] + [reader.drop(prices="x")]
     reader.values["data-staged.data"] = editor.values["data-staged.data"]
     for reply in (*map(json.dumps, replies), reader.press_import()):
