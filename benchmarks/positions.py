@@ -49,7 +49,7 @@ def opening() -> None:
         risk = tail_loss.loss_distribution(book).risk
         errors = (risk["expected_shortfall_error"] / risk["expected_shortfall"]).dropna()
         print(
-            f"  both laws in {time.perf_counter() - start:.1f} s and {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB"
+            f"  the loss distribution in {time.perf_counter() - start:.1f} s and {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB"
         )
         print("  standard errors of the shortfall:", errors.map("{:.2%}".format).to_dict())
         tracemalloc.stop()
