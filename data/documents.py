@@ -43,6 +43,8 @@ DOCUMENT_KINDS = {
     "open_packs": DocumentKind("records of the last pack used", recognises=lambda content: isinstance(content, str)),
     "chosen_packs": DocumentKind("choices of a pack for new charts"),
     "typed_scales": DocumentKind("scales of typed accounts", is_by_firm=True),
+    "approvals": DocumentKind("approvals", is_by_firm=True),
+    "demo_covenants": DocumentKind("covenants of demo firms"),
     "former_ids": DocumentKind("former names of firms"),
 }
 

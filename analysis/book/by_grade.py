@@ -36,7 +36,7 @@ def year_end_states(book: Book, firms: pd.DataFrame) -> tuple[np.ndarray, np.nda
     loans = book.counted[book.counted["firm"].isin(firms.index)]
     years = loans["years"].to_numpy(float)
     by_loan = credit_metrics.revaluation_losses(
-        at_risk=(loans["exposure"] * loans["lgd"]).to_numpy(float),
+        at_risk=(loans["ead"] * loans["lgd"]).to_numpy(float),
         years_left=years - 1,
         grade=grade[loans["firm"]].to_numpy(),
         hazards=spreads / (1 - cds.RECOVERY),
@@ -48,19 +48,19 @@ def year_end_states(book: Book, firms: pd.DataFrame) -> tuple[np.ndarray, np.nda
 
 def stored_book(matrix: TransitionMatrix, book: Book) -> RatedBook:
     """The performing positions, firm by firm, on the matrix's grades, for the migration and tails pages."""
-    firms = book.performing[book.performing["exposure"] > 0]
+    firms = book.performing[book.performing["ead"] > 0]
     grade = matrix_rows(matrix, firms).dropna().astype(int)
     if grade.empty:
         raise InputError(f"No performing position has a grade on the scale of {matrix.name}.")
     firms, loans = firms.loc[grade.index], book.counted
-    years = (loans["exposure"] * loans["years"]).groupby(loans["firm"]).sum()[firms.index] / firms["exposure"]
-    left_out = 1 - firms["exposure"].sum() / book.exposure
+    years = (loans["ead"] * loans["years"]).groupby(loans["firm"]).sum()[firms.index] / firms["ead"]
+    left_out = 1 - firms["ead"].sum() / loans["ead"].sum()
     description = f"The stored book on {book.as_of:%Y-%m-%d}: {len(firms):,} firm{'s' if len(firms) > 1 else ''}."
     if left_out > 1e-9:
         description += f" {left_out:.1%} of its exposure is in default or has no grade, and is left out."
-    lines = [(row, exposure, 1) for row, exposure in zip(grade, firms["exposure"], strict=True)]
+    lines = [(row, exposure, 1) for row, exposure in zip(grade, firms["ead"], strict=True)]
     return replace(
         rated_book(matrix, lines, description, "the stored book"),
-        lgd=(firms["at_risk"] / firms["exposure"]).to_numpy(float),
+        lgd=(firms["at_risk"] / firms["ead"]).to_numpy(float),
         years=years.to_numpy(float),
     )

@@ -1,5 +1,6 @@
 """A book of positions joined to the firms' real-world probabilities: expected loss, risk weight and concentration."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -7,8 +8,16 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis import assessment
-from brinkwatch.analysis.book.positions import find_book, joined, listed_on, positions_on, reporting_currency
+from brinkwatch.analysis.book.positions import (
+    exposure_after,
+    find_book,
+    joined,
+    listed_on,
+    positions_on,
+    reporting_currency,
+)
 from brinkwatch.analysis.book.scores import assessed_on, score_on
+from brinkwatch.analysis.decision import approved_hazards, correlation_terms, with_approvals
 from brinkwatch.analysis.inputs.rates import rates_at
 from brinkwatch.analysis.settings import ASSUMED_RATE
 from brinkwatch.analysis.status import Flag, has
@@ -16,6 +25,7 @@ from brinkwatch.data.rating_scale import DEFAULT_NOTCH, LETTER_GRADES, letter_gr
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.models import real_world
+from brinkwatch.models._repayment import BULLET
 from brinkwatch.models.book import basel
 from brinkwatch.parallel.workers import Progress, no_progress
 
@@ -24,6 +34,7 @@ BOOK_COLUMNS = [
     *("firm", "exposure", "lgd", "real_world_pd_1y", "expected_loss_1y", "expected_loss_lifetime", "risk_weight"),
     *("name", "book", "facility", "currency", "original_exposure", "original_currency", "maturity", "years", "limit"),
     *("grade", "basis", "pd_at_origination", "has_deteriorated", "status", "long_run_pd_1y"),
+    *("ead", "undrawn", "model_grade", "model_pd_1y", "review_date"),
 ]
 NOT_SCORED = "Not scored"
 GRADES = (*LETTER_GRADES, NOT_SCORED)
@@ -38,19 +49,27 @@ def has_risen(
     return ((now >= multiple * before) & (now > level)) | (now - before >= points)
 
 
-def lifetime_share(hazards: np.ndarray, years: np.ndarray, rate: np.ndarray) -> np.ndarray:
-    """Each quarter's chance of default up to maturity, discounted from its middle, and summed."""
+def lifetime_share(
+    hazards: np.ndarray, years: np.ndarray, rate: np.ndarray, owed: Callable[[np.ndarray], np.ndarray] = np.ones_like
+) -> np.ndarray:
+    """Each quarter's chance of default up to maturity, times what is `owed` at its middle, discounted and summed."""
     total, start, before = np.zeros(len(years)), np.zeros(len(years)), np.zeros(len(years))
     for quarter in range(1, min(int(np.ceil(4 * years.max(initial=0))), _LONGEST_QUARTERS) + 1):
         end = np.minimum(quarter / 4, years)
         by_end = real_world.cumulative(hazards, end)
-        total += (by_end - before) * np.exp(-rate * (start + end) / 2)
+        middle = (start + end) / 2
+        total += (by_end - before) * np.exp(-rate * middle) * owed(middle)
         start, before = end, by_end
     return total
 
 
 def scored_on(snapshot: Snapshot, as_of: pd.Timestamp) -> pd.DataFrame:
     return assessed_on(snapshot, as_of)
+
+
+def graded_on(snapshot: Snapshot, date: pd.Timestamp | None) -> pd.DataFrame:
+    """`assessed_on`, with each approved grade in place of the model's. `approved_hazards` takes these rows."""
+    return with_approvals(snapshot, assessed_on(snapshot, date), date)
 
 
 def _grade_groups(firms: pd.DataFrame) -> pd.Series:
@@ -60,17 +79,24 @@ def _grade_groups(firms: pd.DataFrame) -> pd.Series:
 
 def priced(snapshot: Snapshot, positions: pd.DataFrame, as_of: pd.Timestamp, is_latest: bool = False) -> pd.DataFrame:
     """Rows of `positions_on` with their probability and losses. One with no probability has no loss, and not 0."""
-    firms = assessed_on(snapshot, None if is_latest else as_of).reindex(
-        positions["firm"].where(positions["is_matched"])
-    )
-    firms = firms.set_axis(positions.index)
+    date, ids = None if is_latest else as_of, positions["firm"].where(positions["is_matched"])
+    firms = graded_on(snapshot, date).reindex(ids).set_axis(positions.index)
     in_default, probability = firms["default_date"].notna(), firms["one_year"]
     long_run = firms["long_run_pd_1y"].mask(in_default, 1.0)
-    years, at_risk = positions["years"].to_numpy(), positions["exposure"] * positions["lgd"]
+    years, at_risk = positions["years"].to_numpy(), positions["ead"] * positions["lgd"]
     currencies = positions["original_currency"].where(positions["original_currency"] != "", positions["currency"])
     rates = rates_at(snapshot, currencies, pd.Series(as_of, positions.index), years)
-    lifetime = np.where(in_default, 1.0, lifetime_share(assessment.hazards(firms), years, rates.rate))
-    weight = basel.risk_weight(pd=long_run.clip(lower=basel.FLOOR), lgd=positions["lgd"], maturity=years)
+    schedule = positions[["years", "exposure", "ead", "interest_rate", "repayment"]]
+    is_level = (schedule["repayment"] == BULLET).all()
+
+    def owed(after: np.ndarray) -> np.ndarray:
+        return schedule["ead"].to_numpy() if is_level else exposure_after(schedule, after[:, None])[:, 0]
+
+    lifetime = np.where(in_default, positions["ead"], lifetime_share(approved_hazards(firms), years, rates.rate, owed))
+    size, floored = correlation_terms(snapshot, ids, date), long_run.clip(lower=basel.FLOOR)
+    rho = basel.adjusted_correlation(pd=floored, sales=size["sales"], is_large_financial=size["is_large_financial"])
+    weight = basel.risk_weight(pd=floored, lgd=positions["lgd"], maturity=years, rho=rho)
+    is_approved = firms["is_approved"].eq(True)
     own = firms["status"].fillna("ok")
     status = positions["status"].where(
         own == "ok", own.where(positions["status"] == "ok", positions["status"] + "; " + own)
@@ -79,6 +105,8 @@ def priced(snapshot: Snapshot, positions: pd.DataFrame, as_of: pd.Timestamp, is_
         "not scored, so no loss is counted": probability.isna(),
         f"discounted at an assumed {ASSUMED_RATE:.0%}": has(rates.flags, Flag.ASSUMED_RATE) & (probability < 1),
         "over its limit": positions["exposure"] > positions["limit"],
+        "its approved grade is not the model's": is_approved & (firms["grade"] != firms["model_grade"]),
+        "its approved grade is overdue for review": firms["review_date"] < as_of,
     }
     return positions.assign(
         name=firms["name"].fillna(positions["firm"]),
@@ -92,8 +120,15 @@ def priced(snapshot: Snapshot, positions: pd.DataFrame, as_of: pd.Timestamp, is_
         real_world_pd_1y=probability,
         long_run_pd_1y=long_run,
         expected_loss_1y=at_risk * probability,
-        expected_loss_lifetime=at_risk * lifetime,
+        expected_loss_lifetime=positions["lgd"] * lifetime,
         risk_weight=weight,
+        correlation=basel.adjusted_correlation(
+            pd=probability, sales=size["sales"], is_large_financial=size["is_large_financial"]
+        ),
+        is_approved=is_approved,
+        model_grade=firms["model_grade"].fillna("").replace("", NOT_SCORED),
+        model_pd_1y=firms["model_pd_1y"],
+        review_date=firms["review_date"],
         status=joined(notes, status),
     )
 
@@ -114,8 +149,8 @@ class Book:
 
     @property
     def assessed(self) -> pd.DataFrame:
-        """`assessed_on` the book's date, for every stored firm."""
-        return assessed_on(self.snapshot, None if self.is_latest else self.as_of)
+        """`graded_on` the book's date, for every stored firm."""
+        return graded_on(self.snapshot, None if self.is_latest else self.as_of)
 
     @cached_property
     def counted(self) -> pd.DataFrame:
@@ -132,18 +167,17 @@ class Book:
 
     @cached_property
     def by_firm(self) -> pd.DataFrame:
-        """Indexed by firm, the largest expected loss first. `at_risk` is exposure × LGD."""
+        """Indexed by firm, the largest expected loss first. `at_risk` is exposure at default × LGD."""
         rows = self.counted.assign(
-            at_risk=self.counted["exposure"] * self.counted["lgd"],
-            weighted=self.counted["exposure"] * self.counted["risk_weight"],
+            at_risk=self.counted["ead"] * self.counted["lgd"],
+            weighted=self.counted["ead"] * self.counted["risk_weight"],
         )
         groups = rows.groupby("firm")
-        sums = groups[["exposure", "at_risk", "expected_loss_1y", "expected_loss_lifetime", "weighted"]].sum(
+        sums = groups[["exposure", "ead", "at_risk", "expected_loss_1y", "expected_loss_lifetime", "weighted"]].sum(
             min_count=1
         )
-        firms = sums.join(
-            groups[["name", "sector", "grade", "grade_group", "grade_notch", "in_default", "real_world_pd_1y"]].first()
-        )
+        own = ["name", "sector", "grade", "grade_group", "grade_notch", "in_default", "real_world_pd_1y"]
+        firms = sums.join(groups[[*own, "correlation", "model_grade", "model_pd_1y"]].first())
         return firms.sort_values("expected_loss_1y", ascending=False, kind="stable")
 
     @property
@@ -176,7 +210,7 @@ class Book:
 
         The largest change comes first. Firms that lack either probability are left out.
         """
-        before = assessed_on(self.snapshot, since)["one_year"].reindex(self.by_firm.index)
+        before = graded_on(self.snapshot, since)["one_year"].reindex(self.by_firm.index)
         rows = self.by_firm.assign(before=before)
         rows["change"] = rows["at_risk"] * (rows["real_world_pd_1y"] - before)
         return rows.dropna(subset="change").sort_values("change", key=abs, ascending=False, kind="stable")
@@ -212,6 +246,6 @@ def with_origination(book: Book, progress: Progress = no_progress) -> pd.DataFra
         scored = score_on(book.snapshot, pd.DatetimeIndex(made.dropna()).sort_values(), progress=progress)
         known = scored.set_index(["firm", "as_of"])["real_world_pd_1y"]
         then = known.reindex(pd.MultiIndex.from_arrays([rows["firm"], made])).set_axis(rows.index)
-    risen = has_risen(then, rows["real_world_pd_1y"]).astype("boolean")
-    is_known = then.notna() & rows["real_world_pd_1y"].notna()
+    risen = has_risen(then, rows["model_pd_1y"]).astype("boolean")
+    is_known = then.notna() & rows["model_pd_1y"].notna()
     return rows.assign(pd_at_origination=then, has_deteriorated=risen.where(is_known).mask(rows["in_default"], True))

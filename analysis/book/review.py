@@ -213,7 +213,7 @@ def _items(
     firms = pd.Index(reasons, dtype="str")
     firms = firms if book is None else firms[firms.isin(positions["firm"])]
     ordered = [sorted(reasons[firm], key=lambda reason: list(KINDS).index(reason.kind)) for firm in firms]
-    counted = positions[positions["is_converted"]].assign(at_risk=lambda rows: rows["exposure"] * rows["lgd"])
+    counted = positions[positions["is_converted"]].assign(at_risk=lambda rows: rows["ead"] * rows["lgd"])
     lent = counted.groupby("firm")[["exposure", "at_risk"]].sum().reindex(firms)
     now_and_then = after["one_year"].reindex(firms), before["one_year"].reindex(firms)
     items = pd.DataFrame(

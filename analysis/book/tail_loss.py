@@ -1,5 +1,6 @@
 """What a book could lose: its loss distribution over a year, stresses, and what a new loan would add."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -10,12 +11,15 @@ from brinkwatch.analysis import assessment
 from brinkwatch.analysis.book.by_grade import year_end_states
 from brinkwatch.analysis.book.expected_loss import Book, priced
 from brinkwatch.analysis.book.positions import positions_on
+from brinkwatch.analysis.decision import approved_hazards
 from brinkwatch.analysis.inputs.firms import find_firm, label_of
 from brinkwatch.analysis.settings import Shock
 from brinkwatch.data.matrices import builtin_table
 from brinkwatch.data.schema import conform
 from brinkwatch.errors import InputError
+from brinkwatch.models import real_world
 from brinkwatch.models.book import basel, credit_risk_plus, simulation
+from brinkwatch.models.book._added_loss import shortfalls
 from brinkwatch.models.book.dependence import Student
 from brinkwatch.parallel.workers import Progress, no_progress
 
@@ -43,7 +47,7 @@ class LossDistribution:
 
 def _terms(firms: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     probability = firms["real_world_pd_1y"].to_numpy(float)
-    return firms["at_risk"].to_numpy(float), probability, basel.correlation(probability)
+    return firms["at_risk"].to_numpy(float), probability, firms["correlation"].to_numpy(float)
 
 
 def _at_risk(book: Book) -> pd.DataFrame:
@@ -118,7 +122,7 @@ def stressed(book: Book, stress: Shock | int, sector: str | None = None) -> pd.D
     now = firms["real_world_pd_1y"]
     if isinstance(stress, Shock):
         rows = assessment.shocked(book.assessed.loc[firms.index], stress, book.snapshot)
-        after = pd.Series(assessment.probability(rows), firms.index)
+        after = pd.Series(real_world.cumulative(approved_hazards(rows), 1.0), firms.index)
     else:
         after = pd.Series(basel.conditional(now, bad_years()[stress]), firms.index)
     after = after.fillna(now) if sector is None else after.where(firms["sector"] == sector).fillna(now)
@@ -133,7 +137,17 @@ class NewLoan:
     """Of the book's exposure, with the firm's other loans."""
     shortfall_before: float
     shortfall_after: float
-    """From CreditRisk+, which has no simulation error to drown a small loan."""
+    """Under the normal law, worked out without simulation, whose error would drown a small loan."""
+
+
+def shortfalls_with(book: Book, loan: pd.Series, at_risk: Sequence[float]) -> list[float]:
+    """The book's expected shortfall if a default of the borrower of this priced `loan` cost each of these amounts."""
+    others = book.performing.drop(loan["firm"], errors="ignore")
+    amounts, probability, rho = _terms(others[others["at_risk"] > 0])
+    own_pd, own_rho = loan["real_world_pd_1y"], loan["correlation"]
+    return shortfalls(
+        amounts=amounts, pd=probability, rho=rho, own_amounts=at_risk, own_pd=own_pd, own_rho=own_rho, level=LEVEL
+    )
 
 
 def new_loan(book: Book, firm: str, amount: float, lgd: float, years: float) -> NewLoan:
@@ -147,7 +161,6 @@ def new_loan(book: Book, firm: str, amount: float, lgd: float, years: float) -> 
     if not loan["real_world_pd_1y"].iloc[0] < 1:
         raise InputError(f"{label_of(book.snapshot, firm)} has no probability to lend on: {loan['status'].iloc[0]}.")
     larger = replace(book, rows=pd.concat([book.rows, loan]))
-    before, after = (
-        _analytic(_at_risk(each)).tail(LEVEL)[1] if each.performing["at_risk"].any() else 0.0 for each in (book, larger)
-    )
+    lent = float(book.by_firm["at_risk"].get(firm, 0.0))
+    before, after = shortfalls_with(book, loan.iloc[0], [lent, lent + amount * lgd])
     return NewLoan(loan.iloc[0], larger.by_firm["exposure"][firm] / larger.exposure, before, after)

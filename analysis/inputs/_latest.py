@@ -45,6 +45,9 @@ class Latest(Snapshot):
     def document(self, kind: str, name: str) -> Any:
         return self.stored.document(kind, name)
 
+    def document_hash(self, kind: str, name: str) -> str:
+        return self.stored.document_hash(kind, name)
+
     def firms_in(self, name: str) -> list[str]:
         return self.stored.firms_in(name)
 

@@ -277,7 +277,7 @@ def loan_numbers(book: Book, loan: NewLoan) -> list[tuple[str, str, str]]:
         ),
         ("Lifetime expected loss", money(row["expected_loss_lifetime"]), "discounted"),
         ("Basel risk weight", formats.percent(row["risk_weight"], 0), f"{weighted} weighted"),
-        ("Added shortfall", money(loan.shortfall_after - loan.shortfall_before), f"{100 * LEVEL:g}%, by CreditRisk+"),
+        ("Added shortfall", money(loan.shortfall_after - loan.shortfall_before), f"{100 * LEVEL:g}%"),
         ("The firm's share", formats.percent(loan.firm_share), "of the book, with this loan"),
     ]
 

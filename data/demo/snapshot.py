@@ -12,8 +12,9 @@ from brinkwatch.data.schema import merge_rows
 from brinkwatch.data.snapshot import MemorySnapshot, Snapshot, rows_of
 from brinkwatch.data.workspace import Workspace
 
-# Exposures saved for demo firms are a document, so that saving one does not end the demo.
-DEMO_EXPOSURES = "demo_exposures"
+# Exposures and covenants saved for demo firms are documents, so that saving one does not end the demo.
+DEMO_EXPOSURES, DEMO_COVENANTS = "demo_exposures", "demo_covenants"
+_EDITS = {"exposures": DEMO_EXPOSURES, "covenants": DEMO_COVENANTS}
 _GENERATING = threading.Lock()
 
 
@@ -36,20 +37,23 @@ class DemoSnapshot(Snapshot):
     def __init__(self, saved: Snapshot | None = None) -> None:
         self._saved = saved or MemorySnapshot({})
 
+    def _edits(self, table: str) -> dict[str, Any]:
+        firms = self.document_names(_EDITS[table]) if table in _EDITS else []
+        return {firm: self.document(_EDITS[table], firm) for firm in firms}
+
     def table(self, name: str, firms: Sequence[str] | None = None) -> pd.DataFrame:
-        edited = self.document_names(DEMO_EXPOSURES) if name == "exposures" else []
-        if not edited:
+        if not (edits := self._edits(name)):
             return _simulated().table(name, firms)
-        saved = [pd.DataFrame(self.document(DEMO_EXPOSURES, firm)) for firm in edited]
         simulated = _simulated().table(name)
-        return rows_of(merge_rows(name, simulated[~simulated["firm"].isin(edited)], *saved), firms)
+        if name == "covenants":
+            simulated = simulated[~simulated["firm"].isin(list(edits))]
+        return rows_of(merge_rows(name, simulated, *(pd.DataFrame(rows) for rows in edits.values() if rows)), firms)
 
     def row_count(self, name: str) -> int:
         return len(self.table(name))
 
     def table_hash(self, name: str) -> str:
-        edited = self.document_names(DEMO_EXPOSURES) if name == "exposures" else []
-        return _simulated().table_hash(name) + "".join(str(self.document(DEMO_EXPOSURES, firm)) for firm in edited)
+        return _simulated().table_hash(name) + "".join(map(str, self._edits(name).values()))
 
     def document_names(self, kind: str) -> list[str]:
         return self._saved.document_names(kind)

@@ -19,17 +19,26 @@ def correlation(pd: ArrayLike) -> np.ndarray:
     return 0.24 - 0.12 * np.expm1(-50 * np.asarray(pd, float)) / np.expm1(-50)
 
 
+def adjusted_correlation(*, pd: ArrayLike, sales: ArrayLike, is_large_financial: ArrayLike) -> np.ndarray:
+    """R is up to 0.04 lower for sales under EUR 50 m, and a quarter higher for a large or unregulated financial firm.
+
+    `sales` are the group's, in euros, and may be NaN. Source: the Basel Framework, CRE31.
+    """
+    small = np.nan_to_num(1 - (np.clip(np.asarray(sales, float) / 1e6, 5, 50) - 5) / 45)
+    return np.where(np.asarray(is_large_financial, bool), 1.25 * correlation(pd), correlation(pd) - 0.04 * small)
+
+
 def conditional(pd: ArrayLike, factor: ArrayLike, rho: ArrayLike | None = None) -> np.ndarray:
     """p(z). A bad year has a negative factor. `rho` is Basel's by default."""
     shared = correlation(pd) if rho is None else np.asarray(rho, float)
     return ndtr((ndtri(np.asarray(pd, float)) - np.sqrt(shared) * np.asarray(factor)) / np.sqrt(1 - shared))
 
 
-def risk_weight(*, pd: ArrayLike, lgd: ArrayLike, maturity: ArrayLike) -> np.ndarray:
+def risk_weight(*, pd: ArrayLike, lgd: ArrayLike, maturity: ArrayLike, rho: ArrayLike | None = None) -> np.ndarray:
     """As a fraction of the exposure. The maturity is held within 1 and 5 years; `pd` is taken as given."""
     probability, years = np.asarray(pd, float), np.clip(maturity, 1, 5)
     slope = (0.11852 - 0.05478 * np.log(probability)) ** 2
-    unexpected = conditional(probability, ndtri(0.001)) - probability
+    unexpected = conditional(probability, ndtri(0.001), rho) - probability
     return 12.5 * np.asarray(lgd) * unexpected * (1 + (years - 2.5) * slope) / (1 - 1.5 * slope)
 
 

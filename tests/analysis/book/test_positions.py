@@ -106,7 +106,7 @@ def test_the_parts_add_up_and_stresses_and_a_new_loan_add_risk(demo):
     assert total < by_year[0] < by_year[1]
     loan = tail_loss.new_loan(book, "CORV", 5e7, 0.5, 3)
     assert loan.position["expected_loss_1y"] == pytest.approx(2.5e7 * book.by_firm["real_world_pd_1y"]["CORV"])
-    assert loan.shortfall_after > loan.shortfall_before == pytest.approx(shortfall["analytic"])
+    assert loan.shortfall_after > loan.shortfall_before == pytest.approx(shortfall["normal"], rel=0.05)
 
 
 def test_risk_is_compared_with_the_month_end_before_each_loan(demo):

@@ -1,0 +1,27 @@
+"""The credit decision: a loan's terms, the borrower's projections and covenants, recovery, price and approval."""
+
+from brinkwatch.analysis.decision._approved import (
+    APPROVED_COLUMNS,
+    Approval,
+    approvals,
+    approved_grades,
+    approved_hazards,
+    with_approvals,
+)
+from brinkwatch.analysis.decision._covenants import COVENANTS, TEST_COLUMNS, covenant_tests, stored_covenants
+from brinkwatch.analysis.decision._terms import correlation_terms, with_loss_terms
+
+__all__ = [
+    "APPROVED_COLUMNS",
+    "COVENANTS",
+    "TEST_COLUMNS",
+    "Approval",
+    "approvals",
+    "approved_grades",
+    "approved_hazards",
+    "correlation_terms",
+    "covenant_tests",
+    "stored_covenants",
+    "with_approvals",
+    "with_loss_terms",
+]
