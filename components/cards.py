@@ -10,7 +10,7 @@ from brinkwatch.components.controls import help_mark
 from brinkwatch.components.controls import setter as setter
 from brinkwatch.components.theme import chart
 
-_LONGEST_UNBROKEN = 24
+_LONGEST_UNBROKEN = 18
 _LOADING = chart([], "", "Loading…", xaxis={"visible": False}, yaxis={"visible": False}, meta={"loading": True})
 
 

@@ -17,6 +17,7 @@ STATEMENTS = ("balance_sheets", "income_statements")
 _TYPED_SCALES = "typed_scales"
 # Year-ends are at least this far apart, even when one was moved, and quarters and halves are not.
 _SHORTEST_YEAR = pd.Timedelta(days=200)
+_Moves = Mapping[pd.Timestamp, pd.Timestamp | None]
 
 
 @dataclass(frozen=True)
@@ -51,10 +52,12 @@ def stored_years(snapshot: Snapshot, firm: str, count: int) -> StoredYears:
     )
     with_income = sheets.index.intersection(incomes.index)
     # Among quarters, a year ends where there is a year's income statement.
-    has_quarters = len(with_income) and sheets.index.to_series().diff().min() < _SHORTEST_YEAR
+    has_quarters = sheets.index.to_series().diff().min() < _SHORTEST_YEAR
+    apart = pd.Timedelta(days=350) if has_quarters else _SHORTEST_YEAR
     ends: list[pd.Timestamp] = []
-    for end in (with_income if has_quarters else sheets.index).sort_values(ascending=False):
-        if len(ends) < count and (not ends or ends[0] - end >= _SHORTEST_YEAR):
+    dates = pd.DatetimeIndex(with_income if has_quarters and len(with_income) else sheets.index)
+    for end in dates.sort_values(ascending=False):
+        if len(ends) < count and (not ends or ends[0] - end >= apart):
             ends.insert(0, end)
     parts = [rows[_lines_of(table)].reindex(ends) for table, rows in zip(STATEMENTS, (sheets, incomes), strict=True)]
     amounts = pd.concat(parts, axis=1)
@@ -69,13 +72,13 @@ def remember_scale(transaction: Transaction, firm: str, scale: str) -> None:
     transaction.put_document(_TYPED_SCALES, firm, scale)
 
 
-def _corrected_row(stored: dict[Any, Any], typed: dict[Any, Any], lines: list[str]) -> dict[Any, Any]:
+def _corrected_row(stored: dict[Any, Any], typed: dict[Any, Any], lines: list[str], currency: str) -> dict[Any, Any]:
     changes = {
         line: typed[line]
         for line in lines
         if not np.isclose(typed[line], stored[line], rtol=1e-14, atol=0, equal_nan=True)
     }
-    row = stored | changes | {"currency": typed["currency"] or stored["currency"]}
+    row: dict[Any, Any] = stored | changes | {"currency": currency or stored["currency"]}
     # These totals are not on the form, and would contradict it.
     if changes.keys() & {"short_term_debt", "long_term_debt"} and "total_debt" not in changes:
         row["total_debt"] = np.nan
@@ -86,7 +89,7 @@ def _corrected_row(stored: dict[Any, Any], typed: dict[Any, Any], lines: list[st
 
 
 def _corrected_table(
-    stored: pd.DataFrame, typed: pd.DataFrame, table: str, moves: Mapping[pd.Timestamp, pd.Timestamp | None] | None
+    stored: pd.DataFrame, typed: pd.DataFrame, table: str, moves: _Moves | None, shown_currency: str
 ) -> pd.DataFrame:
     rows = []
     for row, is_of_a_year in zip(stored.to_dict("records"), _is_of_a_year(stored), strict=True):
@@ -106,26 +109,28 @@ def _corrected_table(
         # A blank on the form empties its line, but a line that a paste lacks stays as it is.
         lines = [line for line in numbers if pd.notna(new[line])] if moves is None else _lines_of(table)
         if same:
-            rows[same[-1]] = _corrected_row(rows[same[-1]], new, lines)
+            rows[same[-1]] = _corrected_row(
+                rows[same[-1]], new, lines, "" if new["currency"] == shown_currency else new["currency"]
+            )
         else:
             rows.append(new)
     return conform(table, pd.DataFrame(rows) if rows else None)
 
 
-def corrected(
-    snapshot: Snapshot, firm: str, typed: Borrower, moves: Mapping[pd.Timestamp, pd.Timestamp | None] | None
-) -> Borrower:
+def corrected(snapshot: Snapshot, firm: str, typed: Borrower, moves: _Moves | None) -> Borrower:
     """All of a stored firm's statements, with what was typed laid over them. What the form does not show is kept.
 
     `moves` gives each year that the form opened on the end that its column has now, or None if that was emptied.
     For pasted cells it is None.
     """
     tables = {"firms": typed.tables["firms"].assign(firm=firm)}
+    # An earlier year may be in another currency, and stays so unless the form's was changed.
+    shown_currency = stored_years(snapshot, firm, 1).currency
     for table in STATEMENTS:
         rows = conform(table, typed.tables.get(table)).assign(firm=firm)
         if table == "income_statements":
             rows = rows.dropna(subset=list(TABLES[table].any_of), how="all")
-        tables[table] = _corrected_table(snapshot.table(table, [firm]), rows, table, moves)
+        tables[table] = _corrected_table(snapshot.table(table, [firm]), rows, table, moves, shown_currency)
     return replace(typed, firm=firm, tables=tables)
 
 

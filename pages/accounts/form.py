@@ -118,6 +118,8 @@ def _layout(view: View) -> Any:
         grid.append(html.B(_LABELS[line]) if line in ("date", *_NEEDED) else html.Span(_LABELS[line]))
         grid += [view.show(cell, hidden=firm is None and at == _YEARS) for at, cell in enumerate(cells)]
     typing = [html.Div(grid, className="borrower-grid" + (" is-stored" if firm else "")), view.show(_PASTE)]
+    if firm and (view.snapshot.table("income_statements", [firm])["months"] != 12).any():
+        typing.insert(0, html.P("Its stored quarters are kept, and are not shown here.", className="muted"))
     name = correctable and directory(view.snapshot)["name"][correctable]
     if firm:
         heading = cards.group_heading(f"Correct {name}", cards.setter("New borrower", {IS_NEW.id: {"data": True}}))
@@ -227,6 +229,8 @@ def save(view: Submitted, transaction: Transaction) -> Any:
     stored_years.remember_scale(transaction, firm, view[_SCALE])
     FIRM.choose(firm, firm_options(transaction.snapshot))
     dash.set_props(IS_NEW.id, {"data": None})
+    if view.snapshot.is_demo:
+        dash.set_props("demo-notice", {"hidden": True})
     query = urlencode({"firm": firm})
     pages = {"/accounts": "Its accounts", "/firm": "Its overview", "/pack": "Its pack"}
     links = [dcc.Link(label, href=f"{path}?{query}", className="onward") for path, label in pages.items()]

@@ -311,7 +311,8 @@ def redraw(link: str, graph: str) -> Any:
 
 def demo_notice() -> Any:
     link = dcc.Link("Import your own data", href="/data")
-    return html.Div(["Demo: the firms are fictional and their data is simulated. ", link], className="demo-notice")
+    words = "Demo: the firms are fictional and their data is simulated. "
+    return html.Div([words, link], id="demo-notice", className="demo-notice")
 
 
 def failure(outputs: Sequence[Output], message: str) -> Any:

@@ -68,11 +68,12 @@
       if others.len() > 0 { grid(columns: (1fr,) * others.len(), column-gutter: 10pt, ..others.map(panel)) }
     },
   )
+  // These come first, since a long recommendation runs on to later pages.
+  if pack.warnings.len() > 0 { text(size: 8pt, fill: muted, [*Cautions:* #pack.warnings.join(" ")]) }
   block(stroke: rule, inset: 8pt, width: 100%, {
     strong(pack.comment_label)
     if pack.comment == "" { v(13mm) } else { parbreak(); text(size: 9.5pt, pack.comment) }
   })
-  if pack.warnings.len() > 0 { text(size: 8pt, fill: muted, [*Cautions:* #pack.warnings.join(" ")]) }
 } else {
   v(6pt)
   text(size: 12pt, list(..pack.points))

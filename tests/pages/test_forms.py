@@ -51,6 +51,16 @@ def test_correcting_one_cell_changes_nothing_else(workspace):
     pd.testing.assert_frame_equal(workspace.snapshot().table("income_statements"), before.table("income_statements"))
 
 
+def test_a_quarterly_filer_opens_on_whole_years_and_an_earlier_currency_stays(tmp_path):
+    quarters = pd.DataFrame(SHEET | {"firm": "Q", "date": pd.date_range("2021-03-31", periods=12, freq="QE")})
+    quarters["currency"] = ["HRK"] * 8 + ["EUR"] * 4
+    workspace = workspace_with(tmp_path, {"balance_sheets": quarters})
+    desk = form(workspace, "Q")
+    assert [desk.opened("borrower")[f"borrower-date-{at}"] for at in (0, 2)] == ["2021-12-31", "2023-12-31"]
+    desk.save("borrower", {"borrower-cash-2": "60"})
+    assert list(workspace.snapshot().table("balance_sheets")["currency"]) == list(quarters["currency"])
+
+
 def test_a_borrower_opens_in_the_scale_that_it_was_typed_in(workspace):
     figures = {"borrower-total_assets-2": "20,000", "borrower-total_liabilities-2": "9,000"}
     add(workspace, "Round", figures, **{"borrower-scale": "thousands", "borrower-net_income-2": "1,000"})
