@@ -33,6 +33,8 @@ _SUFFIX = re.compile(r"\s*[*(/,;].*$|\s+\S.*$|(?:U|PI|SF)$")
 def standard_spelling(rating: str) -> str:
     """A rating in capitals, with its notch as a sign: DBRS's BBB (low) is BBB-. A range is its best grade."""
     text = re.sub("[−‐‑–—]", "-", rating).strip().upper().removeprefix("(P)").strip()
+    # Moody's rates the probability of default as Caa2-PD, and adds /LD once some of the debt is in default.
+    text = "D" if re.search(r"/ ?LD\b", text) else re.sub(r"-PD\b", "", text)
     text = re.sub(r"^([A-C]+) ([+\-123])(?=$|\s)", r"\1\2", text)
     text = re.sub(r"^(AA?|B{1,3}|CCC?)(?: ?\((?:HIGH|H)\)| HIGH\b| PLUS\b)", r"\1+", text)
     text = re.sub(r"^(AA?|B{1,3}|CCC?)(?: ?\((?:LOW|L)\)| LOW\b| MINUS\b)", r"\1-", text)

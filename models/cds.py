@@ -193,3 +193,23 @@ def default_probability(
     return np.asarray(
         bootstrap(tenors=tenors, spreads=spreads, recovery=recovery, rate=rate).default_probability(horizon)
     )
+
+
+def spread_from_upfront(
+    *, upfront: ArrayLike, coupon: ArrayLike, maturity: ArrayLike, recovery: ArrayLike = RECOVERY, rate: ArrayLike
+) -> np.ndarray:
+    """The par spread of a swap with a fixed `coupon`, for which the buyer pays a clean `upfront` share of the notional.
+
+    As the market does, it takes one flat hazard. The payment rises with it, so halving finds it; NaN if none fits.
+    """
+    points, coupons, years, recovered, rates = np.broadcast_arrays(
+        *(np.asarray(value, float) for value in (upfront, coupon, maturity, recovery, rate))
+    )
+    low, high = np.full(points.shape, -20.0), np.full(points.shape, np.log(_HIGHEST_HAZARD))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        for _ in range(_MOST_STEPS):
+            middle = (low + high) / 2
+            protection, premium = _legs(np.exp(middle), rates, np.zeros(points.shape), years)
+            miss = (1 - recovered) * protection - coupons * premium - points
+            low, high = np.where(miss > 0, low, middle), np.where(miss > 0, middle, high)
+        return np.where(np.abs(miss) < _REPRICED, (1 - recovered) * protection / premium, np.nan)

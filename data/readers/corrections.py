@@ -73,7 +73,8 @@ class Corrections:
     name: str | None = None
     period: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
-    """The file's heading -> the table's column, or "ignore"."""
+    """The file's heading -> the table's column, or "ignore". Amounts that are given one column are added together,
+    and "+column" adds a line to whatever the reader finds for that column."""
     months: str | None = None
     book: str | None = None
     rescaled: str | None = None
@@ -82,6 +83,12 @@ class Corrections:
     """What becomes of a book's stored positions that the file does not list."""
     issuers: str | None = None
     """What becomes of bond issuers that look like spellings of one another, or of a stored firm."""
+    flipped: Sequence[str] = ()
+    """The lines whose sign is the opposite of what the reader would make it."""
+    period_ends: Mapping[str, str] = field(default_factory=dict)
+    """The heading of a statement's column -> the last day of its period, or "ignore"."""
+    period_months: Mapping[str, str] = field(default_factory=dict)
+    """The heading of a statement's column -> the length of its period."""
 
     def __post_init__(self) -> None:
         for option, choices in CHOICES.items():

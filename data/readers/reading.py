@@ -19,6 +19,25 @@ class Known:
     """The corrections that were made to a layout before."""
     firm_of_file: str | None = None
     """The firm that a workbook's cover sheet names."""
+    statements: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """What is remembered of statements, which are known by their lines and not by their headings."""
+    rates: Callable[[], pd.DataFrame | None] = lambda: None
+    """The stored interest rates."""
+    recalled_firm: str | None = None
+    """The firm whose earlier statement, in this layout, had some of the same figures."""
+
+
+@dataclass(frozen=True)
+class Spread:
+    """A statement as its file has it, and what each line feeds."""
+
+    periods: tuple[str, ...]
+    """The heading of each column."""
+    lines: Mapping[str, tuple[str, ...]]
+    """Each line's cells, in the file's order. The heading of a section has none."""
+    feeds: Mapping[str, str] = field(default_factory=dict)
+    """The stored column of each line that is used."""
+    flipped: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -61,6 +80,14 @@ class Reading:
     changed_firms: list[str] = field(default_factory=list)
     splits: dict[str, tuple[pd.Timestamp | NaTType, float]] = field(default_factory=dict)
     """By firm: the last stored day before a split (NaT if all are), and the new shares for each old one."""
+    spreads: list[Spread] = field(default_factory=list)
+    """For a statement: one, or one for each of those that stand under one another."""
+    feeds: dict[str, str] = field(default_factory=dict)
+    """The heading of each amount that is counted -> the stored column that it goes to."""
+    failed_checks: list[str] = field(default_factory=list)
+    """What will not tie out once the rows are stored."""
+    memory: dict[str, Any] = field(default_factory=dict)
+    """What tells this statement's layout and firm again, if its corrections are remembered."""
 
     @property
     def label(self) -> str:
@@ -95,4 +122,5 @@ class Reading:
         lines += [("Set aside", str(group)) for group in self.set_aside]
         lines += [("Left blank", str(group)) for group in self.left_blank]
         lines += [("Changes", change) for change in self.changes]
+        lines += [("Check", failure) for failure in self.failed_checks]
         return lines + [("Note", note) for note in self.notes]

@@ -1,11 +1,13 @@
 """From a grid to the workspace's rows."""
 
 import dataclasses
+from collections.abc import Mapping
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from brinkwatch.data.readers._spreading import recall, remember_by_lines, spread_of, with_recalled_firm
 from brinkwatch.data.readers.cells.currencies import find_currency
 from brinkwatch.data.readers.cells.dates import is_date
 from brinkwatch.data.readers.cells.headings import field_of, squeeze
@@ -13,12 +15,14 @@ from brinkwatch.data.readers.cells.names import one_spelling, respelling_note
 from brinkwatch.data.readers.cells.numbers import is_missing, is_number
 from brinkwatch.data.readers.corrections import Corrections, Question
 from brinkwatch.data.readers.formats.grid import Grid, distinct, text_array
+from brinkwatch.data.readers.layouts._statement_shapes import statements_in
 from brinkwatch.data.readers.layouts.block import Block, find_block
 from brinkwatch.data.readers.layouts.records import Records, Source, cds_issuer, plain_ticker
 from brinkwatch.data.readers.layouts.shapes import reshape
 from brinkwatch.data.readers.layouts.side_by_side import split_blocks
 from brinkwatch.data.readers.reading import Known, Reading
 from brinkwatch.data.readers.tables._local_columns import read_local_columns
+from brinkwatch.data.readers.tables._qualifiers import currencies_in_amounts, set_aside_by_qualifiers
 from brinkwatch.data.readers.tables.bond_table import read_bonds, yield_basis, yields_as_bonds
 from brinkwatch.data.readers.tables.credit_tables import read_cds, read_defaults, read_positions
 from brinkwatch.data.readers.tables.income_table import read_income
@@ -30,6 +34,7 @@ from brinkwatch.data.readers.tables.values import Columns, Converter
 from brinkwatch.data.schema import TABLES, conform
 from brinkwatch.errors import InputError
 
+_STATEMENTS = ("balance_sheets", "income_statements")
 _SOON = pd.Timedelta(days=2)
 _TOTALS = (
     r"^(?:grand |sub-?)?(?:totals?|sum|summe|gesamt|average|mean|median):?$|"
@@ -39,10 +44,38 @@ _TOTALS = (
 
 def recognise(grid: Grid, corrections: Corrections, known: Known) -> list[Reading]:
     """The tables in a grid. One with a header and no rows gives a reading with no rows."""
+    grids = [grid] if corrections.header_row else statements_in(grid)
+    layout, memory = recall(grid, known)
+    parts, errors = [], []
+    for part in grids:
+        try:
+            parts += _readings_of(part, corrections, known, memory)
+        except InputError as error:
+            if len(grids) == 1 or (isinstance(error, Question) and error.option != "kind"):
+                raise
+            errors.append(error)
+    if not parts:
+        raise errors[0]
+    readings = _by_table(parts, "under one another")
+    readings[0].notes += [f"A part of the sheet is passed over. {error}" for error in errors]
+    for reading in (reading for reading in readings if reading.spreads and not reading.rows.empty):
+        remember_by_lines(reading, grid, layout, memory)
+    return readings
+
+
+def _by_table(parts: list[Reading], how: str) -> list[Reading]:
+    kinds = dict.fromkeys(part.kind for part in parts)
+    return [_joined([part for part in parts if part.kind == kind], how) for kind in kinds]
+
+
+def _readings_of(grid: Grid, corrections: Corrections, known: Known, memory: Mapping[str, Any]) -> list[Reading]:
     block = find_block(
-        grid, corrections.header_row, lambda layout: known.remembered(layout) is not None, corrections.columns
+        grid,
+        corrections.header_row,
+        lambda layout: known.remembered(layout) is not None,
+        {**memory.get("columns", {}), **corrections.columns},
     )
-    remembered = dict(known.remembered(block.layout) or {})
+    remembered = dict(memory or known.remembered(block.layout) or {})
     told = dataclasses.replace(
         corrections,
         kind=corrections.kind or remembered.get("kind"),
@@ -50,10 +83,13 @@ def recognise(grid: Grid, corrections: Corrections, known: Known) -> list[Readin
         columns={**remembered.get("columns", {}), **corrections.columns},
     )
     is_remembered = told != corrections
+    # To flip a line that is remembered as flipped takes that back.
+    told = dataclasses.replace(told, flipped=sorted({*remembered.get("flipped", ())} ^ {*corrections.flipped}))
+    told, known = with_recalled_firm(told, known, block, memory)
     # The analyst's word about a heading comes last, and so wins.
     told = dataclasses.replace(told, columns={**block.provider.columns, **told.columns})
     parts = [reading for part in split_blocks(block) for reading in _tables_in(part, told, known, remembered)]
-    readings = [_joined([part for part in parts if part.kind == kind]) for kind in dict.fromkeys(p.kind for p in parts)]
+    readings = _by_table(parts, "side by side")
     for reading in readings:
         reading.layout, reading.told = block.layout, corrections
     if block.provider.name:
@@ -77,11 +113,16 @@ def _tables_in(block: Block, told: Corrections, known: Known, remembered: dict) 
             readings[0].notes.append(f"No {TABLES[kind].row_name} is taken from this file. {error}")
     for reading in readings:
         reading.unused = [name for name in reading.unused if all(name in other.unused for other in readings)]
+    if records.outline and first in _STATEMENTS:
+        feeds = {line: column for reading in readings for line, column in reading.feeds.items()}
+        spread = spread_of(records, feeds, told)
+        for reading in readings:
+            reading.spreads = [spread]
     return readings
 
 
-def _joined(parts: list[Reading]) -> Reading:
-    """The readings of one table from blocks that stand side by side."""
+def _joined(parts: list[Reading], how: str) -> Reading:
+    """The readings of one table from blocks that stand side by side, or under one another."""
     whole, *others = parts
     if not others:
         return whole
@@ -95,7 +136,8 @@ def _joined(parts: list[Reading]) -> Reading:
     whole.firm_details = pd.concat(details, ignore_index=True) if details else None
     for name in ("headings", "unused", "notes", "set_aside", "left_blank"):
         setattr(whole, name, list(dict.fromkeys(item for part in parts for item in getattr(part, name))))
-    whole.understood["Blocks"] = f"{len(parts)} side by side, each with its own dates"
+    whole.understood["Blocks"] = f"{len(parts)} {how}, each with its own dates"
+    whole.spreads = [spread for part in parts for spread in part.spreads]
     return whole
 
 
@@ -128,18 +170,22 @@ def _read(block: Block, records: Records, kind: str, told: Corrections, known: K
         columns["date"] = cells.dates("date")
         if kind in ("prices", "rates", "fx"):
             columns["date"] = moved_to_period_ends(cells, columns["date"])
+    set_aside_by_qualifiers(cells, kind)
     if block.provider.only:
         _keep_group_statements(cells, *block.provider.only)
     if issuer_yields and squeeze(fields["tenor"].heading).startswith("maturity") and _holds_dates(fields["tenor"]):
         fields["maturity"] = fields["tenor"]
         years = (cells.dates("maturity") - columns["date"]) / np.timedelta64(365, "D")
         fields["tenor"] = Source("maturity", text_array(f"{value:.10f}y" if value > 0 else "" for value in years))
-    columns |= _by_rule(cells, kind, columns)
+    columns |= _by_rule(cells, kind, columns, known)
     for name, column in TABLES[kind].declared.items():
         if name in cells.fields and name not in columns and (not column.is_local or name in TABLES[kind].required):
             columns[name] = read_declared(cells, column, needed=name in (*TABLES[kind].required, *TABLES[kind].key))
     frame = pd.DataFrame(columns, copy=False)
+    if (written := currencies_in_amounts(cells, kind, frame.get("currency"))) is not None:
+        frame["currency"] = written
     if TABLES[kind].any_of:
+        cells.set_aside(_are_unfilled(frame.filter(TABLES[kind].columns_in("money"))), "every figure is zero")
         figures = TABLES[kind].columns_in(*(("money",) if "close" in fields else ("money", "shares")))
         cells.set_aside(frame.filter(figures).isna().all(axis=1), "no figures")
     for name in dict.fromkeys((*TABLES[kind].required, *(["firm"] if issuer_yields else []))):
@@ -164,19 +210,30 @@ def _read(block: Block, records: Records, kind: str, told: Corrections, known: K
         lost = [frame.iloc[at][["firm", "date"]].assign(reason=reason) for reason, at in cells.reasons]
         reading.lost_firms = pd.concat(lost).query("firm != '' and not reason.str.startswith('a total')").dropna()
     frame = frame.assign(**read_local_columns(cells, kind))
+    if cells.is_told("equity") and "total_assets" in frame and "equity" in frame and "total_liabilities" not in frame:
+        frame["total_liabilities"] = frame["total_assets"] - frame["equity"]
+        reading.notes.append("Total liabilities are taken as total assets less equity.")
     rows = frame if cells.kept.all() else frame[cells.kept]
     if issuer_yields:
         basis = yield_basis(fields["rate"].heading, told.yields)
         reading.kind, rows = "bonds", yields_as_bonds(rows, basis)
         reading.understood["Yields"] = f"{basis} yields, each kept as the bond it stands for"
     reading.rows = conform(reading.kind, rows)
-    used = {fields[name].heading for name in reading.columns}
-    reading.headings = [*(source.heading for source in records.fields.values()), *records.unused]
+    used = {*reading.columns.values(), *(line for line, column in reading.feeds.items() if column)}
+    claimed = [line.heading for source in records.fields.values() for line in (source, *source.added)]
+    reading.headings = [*claimed, *records.unused]
     reading.unused = [heading for heading in reading.headings if heading not in used]
     skipped = sum(map(any, block.title)) + len(block.footer)
     if skipped and records.labels is None:
         reading.understood["Header"] = f"row {block.header_row}; {skipped} lines above and below are titles and notes"
     return reading
+
+
+def _are_unfilled(amounts: pd.DataFrame) -> pd.Series:
+    """Formulas give 0 for the months to come. Debts of zero alone are those of a firm with no debt."""
+    has_total = amounts.filter(["total_assets", "total_liabilities", "ebit", "net_income"]).notna().any(axis=1)
+    is_whole = amounts.filter(["total_assets", "revenue"]).notna().any(axis=1)
+    return has_total & is_whole & amounts.fillna(0).eq(0).all(axis=1)
 
 
 def _keep_group_statements(cells: Converter, heading: str, wanted: str) -> None:
@@ -187,7 +244,7 @@ def _keep_group_statements(cells: Converter, heading: str, wanted: str) -> None:
     cells.set_aside(cells.matches("date", r"^\d{4}\W0?1\W0?1\b"), "an opening balance", "date")
 
 
-def _by_rule(cells: Converter, kind: str, read: Columns) -> Columns:
+def _by_rule(cells: Converter, kind: str, read: Columns, known: Known) -> Columns:
     """The columns that a table's own rule reads. `read` holds the firms and dates."""
     if kind == "bonds":
         return read_bonds(cells, read["date"])
@@ -195,10 +252,11 @@ def _by_rule(cells: Converter, kind: str, read: Columns) -> Columns:
         return read_fx(cells, read["date"])
     if kind == "positions":
         return read_positions(cells, read.get("date"))
+    if kind == "cds":
+        return read_cds(cells, read["firm"], read["date"], known)
     by_firm_and_date = {
         "prices": read_prices,
         "income_statements": read_income,
-        "cds": read_cds,
         "defaults": read_defaults,
     }
     if kind in by_firm_and_date:
@@ -275,6 +333,8 @@ def _set_aside_repeats(cells: Converter, frame: pd.DataFrame, key: list[str]) ->
 
 def _firm_details(cells: Converter, frame: pd.DataFrame) -> pd.DataFrame | None:
     details: dict[str, pd.Series] = {name: cells.text(name) for name in ("name", "sector") if name in cells.fields}
+    if cells.block.grid.subject and "name" not in details:
+        details["name"] = pd.Series(cells.block.grid.subject, frame.index, "str")
     # A statement's title gives the currency of its amounts, which need not be that of the firm's shares.
     if "currency" in cells.fields and cells.fields["currency"].heading not in ("the title", "the amounts' headings"):
         details["currency"] = cells.text("currency", lambda text: currency_code(text) or find_currency(text) or "")

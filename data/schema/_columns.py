@@ -29,7 +29,8 @@ FIRM = Column(
     "permno, lpermno, ric, security, instrument, code, id, cik, emittent, ts code, stock code, stock symbol, "
     "ticker code, reference entity, borrower name, counterparty name, obligor name, customer name, client, "
     "client name, kreditnehmer, kunde, 股票代码, 证券代码, 代码, "
-    "證券代碼, 證券代號, 종목코드, secu code, wind code, s info windcode, portfolio company",
+    "證券代碼, 證券代號, 종목코드, secu code, wind code, s info windcode, portfolio company, "
+    "borrower id, borrower no, borrower number, counterparty id, client id, customer no, customer number",
 )
 DATE = Column(
     "date",
@@ -44,7 +45,7 @@ DATE = Column(
     "names date, dates, datetime, timestamp, fiscal year end, year end, report date, end date, datum, "
     "fecha, time period, period, settlement date, time, day, quarter, fiscal year, year, month, "
     "effective date, exchange date, reporting date, position date, stichtag, data, "
-    "日期, 交易日期, 报告期, 报告日, 报表日期, 截止日期, 日付",
+    "日期, 交易日期, 报告期, 报告日, 报表日期, 截止日期, 日付, fyear",
 )
 PERIOD_END = replace(DATE, label="Period end", help="The last day of the period.")
 PUBLISHED = Column(

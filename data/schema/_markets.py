@@ -254,7 +254,7 @@ declare(
             "Spread",
             "The par spread a year, on senior unsecured debt.",
             "par spread, cds spread, par spread mid, mid spread, spread mid, cds mid, spread, conventional spread, "
-            "conv spread, quoted spread, cds premium",
+            "conv spread, quoted spread, cds premium, cds flat spread, flat spread",
         ),
     ],
     optional=[

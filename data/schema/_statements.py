@@ -63,14 +63,16 @@ declare(
             "current_liabilities",
             "Current liabilities",
             "All that is owed within a year, debt included.",
-            "total current liabilities, current liabilities, liabilities current, lct, lctq, bs cur liab, 流动负债合计",
+            "total current liabilities, current liabilities, liabilities current, lct, lctq, bs cur liab, "
+            "流动负债合计, passivo circulante, total pasivo corriente, total passifs courants",
         ),
         amount(
             "total_liabilities",
             "Total liabilities",
             "All that is owed, without equity.",
             "total liabilities, total liabilities net minority interest, total liab, lt, ltq, bs tot liab2, 负债合计, "
-            "total pasivo, summe schulden",
+            "total pasivo, summe schulden, total liability, total des dettes, total des passifs, "
+            "totale passivita, total de pasivos, total pasivos, totaal verplichtingen",
         ),
         amount(
             "payables",
@@ -82,8 +84,9 @@ declare(
             "cash",
             "Cash",
             "Cash and its equivalents.",
-            "cash, cash and cash equivalents, cash and equivalents, cash cash equivalents, cash equivalents, ch, "
-            "chq, 货币资金",
+            "cash and cash equivalents, cash and equivalents, cash cash equivalents, cash, cash equivalents, ch, "
+            "chq, 货币资金, caixa e equivalentes de caixa, efectivo y equivalentes de efectivo, flussige mittel, "
+            "zahlungsmittel und zahlungsmittelaquivalente, tresorerie et equivalents de tresorerie",
         ),
         amount(
             "short_term_investments",
@@ -103,7 +106,8 @@ declare(
             "Total assets",
             "At book value.",
             "total assets, at, atq, bs tot asset, 资产总计, 总资产, bilanzsumme, summe aktiva, total actif, "
-            "total activo",
+            "total activo, total asset, ativo total, total do ativo, activo total, total de activos, total activos, "
+            "total de l actif, totale attivo, totale attivita, totaal activa",
         ),
         *(_debt_due(year) for year in range(1, 6)),
         amount(
@@ -127,7 +131,7 @@ declare(
             "Current assets",
             "All that turns into cash within a year.",
             "total current assets, current assets, assets current, act, actq, bs cur asset report, umlaufvermogen, "
-            "流动资产合计",
+            "流动资产合计, ativo circulante, total activo corriente, total actifs courants",
         ),
         amount(
             "retained_earnings",
@@ -154,6 +158,7 @@ declare(
             "shareholders equity, stockholders equity, total shareholders funds, shareholders funds, book equity, "
             "net assets, net worth, equity, teq, teqq, seq, seqq, summe eigenkapital, eigenkapital, "
             "total capitaux propres, capitaux propres, total patrimonio neto, patrimonio neto, "
+            "patrimonio liquido, totale patrimonio netto, patrimonio netto, eigen vermogen, "
             "所有者权益合计, 股东权益合计",
         ),
         local_amount(
@@ -241,7 +246,10 @@ declare(
             "total revenue, total revenues, total net revenue, total net revenues, total net sales, "
             "total operating revenues, revenue, revenues, net revenue, net revenues, net sales, sales, "
             "sales revenue, operating revenue, operating revenues, revenue from operations, turnover, revt, revtq, "
-            "sale, saleq, sales rev turn, umsatz, umsatzerlose, chiffre d affaires, ingresos, 营业总收入, 营业收入",
+            "sale, saleq, sales rev turn, umsatz, umsatzerlose, chiffre d affaires, ingresos, "
+            "营业总收入, 营业收入, receita liquida de vendas e ou servicos, receita liquida, "
+            "receita de venda de bens e ou servicos, receita operacional liquida, ventas netas, "
+            "importe neto de la cifra de negocios, ricavi, netto omzet, revty, saley",
         ),
         amount(
             "ebit",
@@ -251,7 +259,8 @@ declare(
             "operating income loss, operating profit, operating profit loss, income from operations, "
             "income loss from operations, loss from operations, operating loss, total operating income as reported, "
             "oiadp, oiadpq, is oper inc, betriebsergebnis, operatives ergebnis, "
-            "resultat d exploitation, resultat operationnel, 营业利润",
+            "resultat d exploitation, resultat operationnel, 营业利润, resultado de explotacion, "
+            "risultato operativo, lucro operacional, bedrijfsresultaat, oiadpy",
         ),
         amount(
             "depreciation",
@@ -260,7 +269,7 @@ declare(
             "depreciation and amortization, depreciation and amortisation, depreciation amortization, "
             "depreciation amortisation, depreciation depletion and amortization, "
             "depreciation amortization depletion, reconciled depreciation, depreciation, d a, dp, dpq, "
-            "cf depr amort, abschreibungen",
+            "cf depr amort, abschreibungen, depreciacao e amortizacao, dotations aux amortissements, ammortamenti, dpy",
         ),
         amount(
             "interest_expense",
@@ -269,7 +278,8 @@ declare(
             "interest expense, interest expenses, total interest expense, interest expense non operating, "
             "interest expense net, net interest expense, interest and debt expense, interest expense income, "
             "finance costs, finance cost, finance expense, interest costs, xint, xintq, is int expense, zinsaufwand, "
-            "zinsaufwendungen, charges financieres, gastos financieros, 利息费用",
+            "zinsaufwendungen, charges financieres, gastos financieros, 利息费用, despesas financeiras, "
+            "oneri finanziari, rentelasten, xinty",
         ),
         amount(
             "net_income",
@@ -278,7 +288,8 @@ declare(
             "net income, net income loss, net loss income, net earnings, net earnings loss, net profit, "
             "net profit loss, net loss, profit for the year, profit loss for the year, profit for the period, "
             "profit after tax, net income common stockholders, net income common, ni, niq, jahresuberschuss, "
-            "konzernergebnis, resultat net, resultado neto, 净利润",
+            "konzernergebnis, resultat net, resultado neto, 净利润, net income gaap, lucro prejuizo do periodo, "
+            "lucro liquido, lucro prejuizo liquido, resultado del ejercicio, utile netto, nettowinst, niy",
         ),
         amount(
             "operating_cash_flow",
@@ -289,7 +300,7 @@ declare(
             "net cash from operating activities, net cash flow operating, net cash provided by operating activities, "
             "net cash provided by used in operating activities, net cash used in operating activities, "
             "net cash generated from operating activities, cash generated by operating activities, "
-            "total cash from operating activities, oancf, cf cash from oper, 经营活动产生的现金流量净额",
+            "total cash from operating activities, oancf, cf cash from oper, 经营活动产生的现金流量净额, oancfy",
         ),
         amount(
             "capital_expenditure",
@@ -300,7 +311,7 @@ declare(
             "purchase of property plant and equipment, additions to property plant and equipment, "
             "payments to acquire property plant and equipment, "
             "payments for acquisition of property plant and equipment, purchase of ppe, "
-            "change in fixed assets intangibles, capx",
+            "change in fixed assets intangibles, capx, capxy",
         ),
         local_amount(
             "cost_of_sales",

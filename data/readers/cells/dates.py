@@ -64,6 +64,19 @@ def is_date(cell: str) -> bool:
     return bool(_read(cell, future=True))
 
 
+def date_in_title(title: str) -> str | None:
+    """The date after "as of", "ended" or "Date:"."""
+    for line in title.splitlines():
+        phrase = re.search(
+            r"(?:\bas (?:of|at|on)(?: date)?|^(?:valuation |price |holdings )?date|ended)\b:? *(.*)", line, re.I
+        )
+        words = phrase[1].split()[:4] if phrase else []
+        for length in range(len(words), 0, -1):
+            if is_date(candidate := " ".join(words[:length]).strip(".,;)")):
+                return candidate
+    return None
+
+
 def proven_order(columns: Iterable[pa.Array | Sequence[str]]) -> str | None:
     """The order that these columns prove between them, if they prove one."""
     texts = [text for cells in columns for text in distinct(_as_array(cells))[0]]

@@ -21,11 +21,13 @@ _IN_ENGLISH = {
     r"(?:a|de) (?:court terme|corto plazo|breve termine|curto prazo)": "current",
 }
 _INSTRUMENT = re.compile(
-    r"(?i)\bnotes payable|\b(?:convertible|senior|secured|unsecured|subordinated|exchangeable) (?:notes|debt)|"
-    r"\b(?:term|bank|mortgage|bridge) loans?\b|\bloans? payable|\bmortgages?\b|debentures|overdrafts?|"
-    r"lines? of credit|credit (?:facilit|line|agreement)|revolver"
+    r"(?i)\bnotes? payable|\b(?:convertible|senior|secured|unsecured|subordinated|exchangeable) (?:notes|debt)|"
+    r"\bloans?\b|\bmortgages?\b|debentures|overdrafts?|lines? of credit|credit (?:facilit|line|agreement)|revolver|"
+    r"\b(?:debt|borrowings?|financial liabilities) [-–:] "
 )
-_NO_INSTRUMENT = re.compile(r"(?i)total|interest|accrued|receivable|costs?\b|fees?\b|of which|thereof|derivative|^less")
+_NO_INSTRUMENT = re.compile(
+    r"(?i)total|interest|accrued|receivable|costs?\b|fees?\b|of which|thereof|derivative|^less|^other financial|lease"
+)
 _LESS = r" (?:net|less|excluding|excl|exclusive of)\b"
 
 

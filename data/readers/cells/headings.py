@@ -51,6 +51,7 @@ _OTHER_HEADINGS = {
     "unit": "unit, units, scale",
     "item": "item, line item, field, metric, account, variable",
     "value": "value, amount, obs value",
+    "upfront": "upfront, points upfront, upfront points, upfront mid, upfront payment, puf",
     "industry_format": "indfmt",
     "ignore": "open, high, low, volume, vol, dividends, stock splits, change, return, ret, px open, px high, "
     "px low, px volume, notes",
@@ -215,6 +216,8 @@ def tenor_of(text: str) -> float | None:
         months = series[3] or series[4] or (series[1] if series[2] in ("M", "MO") else None)
         return int(months) / 12 if months else float(series[1])
     bare = re.sub(r"\(.*?\)|%", "", text.lower().replace("_", " ")).strip()
+    if both := re.fullmatch(r"(?:sr ?)?(\d+) ?y ?(\d+) ?m", bare):
+        return int(both[1]) + int(both[2]) / 12
     parts = _TENOR.fullmatch(_MONTHS_ABROAD.sub("m", _YEARS_ABROAD.sub("y", bare)))
     return float(parts[1].replace(",", ".")) / _YEARS_IN[parts[2][0]] if parts else None
 

@@ -11,6 +11,11 @@ _MONTH_AND_DAY = re.compile(
 )
 # As German reports head a period: 01.01.–30.09.2023.
 _SPAN = re.compile(r"0?1\.(\d\d?)\.(?:\d{4})? ?(?:[-–]|bis) ?(\d\d\.(\d\d?)\.\d{4})")
+_REMARK = re.compile(
+    r"(?i)\(?\b(?:(?:as )?(?:restated|reclassified|reported)|actuals?|(?:un)?audited|ltm|ttm|press release|"
+    r"(?:\d\d?|three|six|nine|twelve) months(?! end))\b\)?"
+)
+_NOT_ACTUAL = re.compile(r"(?i)budget|forecast|plan|estimate|project|pro ?forma|change|growth|%|\d[efpb]\b")
 _NUMBER_WORDS = {"three": 3, "six": 6, "nine": 9, "twelve": 12}
 _PERIOD_WORDS = {
     12: r"\b(?:ttm|ltm|trailing|(?<!semi )annual(?:ly)?|(?<!half )yearly|(?<!half )years? end\w*|full year|10 ?k)\b"
@@ -51,7 +56,15 @@ def period_in(heading: str) -> str | None:
         date, remark = heading[: gap.start()], re.sub("(?i)(un)?audited", "", heading[gap.end() :])
         if is_date(date) and is_unit_label(remark) and not re.search(r"%|\b(?:percent|pct|bps?)\b", remark):
             return date
-    return None
+    bare = " ".join(_REMARK.sub(" ", heading).split()) if len(heading) < 80 else heading
+    return period_in(bare) if bare != heading and _YEAR.search(bare) else None
+
+
+def period_among_words(heading: str) -> str | None:
+    """The one date or year in a heading whose other words are unknown."""
+    days = re.findall(r"\d{1,4}[-./]\d\d?[-./]\d{2,4}", heading)
+    days = days or re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", heading)
+    return days[0] if len(days) == 1 and is_date(days[0]) and not _NOT_ACTUAL.search(heading) else None
 
 
 def with_whole_dates(rows: list[list[str]]) -> list[list[str]]:

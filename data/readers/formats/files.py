@@ -53,6 +53,11 @@ def read_grids(content: bytes, name: str, encoding: str | None = None, progress:
 
 
 def _grids_of(content: bytes, name: str, encoding: str | None, progress: Progress) -> list[Grid]:
+    if content[:1024].lstrip().startswith(b"%PDF-"):
+        raise InputError(
+            f"{name} is a PDF, which is not a table. Select the statement in a PDF reader and paste it into Excel, "
+            "so that each figure has its own cell. Then save that, or copy the cells and paste them on the Data page."
+        )
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         grids = read_workbook(content, name)
     elif content.startswith(b"PAR1"):

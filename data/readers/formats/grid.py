@@ -37,6 +37,8 @@ class Grid:
     widths: np.ndarray | None = None
     """For text, the number of fields on each row."""
     notes: tuple[str, ...] = ()
+    subject: str = ""
+    """The name of the firm, where the format gives one apart from the cells."""
 
     @property
     def label(self) -> str:

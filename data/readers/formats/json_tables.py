@@ -70,6 +70,7 @@ def _filed_statements(document: Any, name: str) -> list[Grid]:
         replace(
             typed_grid(pa.Table.from_pandas(rows.drop(columns="firm")), name),
             sheet=sheet,
+            subject=filings.name,
             notes=tuple(filings.notes) if rows is filings.statements else (),
         )
         for sheet, rows in tables.items()

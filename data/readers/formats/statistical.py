@@ -75,8 +75,12 @@ def _counts_days(values: pd.Series) -> bool:
 def _parts(content: bytes) -> Iterator[pd.DataFrame]:
     stream = io.BytesIO(content)
     if _is_stata(content):
-        with pd.read_stata(stream, chunksize=_ROWS_AT_ONCE) as reader:
-            yield from reader
+        with (
+            pd.read_stata(stream, chunksize=_ROWS_AT_ONCE) as reader,
+            pd.read_stata(io.BytesIO(content), chunksize=_ROWS_AT_ONCE, convert_dates=False) as counts,
+        ):
+            for part in reader:
+                yield _at_period_ends(part, next(counts)) if len(part.select_dtypes("datetime").columns) else part
         return
     is_transport = content.startswith(_SAS_TRANSPORT)
     with pd.read_sas(stream, format="xport" if is_transport else "sas7bdat", chunksize=_ROWS_AT_ONCE) as reader:
@@ -88,6 +92,25 @@ def _parts(content: bytes) -> Iterator[pd.DataFrame]:
             if is_transport:  # pandas reads this format's zero as 5.4e-79.
                 part[numbers.columns] = numbers.mask(numbers.abs() < 1e-70, 0.0)
             yield part.assign(**{day: pd.to_datetime(part[day], unit="D", origin=_SAS_ORIGIN) for day in days})
+
+
+def _at_period_ends(part: pd.DataFrame, counts: pd.DataFrame) -> pd.DataFrame:
+    """Stata counts weeks, months, quarters, halves or years, and pandas gives each one's first day.
+
+    The count behind a date shows which it is.
+    """
+    for column in part.select_dtypes("datetime").columns:
+        dates = part[column].dropna()
+        count, years = counts[column][dates.index], dates.dt.year - 1960
+        months = 12 * years + dates.dt.month - 1
+        for length, counted in ((1, months), (3, months / 3), (6, months / 6), (12, years + 1960)):
+            if (count == counted).all() and (dates.dt.day == 1).all():
+                part[column] = part[column] + pd.offsets.MonthEnd(length)
+                break
+        else:
+            if (count == 52 * years + (dates.dt.dayofyear - 1) / 7).all():
+                part[column] = part[column] + pd.Timedelta(days=6)
+    return part
 
 
 def _decoded(value: object) -> str:

@@ -35,10 +35,30 @@ def read_workbook(content: bytes, name: str) -> list[Grid]:
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # The Rust parser reports some damage as a panic, which is no Exception.
+        if not content.startswith(b"PK") and (grids := _read_loose_xls(content, name)):
+            return grids
         raise InputError(
             f"{name} cannot be opened as a workbook ({error}). It may be damaged or have a password: save it again."
         ) from None
     return [Grid(name, tuple(columns), sheet=sheet, notes=notes) for sheet, columns in filled if columns]
+
+
+def _read_loose_xls(content: bytes, name: str) -> list[Grid]:
+    """Some sites write an XLS whose parts are listed out of order, which Excel and xlrd forgive."""
+    import xlrd
+
+    def text(cell: Any) -> str:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return as_text(xlrd.xldate_as_datetime(cell.value, book.datemode).date())
+        return "" if cell.ctype == xlrd.XL_CELL_ERROR else as_text(cell.value)
+
+    try:
+        book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO())
+        visible = [sheet for sheet in book.sheets() if not sheet.visibility]
+        sheets = {sheet.name: [list(map(text, row)) for row in sheet.get_rows()] for sheet in visible}
+    except Exception:  # Damage shows as any error, and the first parser's is the one to report.
+        return []
+    return [Grid(name, tuple(columns_from_rows(rows)), sheet=sheet) for sheet, rows in sheets.items() if rows]
 
 
 def _check_package(content: bytes, name: str) -> None:

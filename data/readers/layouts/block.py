@@ -24,6 +24,7 @@ from brinkwatch.data.readers.cells.numbers import is_missing, is_number, parse_n
 from brinkwatch.data.readers.cells.period_headings import period_in, with_whole_dates
 from brinkwatch.data.readers.cells.units import is_unit_label
 from brinkwatch.data.readers.formats.grid import Grid, clean_text
+from brinkwatch.data.readers.layouts._statement_shapes import find_shape
 from brinkwatch.data.readers.layouts.providers import GENERAL, Provider, provider_of
 from brinkwatch.errors import InputError
 
@@ -132,13 +133,19 @@ def layout_of(headings: list[str]) -> str:
 
 
 def find_block(
-    grid: Grid, header_row: int | None, is_remembered: Callable[[str], bool], told: Mapping[str, str] | None = None
+    grid: Grid,
+    header_row: int | None,
+    is_remembered: Callable[[str], bool],
+    told: Mapping[str, str] | None = None,
+    is_statement: bool = False,
 ) -> Block:
-    """`told` holds what the analyst says that headings or lines mean."""
+    """`told` holds what the analyst says that headings or lines mean. `is_statement` needs no line to be known."""
     head = grid.rows(0, max(_SEARCHED_ROWS, (header_row or 0) + 5))
     if header_row is not None and header_row > len(head):
         raise InputError(f"{grid.label} has only {len(head)} rows, so --header-row cannot be {header_row}.")
-    statement = _find_statement(grid, head, header_row, {squeeze(label): name for label, name in (told or {}).items()})
+    meant = {squeeze(label): name.removeprefix("+") for label, name in (told or {}).items()}
+    statement = _find_statement(grid, head, header_row, meant)
+    statement = statement or _named_statement(grid, header_row, meant, is_statement)
     if statement:
         (top, label_column), head = statement, with_whole_dates(head)
     elif not header_row and (described := _under_tenors(head) or _described_series(head)):
@@ -255,7 +262,7 @@ def _find_header(grid: Grid, head: list[list[str]], is_remembered: Callable[[str
     if not scores[best]:
         raise NoTable(
             f"{grid.label}: no row of column names was found in the first {_SEARCHED_ROWS} rows. "
-            "Add one, such as firm,date,close, or give --header-row. If it is a statement, name two or more of its "
+            "Add one, such as firm,date,close, or give --header-row. If it is a statement, name its "
             'lines, as with --column "LINE=long_term_debt".'
         )
     return best
@@ -268,17 +275,15 @@ def _find_statement(
     for position, column in enumerate(grid.columns[:4]):
         labels = [clean_text(cell) for cell in column[:_LONGEST_STATEMENT].to_pylist()]
         lines = [told.get(squeeze(label)) or field_of(label) for label in labels]
-        is_told = any(told.get(squeeze(label)) in _LINES for label in labels[1:] if label not in head[0])
-        has_periods = (
-            any(sum(map(bool, map(period_in, row[position + 1 :]))) for row in head[:12]) if is_told else False
-        )
-        if not (_is_statement(lines, column) or (has_periods and sum(line in _LINES for line in lines) > 1)):
+        if not _is_statement(lines, column):
             continue
         first_line = next(row for row, line in enumerate(lines) if line in _LINES or line == "shares")
         above = with_whole_dates(head)[:first_line]
         # Under a header of many fields, "Debt" and "Cash" are the classes of a list's rows.
         if not _names_a_debts_term(lines) and any(len(set(map(field_of, row)) - {None}) > 3 for row in above):
             continue
+        if any("maturity" in map(field_of, row[position + 1 :]) for row in above):
+            return None  # A list of the debts.
         if any("value" in map(field_of, row) and "date" in map(field_of, row) for row in above):
             return None
         if header_row:
@@ -300,6 +305,20 @@ def _find_statement(
         if named and not any(map(is_number, above[named[-1]])):
             return named[-1], position
     return None
+
+
+def _named_statement(
+    grid: Grid, header_row: int | None, told: Mapping[str, str], is_statement: bool
+) -> tuple[int, int] | None:
+    """A statement of which too few lines are known, and the analyst has named one."""
+    if not (told or is_statement) or not 2 < grid.height <= _LONGEST_STATEMENT:
+        return None
+    rows = grid.rows()
+    if (shape := find_shape(with_whole_dates(rows))) is None or shape[0] >= _SEARCHED_ROWS:
+        return None
+    top, column = (header_row - 1 if header_row else shape[0]), shape[1]
+    is_named = any(told.get(squeeze(row[column]), "ignore") != "ignore" for row in rows[top + 1 :])
+    return (top, column) if is_statement or is_named else None
 
 
 def _names_a_debts_term(lines: list[str | None]) -> bool:

@@ -57,6 +57,8 @@ def why_not_prices(block: Block, headings: Headings) -> str | None:
     if not are_small(block, list(headings)):
         return None
     names = set(headings.values())
+    if len(headings) > 1 and any((block.numbers(at) < 0).mean() > 0.3 for at in headings):
+        return "some are negative"
     if speaks_of_rates(f"{block.context} {' '.join(names)}") and not re.search("(?i)price|clos", block.context):
         return "the file speaks of rates"
     if all(map(tenor_named_in, names)) or all(

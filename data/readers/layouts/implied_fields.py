@@ -13,7 +13,8 @@ from brinkwatch.data.readers.layouts.block import Block
 from brinkwatch.data.readers.layouts.records import Records, Source
 
 _A_DEFAULT = re.compile(
-    r"(?i)^(?!no[nt]?\b).*(?:default|bankrupt|chapter|insolven|missed|distressed exchange|failure to pay|receivership)"
+    r"(?i)^(?!no[nt]?\b|.*\b(?:emerg|exit|cured|avoid|avert|dismiss|withdr|waive|resolv|risk of|out of|not in|near))"
+    r".*(?:default|bankrupt|chapter|insolven|missed|distressed exchange|failure to pay|receivership)"
 )
 _DESCRIBING = {"firm", "name", "sector", "date", "source", "currency", "bond_type"}
 

@@ -5,7 +5,7 @@ Every pattern must match a whole heading, in lower case and without spaces or pu
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from brinkwatch.data.readers.cells.headings import squeeze
 
@@ -39,6 +39,8 @@ class Provider:
     currency: str | None = None
     """Of its yields."""
     rate_unit: str | None = None
+    scale: str | None = None
+    """Of any other amount that is headed by one of its codes."""
 
     def scale_of(self, heading: str) -> str | None:
         return next((scale for pattern, scale in self.scales.items() if re.fullmatch(pattern, squeeze(heading))), None)
@@ -47,8 +49,8 @@ class Provider:
         found = re.fullmatch(self.tenors, squeeze(heading)) if self.tenors else None
         if not found:
             return None
-        group, text = next(pair for pair in found.groupdict().items() if pair[1])
-        return self.letters[text] if group == "letter" else int(text) / _IN_A_YEAR[group]
+        parts = [(group, text) for group, text in found.groupdict().items() if text]
+        return sum(self.letters[text] if group == "letter" else int(text) / _IN_A_YEAR[group] for group, text in parts)
 
 
 def _yields(
@@ -57,24 +59,37 @@ def _yields(
     return Provider(name, about, (tenors,), tenors=tenors, letters=letters, currency=currency, rate_unit=rate_unit)
 
 
+_COMPUSTAT = Provider(
+    "Compustat",
+    "Amounts and shares are in millions. Of several formats of one statement, the standard industrial one is used.",
+    ("gvkey|dlttq?|dlcq?",),
+    columns={"dt": "total_debt"},
+    scales={
+        "(?:dlc|dltt|lct|lt|ap|che?|ivst|rect|at|dd[1-5]|csho|act|re)q?": "millions",
+        "(?:sale|revt|ebit|oiadp|dp|xint|ni)[qy]?|oancfy?|capxy?": "millions",
+    },
+    scale="millions",
+)
+_CRSP = Provider(
+    "CRSP",
+    "Shares are in thousands, a negative price is a midpoint, and the returns give the adjusted close.",
+    ("(?:dly|mth)?prc|shrout|(?:dly|mth)cap",),
+    columns={"ret": "total_return", "dlyret": "total_return", "mthret": "total_return"},
+    scales={"shrout|dlycap|mthcap": "thousands"},
+    signed_prices=True,
+)
 PROVIDERS = (
-    Provider(
-        "Compustat",
-        "Amounts and shares are in millions. Of two formats of one statement, the industrial is used.",
-        ("gvkey|dlttq?|dlcq?",),
-        scales={
-            "(?:dlc|dltt|lct|lt|ap|che?|ivst|rect|at|dd[1-5]|csho|act|re)q?": "millions",
-            "(?:sale|revt|ebit|oiadp|dp|xint|ni)q?|oancf|capx": "millions",
-        },
+    replace(
+        _CRSP,
+        name="CRSP with Compustat",
+        about="Each one's columns keep their own conventions.",
+        signs=(*_CRSP.signs, *_COMPUSTAT.signs),
+        columns={**_CRSP.columns, **_COMPUSTAT.columns},
+        scales={**_CRSP.scales, **_COMPUSTAT.scales},
+        scale=_COMPUSTAT.scale,
     ),
-    Provider(
-        "CRSP",
-        "Shares are in thousands, a negative price is a midpoint, and the returns give the adjusted close.",
-        ("(?:dly|mth)?prc|shrout|(?:dly|mth)cap",),
-        columns={"ret": "total_return", "dlyret": "total_return", "mthret": "total_return"},
-        scales={"shrout|dlycap|mthcap": "thousands"},
-        signed_prices=True,
-    ),
+    _COMPUSTAT,
+    _CRSP,
     Provider("Nasdaq", "Dates are month-first.", ("closelast",), date_order="month-first"),
     Provider(
         "BSE",
@@ -168,7 +183,12 @@ PROVIDERS = (
     ),
     _yields("Federal Reserve zero curve", "The `SVENY` columns.", "USD", r"sveny(?P<years>\d\d)"),
     _yields("Federal Reserve par curve", "The `SVENPY` columns.", "USD", r"svenpy(?P<years>\d\d)"),
-    _yields("ECB yield curve", "Spot rates, a column each.", "EUR", r".*svcymsr(?:(?P<months>\d+)m|(?P<years>\d+)y)"),
+    _yields(
+        "ECB yield curve",
+        "Spot rates, a column each.",
+        "EUR",
+        r".*svcymsr(?=\d)(?:(?P<years>\d+)y)?(?:(?P<months>\d+)m)?",
+    ),
     Provider(
         "ECB series",
         "Spot rates, a row each.",

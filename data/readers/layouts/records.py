@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
 
 from brinkwatch.data.readers.cells.dates import is_date
 from brinkwatch.data.readers.cells.headings import is_field, meaning, squeeze
-from brinkwatch.data.schema import TABLES
+from brinkwatch.data.schema import COLUMNS, TABLES
 from brinkwatch.errors import InputError
 
 ASSIGNABLE = sorted({column for table in TABLES.values() for column in table.columns} | {"yield", "ignore"})
@@ -23,6 +23,10 @@ class Source:
     heading: str
     cells: pa.Array
     unit: str = ""
+    added: tuple["Source", ...] = ()
+    """Lines whose amounts are added to this one's."""
+    is_addition: bool = False
+    """The analyst added it to a column that nothing else was known to feed."""
 
 
 @dataclass
@@ -43,6 +47,12 @@ class Records:
     """Every column or line, those that lost their field to a better heading included."""
     instruments: Sequence[tuple[str, Source]] = ()
     """A statement's lines for single loans and issues, each with the debt that its section makes it part of."""
+    sections: Mapping[str, str] = field(default_factory=dict)
+    """For a statement's lines among the liabilities: current, non-current or unsorted."""
+    outline: Sequence[str] = ()
+    """All of a statement's lines in order, the headings of its sections included."""
+    periods: Sequence[str] = ()
+    """For a statement, what heads each record's column in the file."""
 
 
 def constant(text: str, length: int, origin: str) -> Source:
@@ -70,12 +80,16 @@ def assign(
     """The best source for each field, and the headings left over."""
     by_heading = {squeeze(heading): name for heading, name in chosen.items()}
     for name in by_heading.values():
-        if not is_field(name):
+        if not (is_field(name) or _is_amount(name.removeprefix("+"))):
             raise InputError(f"--column cannot name {name!r}. Use one of: {', '.join(ASSIGNABLE)}.")
+    additions: list[tuple[str, Source]] = []
     best: dict[str, tuple[tuple[bool, int], Source]] = {}
     for source, has_cells in zip(sources, filled, strict=True):
         told = by_heading.get(squeeze(source.heading))
         name, place = (told, -1) if told else meaning(source.heading) or ("ignore", 0)
+        if told and (name.startswith("+") or (_is_amount(name) and name in best and best[name][0][1] == -1)):
+            additions.append((name.removeprefix("+"), source))
+            continue
         rank = (not has_cells and not told, place)
         if name == "ignore" or (name in best and rank > best[name][0]):
             continue
@@ -88,8 +102,19 @@ def assign(
             continue
         best[name] = (rank, source)
     fields = {name: source for name, (_, source) in best.items()}
-    used = {id(source) for source in fields.values()}
+    used = {id(source) for source in (*fields.values(), *(source for _, source in additions))}
+    for name, source in additions:
+        fields[name] = with_added(fields[name], source) if name in fields else replace(source, is_addition=True)
     return fields, [source.heading for source in sources if source.heading and id(source) not in used]
+
+
+def _is_amount(name: str) -> bool:
+    return name in COLUMNS and COLUMNS[name].unit == "money"
+
+
+def with_added(source: Source, *others: Source) -> Source:
+    lines = [line for other in others for line in (replace(other, added=()), *other.added)]
+    return replace(source, added=(*source.added, *lines))
 
 
 def is_written_date(cell: str) -> bool:

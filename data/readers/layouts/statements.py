@@ -4,30 +4,18 @@ import re
 
 import numpy as np
 
+from brinkwatch.data.readers.cells.dates import parse_date
 from brinkwatch.data.readers.cells.debt_lines import is_instrument
-from brinkwatch.data.readers.cells.headings import INCOME_LINES, STATEMENT_LINES, field_of
-from brinkwatch.data.readers.cells.numbers import is_number
-from brinkwatch.data.readers.cells.period_headings import months_in, period_in
+from brinkwatch.data.readers.cells.headings import INCOME_LINES, STATEMENT_LINES, field_of, squeeze
+from brinkwatch.data.readers.cells.numbers import default_decimal, is_number, parse_numbers
+from brinkwatch.data.readers.cells.period_headings import months_in, period_among_words, period_in
 from brinkwatch.data.readers.cells.units import is_unit_label, scales_in
 from brinkwatch.data.readers.corrections import Corrections
 from brinkwatch.data.readers.formats.grid import clean_text, text_array
+from brinkwatch.data.readers.layouts import _sections
 from brinkwatch.data.readers.layouts.block import Block, NoTable
 from brinkwatch.data.readers.layouts.records import Records, Source, assign, constant, is_written_date
 from brinkwatch.errors import InputError
-
-_SECTIONS = {
-    "current": r"current liabilities|creditors.*within one year|kurzfristige (?:schulden|verbindl)|passifs? courants?|"
-    r"pasivos? corrientes?",
-    "non-current": r"(?:non.?current|long.?term) liabilities|creditors.*more than one year|"
-    r"langfristige (?:schulden|verbindl)|passifs? non.courants?|pasivos? no corrientes?",
-    "unsorted": r"liabilities\b",
-}
-_IN_SECTION: dict[tuple[str, str | None], str] = {
-    ("current", "total_debt"): "short_term_debt",
-    ("current", "lease_liabilities"): "short_leases",
-    ("non-current", "total_debt"): "long_term_debt",
-    ("non-current", "lease_liabilities"): "long_leases",
-}
 
 
 def _refuse_misshapen(block: Block) -> None:
@@ -43,9 +31,9 @@ def transpose_statement(block: Block, label_column: int, corrections: Correction
     _refuse_misshapen(block)
     lines = [[clean_text(cell) for cell in column.to_pylist()] for column in block.columns]
     right = [at for at in range(label_column + 1, len(lines)) if block.headings[at]]
-    periods = {at: date for at in right if (date := period_in(block.headings[at]))}
+    periods = _periods(block, right, corrections)
     across = list(periods) or [at for at in right if block.mostly(at, is_number)]
-    if not across:
+    if not across or not len(block.rows):
         raise NoTable(
             f"{block.grid.label}, row {block.header_row}: no periods were found. Head each column with a date."
         )
@@ -59,24 +47,27 @@ def transpose_statement(block: Block, label_column: int, corrections: Correction
         if field_of(above[label_column]) in ("published", "fiscal_period", "period_start", "months"):
             values[above[label_column], "", 0] = {"": [above[at] for at in across]}
     block.title += _rows_of_units(lines, label_column, across)
-    labels, placed, parts = _placed_by_section(
-        lines[label_column], [any(lines[at][row] for at in across) for row in range(len(block.rows))]
-    )
-    for row, label in enumerate(labels):
+    by_row = [[lines[at][row] for at in across] for row in range(len(block.rows))]
+    labels, sections, placed, parts = _sorted_lines(lines[label_column], by_row, corrections, owner_column is None)
+    for row, (label, cells) in enumerate(zip(labels, by_row, strict=True)):
         owner = owners[row] or owner
-        cells = [lines[at][row] for at in across]
         if any(cells):
             repeat = seen[owner, label] = seen.get((owner, label), -1) + 1
-            values.setdefault((label, units[row], repeat), {})[owner] = cells
+            labels[row] = f"{label} ({repeat + 1})" if repeat and label else label
+            values.setdefault((labels[row], units[row], repeat), {})[owner] = cells
     names = list(dict.fromkeys(name for name, _ in seen))
     sources = [
         Source(label, text_array(cell for name in names for cell in by_owner.get(name, [""] * len(across))), unit)
         for (label, unit, _), by_owner in values.items()
     ]
-    fields, unused = assign(sources, [True] * len(sources), {**placed, **corrections.columns}, block.grid.label)
+    # What the analyst says of a line, or gives as a whole column, comes before what its section says.
+    chosen = {labels[row]: name for row, name in placed.items() if name not in corrections.columns.values()}
+    chosen |= corrections.columns
+    fields, unused = assign(sources, [True] * len(sources), chosen, block.grid.label)
     unused[:0] = [block.headings[at] for at in right if at not in across and block.mostly(at, is_number)]
     headings = [periods.get(at, block.headings[at]) for at in across] * len(names)
-    if periods and not ("date" in fields and all(map(is_written_date, fields["date"].cells.to_pylist()))):
+    has_dates = "date" in fields and all(map(is_written_date, fields["date"].cells.to_pylist()))
+    if periods and (corrections.period_ends or not has_dates):
         fields["date"] = Source("the headings", text_array(headings))
     elif not periods and any(field_of(heading) is None for heading in headings):
         fields.setdefault("firm", Source("the headings", text_array(headings)))
@@ -91,58 +82,60 @@ def transpose_statement(block: Block, label_column: int, corrections: Correction
     block.title.append(block.headings[: label_column + 1])
     block.title.append([block.headings[at].removeprefix(date) for at, date in periods.items()])
     rows = np.full(len(headings), block.header_row)
-    instruments = [
-        (parts[source.heading], source)
-        for source in sources
-        if source.heading in parts and source.heading in unused and source.heading not in corrections.columns
-    ]
-    places = [f"column {name}" for name in headings]
-    return Records(fields, rows, unused=unused, labels=places, sources=sources, instruments=instruments)
+    debts = {labels[row]: debt for row, debt in parts.items() if squeeze(labels[row]) not in map(squeeze, chosen)}
+    return Records(
+        fields,
+        rows,
+        unused=unused,
+        labels=[f"column {name}" for name in headings],
+        sources=sources,
+        instruments=[(debts[source.heading], source) for source in sources if source.heading in debts],
+        sections={label: section for label, section in zip(labels, sections, strict=True) if section},
+        outline=list(dict.fromkeys(filter(None, labels))),
+        periods=[block.headings[at] for at in across] * len(names),
+    )
 
 
-def _placed_by_section(labels: list[str], has_figures: list[bool]) -> tuple[list[str], dict[str, str], dict[str, str]]:
-    """Borrowings may stand under current liabilities and again below.
+def _periods(block: Block, right: list[int], told: Corrections) -> dict[int, str]:
+    """The date of each column that has one."""
+    ends = {squeeze(heading): end for heading, end in told.period_ends.items()}
+    periods = {at: date for at in right if (date := period_in(block.headings[at]))}
+    if not periods and (told.columns or told.firm):
+        periods = {at: date for at in right if (date := period_among_words(block.headings[at]))}
+    for at in right:
+        if (end := ends.get(squeeze(block.headings[at]))) == "ignore":
+            periods.pop(at, None)
+        elif end:
+            periods[at] = str(parse_date(end, "The period's end", told.date_order))
+    return dict(sorted(periods.items()))
 
-    Returns labels that differ, their fields, and the debt that each single loan or issue is part of.
+
+def _sorted_lines(
+    labels: list[str], cells: list[list[str]], told: Corrections, use_sums: bool
+) -> tuple[list[str], list[str], dict[int, str], dict[int, str]]:
+    """Each row's name and section, and what `placed_by_term` makes of them.
+
+    A name does not depend on what the analyst has said, so that it is the same when the file is read again.
     """
-    renamed, placed, parts, section = [], {}, {}, None
-    closed = _sections_by_subtotal(labels)
-    for row, (label, is_line) in enumerate(zip(labels, has_figures, strict=True)):
-        name = field_of(label)
-        if label and not is_line:
-            section = next(
-                (side for side, pattern in _SECTIONS.items() if re.match(pattern, label, re.IGNORECASE)), None
-            )
-        elif name == "current_liabilities" and section == "current":
-            section = "non-current"
-        elif name == "total_liabilities" or re.match("(?i)total non.?current liab", label):
-            section = None
-        elif section and name is None and is_instrument(label):
-            label = f"{label} ({section})" if labels.count(label) > 1 else label
-            parts[label] = _IN_SECTION.get((section, "total_debt"), "total_debt")
-        elif (side := closed.get(row, section or ""), name) in _IN_SECTION and not label.lower().startswith("total"):
-            label = f"{label} ({side})"
-            placed[label] = _IN_SECTION[side, name]
-        renamed.append(label)
-    # Beside a line that says it is short-term debt, a bare one under current liabilities is the current portion.
-    others = {field_of(label) for label in renamed if label not in placed}
-    if others & {"short_term_debt", "commercial_paper"} and "current_portion" not in others:
-        placed = {label: "current_portion" if name == "short_term_debt" else name for label, name in placed.items()}
-    placed = {label: name for label, name in placed.items() if name not in others}
-    return renamed, placed, parts
+    meanings = [field_of(label) for label in labels]
+    sections = _sections.by_headings(labels, meanings, [any(row) for row in cells])
+    names = [
+        f"{label} ({section})" if section and _needs_its_section(label, name, section, labels) else label
+        for label, name, section in zip(labels, meanings, sections, strict=True)
+    ]
+    if use_sums and not any(sections):
+        meant = {squeeze(label): name.removeprefix("+") for label, name in told.columns.items()}
+        totals = [meant.get(squeeze(label), name) for label, name in zip(labels, meanings, strict=True)]
+        flat = [cell for row in cells for cell in row]
+        amounts = parse_numbers(flat, told.decimal or default_decimal([flat], None) or "point").values
+        sections = _sections.by_sums(labels, totals, amounts.reshape(len(labels), -1))
+    return names, sections, *_sections.placed_by_term(labels, meanings, sections)
 
 
-def _sections_by_subtotal(labels: list[str]) -> dict[int, str]:
-    """With no headings over its sections, each of two lines of one name belongs to the subtotal below it."""
-    subtotals = {
-        row: side
-        for row, label in enumerate(labels)
-        for side in ("current", "non-current")
-        if re.match(f"(?i)total (?:{_SECTIONS[side]})", label)
-    }
-    twice = [row for row, label in enumerate(labels) if field_of(label) == "total_debt" and labels.count(label) == 2]
-    sides = {row: next((side for below, side in subtotals.items() if below > row), "") for row in twice}
-    return sides if set(sides.values()) == {"current", "non-current"} else {}
+def _needs_its_section(label: str, name: str | None, section: str, labels: list[str]) -> bool:
+    if name is None:
+        return is_instrument(label) and labels.count(label) > 1
+    return name in ("total_debt", "lease_liabilities") and section != _sections.UNSORTED
 
 
 def _spans_over(block: Block, across: list[int]) -> list[str]:
@@ -195,4 +188,6 @@ def pivot_items(block: Block, long: Records, corrections: Corrections) -> Record
     fields, unused = assign(sources, [True] * len(sources), corrections.columns, block.grid.label)
     for position, name in enumerate(keys):
         fields[name] = Source(long.fields[name].heading, text_array(key[position] for key in first_rows))
-    return Records(fields, np.array(list(first_rows.values()), dtype=int), unused=unused, sources=sources)
+    dates = fields["date"].cells.to_pylist() if "date" in fields else [""] * len(first_rows)
+    rows = np.array(list(first_rows.values()), dtype=int)
+    return Records(fields, rows, unused=unused, sources=sources, outline=[item for item, _ in items], periods=dates)

@@ -103,7 +103,7 @@ def unfold(block: Block, long: Records, corrections: Corrections) -> Records | N
         if not (rated or kind == "prices" or re.search("price|clos", block.context, re.IGNORECASE)):
             cause = (
                 f"{block.grid.label} has dates across the top, but does not say of what. If it is a statement, name "
-                'two or more of its lines, as with --column "LINE=long_term_debt". It may also be share prices.'
+                'its lines, as with --column "LINE=long_term_debt". It may also be share prices.'
             )
             raise Question(cause, "kind", ["prices"])
         return stacked(*(("ratings", "rating") if rated else ("prices", "close")), dated, identity or {"firm": first})

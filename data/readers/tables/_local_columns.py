@@ -1,13 +1,16 @@
 """Columns whose headings count only in their own table. They are read last, and never stop an import."""
 
+import re
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 
 from brinkwatch.data.readers.cells.headings import local_meaning, squeeze
 from brinkwatch.data.readers.cells.numbers import shift_decimal
 from brinkwatch.data.readers.corrections import Corrections
-from brinkwatch.data.readers.layouts.records import Records, Source
-from brinkwatch.data.readers.tables.values import Columns, Converter
+from brinkwatch.data.readers.layouts.records import Records, Source, with_added
+from brinkwatch.data.readers.tables.values import Columns, Converter, agree
 from brinkwatch.data.schema import TABLES, Column
 from brinkwatch.errors import InputError
 
@@ -34,10 +37,14 @@ def local_fields(records: Records, kind: str, told: Corrections) -> dict[str, So
 
 def read_local_columns(cells: Converter, kind: str) -> Columns:
     table, columns = TABLES[kind], {}
-    taken = {cells.fields[name].heading for name in cells.reading.columns}
-    for name, source in local_fields(cells.records, kind, cells.corrections).items():
-        if source.heading not in taken:
-            cells.fields.setdefault(name, source)
+    taken = {*cells.reading.columns.values(), *cells.reading.feeds}
+    lines = local_fields(cells.records, kind, cells.corrections)
+    unclaimed = {name: line for name, line in lines.items() if line.heading not in taken}
+    if kind == "balance_sheets":
+        _settle_sheet(cells, unclaimed)
+    for name, source in unclaimed.items():
+        told = cells.fields.get(name)
+        cells.fields[name] = source if told is None else with_added(source, told) if told.is_addition else told
     for name in (name for name in table.local_columns if name in cells.fields and name in table.optional):
         try:
             columns[name] = _read(cells, table.declared[name])
@@ -45,6 +52,26 @@ def read_local_columns(cells: Converter, kind: str) -> Columns:
             cells.reading.columns.pop(name, None)
             cells.reading.notes.append(f"{cells.fields[name].heading} is not used. {error}")
     return columns
+
+
+def _settle_sheet(cells: Converter, lines: dict[str, Source]) -> None:
+    """Goodwill is an intangible, equity is what makes the two sides meet, and only a bank has loans and deposits."""
+    if not {"loans", "deposits"} <= {*lines, *cells.fields}:
+        for name in ("loans", "loan_loss_allowance", "deposits"):
+            if name in lines and lines[name].heading != name:
+                del lines[name]
+    for goodwill in cells.spare(r"^goodwill(?:,? net)?$")[:1]:
+        if "intangibles" not in lines:
+            lines["intangibles"] = goodwill
+        elif not re.search("(?i)goodwill|^intanq?$", lines["intangibles"].heading):
+            lines["intangibles"] = with_added(lines["intangibles"], goodwill)
+    if "equity" not in lines or not {"total_assets", "total_liabilities"} <= cells.fields.keys():
+        return
+    rest = cells.peek(cells.fields["total_assets"]) - np.abs(cells.peek(cells.fields["total_liabilities"]))
+    outsiders = cells.spare(r"minority|non.?controlling|temporary equity|mezzanine|redeemable|^mibt?q?$")[:4]
+    groups = [group for size in range(len(outsiders) + 1) for group in combinations(outsiders, size)]
+    readings = [with_added(line, *group) for group in groups for line in (lines["equity"], *cells.rivals("equity"))]
+    lines["equity"] = max(readings, key=lambda line: agree(cells.peek(line), rest).sum())
 
 
 def _read(cells: Converter, column: Column) -> np.ndarray | pd.Series:
@@ -60,10 +87,12 @@ def _read(cells: Converter, column: Column) -> np.ndarray | pd.Series:
     if column.unit != "money":
         return cells.numbers(name, needed=False).values
     amounts = cells.amount(name, needed=False)
-    is_outflow = name in _NEVER_NEGATIVE and (amounts < 0).sum() > (amounts > 0).sum()
-    if is_outflow or (name == "tax" and "interest expense is shown" in cells.reading.understood.get("Signs", "")):
-        return 0.0 - amounts
-    return amounts
+    if name == "tax":  # A credit is negative too, so only the other costs can show that outflows are.
+        costs = [other for other in ("interest_expense", "cost_of_sales") if other in cells.fields]
+        is_outflow = any(map(cells.is_mostly_negative, costs)) and cells.is_mostly_negative(name)
+    else:
+        is_outflow = name in _NEVER_NEGATIVE and cells.is_mostly_negative(name)
+    return 0.0 - amounts if is_outflow else cells.as_loss(name, amounts) if name == "equity" else amounts
 
 
 def _kind_of_firm(text: str) -> str:

@@ -12,6 +12,7 @@ from brinkwatch.data.readers.cells import units
 from brinkwatch.data.readers.cells.headings import (
     INCOME_LINES,
     STATEMENT_LINES,
+    field_of,
     is_fred_series,
     is_us_treasury,
     squeeze,
@@ -67,7 +68,9 @@ class ColumnUnits:
         source = self.fields[name]
         if named := self.in_heading(name):
             return named, "from the heading"
-        if usual := self.block.provider.scale_of(source.heading):
+        provider, is_code = self.block.provider, re.fullmatch(r"[a-z]{2,6}\d?q?|[A-Z]{2,6}\d?Q?", source.heading)
+        is_providers_item = is_code and not field_of(source.heading) and source.heading.lower() != name
+        if usual := provider.scale_of(source.heading) or (provider.scale if is_providers_item else None):
             return usual, f"as {self.block.provider.name} gives them"
         if squeeze(source.heading).startswith(("bs", "eqyshout", "curmktcap")) and not self._title_scales()[0]:
             option = "share_scale" if name == "shares" else "scale"

@@ -9,6 +9,8 @@ from brinkwatch.data.readers.cells.currencies import find_currency
 from brinkwatch.data.readers.cells.names import one_spelling
 from brinkwatch.data.readers.cells.units import periods_a_year
 from brinkwatch.data.readers.corrections import Question
+from brinkwatch.data.readers.reading import Known
+from brinkwatch.data.readers.tables._upfront import converted_spreads, counted_from
 from brinkwatch.data.readers.tables.values import Columns, Converter
 
 # Quotes of names in distress pass 100% a year.
@@ -20,14 +22,17 @@ _SURVIVED = (
 )
 
 
-def read_cds(cells: Converter, firms: pd.Series, dates: np.ndarray) -> Columns:
+def read_cds(cells: Converter, firms: pd.Series, dates: np.ndarray, known: Known | None = None) -> Columns:
     cells.set_aside(
         cells.matches("seniority", r"sub|jr|junior|pref|secdom|lac"), "not on senior unsecured debt", "seniority"
     )
     cells.set_aside(cells.matches("firm", r"\bcds\b.*\bsub\b|\bsub\b.*\bcds\b"), "not on senior unsecured debt", "firm")
     tenor = _cds_tenors(cells, dates)
     cells.set_aside((tenor <= 0) | (tenor > 50), "tenor is not between 0 and 50 years", "tenor", fault=True)
-    if "ask" in cells.fields:
+    recovery = cells.share_of_whole("recovery") if "recovery" in cells.fields else None
+    if (converted := converted_spreads(cells, known or Known(), dates, tenor, recovery)) is not None:
+        spread = converted
+    elif "ask" in cells.fields:
         bid, ask = cells.fractions("spread", "ask")
         spread = np.round((bid + ask) / 2, 12)
         cells.reading.notes.append("The spread is the middle of bid and ask.")
@@ -37,8 +42,8 @@ def read_cds(cells: Converter, firms: pd.Series, dates: np.ndarray) -> Columns:
     cells.set_aside(spread > _WIDEST_SPREAD, "spread is over 100,000 bp", "spread", fault=True)
     cells.kept_one_of(pd.DataFrame({"firm": firms, "date": dates, "tenor": tenor}), "currency", "contract")
     columns = {"tenor": tenor, "spread": spread}
-    if "recovery" in cells.fields:
-        columns["recovery"] = cells.share_of_whole("recovery")
+    if recovery is not None:
+        columns["recovery"] = recovery
         cells.set_aside(columns["recovery"] == 1, "recovery is 100%", "recovery", fault=True)
     return columns
 
@@ -46,9 +51,12 @@ def read_cds(cells: Converter, firms: pd.Series, dates: np.ndarray) -> Columns:
 def _cds_tenors(cells: Converter, dates: np.ndarray) -> np.ndarray:
     """Years, from years, months or each contract's maturity date."""
     if cells.matches("tenor", r"\d[-/. ]\w+[-/. ]\d|^\d{8}$").mean() > 0.5:
-        years = (cells.dates("tenor") - dates) / np.timedelta64(1, "D") / 365.25
-        # Contracts roll twice a year, so a standard tenor ends up to a quarter before or after its anniversary.
-        return np.where((years > 0.73) & (np.abs(years - years.round()) < 0.28), years.round(), years.round(2))
+        ends = cells.dates("tenor")
+        years = (ends - dates) / np.timedelta64(1, "D") / 365.25
+        # A standard tenor runs from the last roll, and so ends up to a quarter before or after its anniversary.
+        halves = (ends - counted_from(dates)) / np.timedelta64(1, "D") / 365.25 * 2
+        whole = np.where((years > 0.73) & (np.abs(years - years.round()) < 0.28), years.round(), years.round(2))
+        return np.where(np.abs(halves - 1) < 0.03, 0.5, whole)
     tenor = cells.tenors()
     known = tenor[np.isfinite(tenor)]
     if (known > 50).any() and (known % 3 == 0).all():
@@ -115,11 +123,7 @@ def _maturities(cells: Converter, name: str, dates: np.ndarray | None) -> np.nda
 
 def read_defaults(cells: Converter, firms: pd.Series, dates: np.ndarray) -> Columns:
     """A list of all firms marks those that failed by a date or a flag. The others are no fault."""
-    survived = (
-        np.isnat(dates)
-        if cells.fields["date"] is cells.records.fields.get("default_date")
-        else np.zeros(len(dates), bool)
-    )
+    survived = np.isnat(dates) if "default_date" in cells.records.fields else np.zeros(len(dates), bool)
     if "defaulted" in cells.fields:
         survived = survived | cells.matches("defaulted", _SURVIVED)
         cells.use("defaulted")

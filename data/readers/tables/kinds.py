@@ -1,10 +1,13 @@
 """Which table a file's records belong to, and the fields that the file leaves to its title, its name or the analyst."""
 
 import re
+from dataclasses import replace
 from pathlib import PurePath
 
+import pyarrow.compute as pc
+
 from brinkwatch.data.readers.cells.currencies import find_currency, find_pair
-from brinkwatch.data.readers.cells.dates import is_date, parse_date
+from brinkwatch.data.readers.cells.dates import date_in_title, is_date, parse_date
 from brinkwatch.data.readers.cells.headings import (
     DEBT_LINES,
     INCOME_LINES,
@@ -25,6 +28,7 @@ from brinkwatch.data.readers.layouts.curve_columns import are_small
 from brinkwatch.data.readers.layouts.records import Records, Source, cds_issuer, constant, plain_ticker
 from brinkwatch.data.readers.reading import Known
 from brinkwatch.data.readers.tables._local_columns import local_fields
+from brinkwatch.data.readers.tables._upfront import is_quoted_upfront
 from brinkwatch.data.readers.tables.loan_fields import loan_fields
 from brinkwatch.data.schema import TABLES
 from brinkwatch.errors import InputError
@@ -61,6 +65,8 @@ _COMMON_WORDS = re.compile(
     r"financials|fundamentals|statements?|holdings|summary|results?|query|report|new|final|copy|temp|tmp|pasted|"
     r"cds|spreads?|balance|sheets?|flows?|cash|cashflows?|ttm|income|defaults?|loans?|cells|crsp|wrds|bbg|yahoo|nasdaq|nyse|csv|usd|eur|gbp|fy|[qv]\d)*\d*"
 )
+_OF_A_CLASS = r"(?i)segment|type|class|categor|region|country|status|stage|product|industry|purpose|officer|branch"
+_ARCHIVES = (".zip", ".gz", ".tgz", ".tar")
 _TICKER = re.compile(r"(?=.*[A-Z])[A-Z0-9][A-Z0-9.&-]{0,14}")
 
 
@@ -95,10 +101,12 @@ def find_kinds(block: Block, records: Records, corrections: Corrections) -> list
     if kinds:
         return kinds
     error = NoTable if len(has) < 2 else InputError
+    named = f"lines {_listed(list(records.outline))}" if records.outline else f"columns {_listed(block.headings)}"
+    example = "LINE=total_liabilities" if records.outline else "HEADING=close"
     raise error(
-        f"{block.grid.label}, row {block.header_row}: the columns {_listed(block.headings)} make no known table "
+        f"{block.grid.label}, row {block.header_row}: the {named} make no known table "
         "(prices need close; balance sheets need a debt or total_liabilities). "
-        'Name them with --column "HEADING=close", or give --kind or --header-row.'
+        f'Name them with --column "{example}", or give --kind or --header-row.'
     )
 
 
@@ -116,7 +124,10 @@ def _kinds_in_statement(block: Block, has: set[str]) -> list[str]:
     if has & ({"revenue", "ebit", "operating_cash_flow"} if kinds else INCOME_LINES):
         kinds.append("income_statements")
     if not kinds:
-        raise NoTable(f"{block.grid.label} holds neither a balance sheet's debts nor an income statement.")
+        raise NoTable(
+            f"{block.grid.label} holds neither a balance sheet's debts nor an income statement. If it does, name its "
+            'lines, as with --column "LINE=long_term_debt".'
+        )
     return [*kinds, "prices"] if "close" in has else kinds
 
 
@@ -137,7 +148,8 @@ def _main_kinds(block: Block, records: Records, corrections: Corrections) -> lis
     if _quotes_cds(block, records):
         return ["cds"]
     if has & {"short_term_debt", "long_term_debt"}:
-        return ["balance_sheets", "prices"] if priced and _quotes_beside_debt(records) else ["balance_sheets"]
+        is_dated = bool(corrections.as_of or _title_date(block))
+        return ["balance_sheets", "prices"] if priced and _quotes_beside_debt(records, is_dated) else ["balance_sheets"]
     if quoted_bonds:
         return ["bonds"]
     if has & {"holding", "value"} and has & {"firm", "name"} and not priced:
@@ -168,11 +180,11 @@ def _main_kinds(block: Block, records: Records, corrections: Corrections) -> lis
     return ["firms"] if _lists_firms(block, records) else []
 
 
-def _quotes_beside_debt(records: Records) -> bool:
+def _quotes_beside_debt(records: Records, is_dated: bool) -> bool:
     """A bare "Price" on each of a firm's statements is a remark on the period, and must not replace a day's close."""
     fields = records.fields
     if "date" not in fields or "close" in fields:
-        return "date" in fields
+        return "date" in fields or (is_dated and "firm" in fields)
     debts = distinct((fields.get("long_term_debt") or fields["short_term_debt"]).cells)[0]
     firms = distinct(fields["firm"].cells)[0] if "firm" in fields else [""]
     return len(records.rows) == len(firms) or 2 * len(debts) <= len(records.rows)
@@ -199,6 +211,9 @@ def _lists_firms(block: Block, records: Records) -> bool:
     has = records.fields.keys()
     if not has & {"firm", "name"} or has & {"date", "published", "shares", "market_cap", "maturity", "value"}:
         return False
+    firms = records.fields.get("firm") or records.fields["name"]
+    if has & INCOME_LINES and len(distinct(firms.cells)[0]) < len(records.rows):
+        return False
     if {"firm", "sector"} <= has or {"firm", "name", "currency"} <= has:
         return True
     others = [at for at, heading in enumerate(block.headings) if heading and field_of(heading) not in _DESCRIBING]
@@ -211,6 +226,10 @@ def _lists_firms(block: Block, records: Records) -> bool:
 def _quotes_cds(block: Block, records: Records) -> bool:
     """A spread beside a price or a yield is something else, unless the file speaks of CDS."""
     has = records.fields.keys()
+    if "upfront" in has and has & {"spread", "coupon"} and not has & {"exposure", "holding", "limit"}:
+        return True
+    if {"tenor", "coupon", "price"} <= has and set(distinct(records.fields["coupon"].cells)[0]) <= {"100", "500"}:
+        return True
     if block.speaks_of_cds and "volume" not in map(squeeze, block.headings) and not has & DEBT_LINES:
         if "spread" in has:
             return "tenor" in has or not has & {"close", "adjusted_close", "exposure"}
@@ -248,6 +267,8 @@ def _lists_defaults(block: Block, records: Records) -> bool:
 def complete(block: Block, records: Records, kind: str, corrections: Corrections, known: Known) -> dict[str, Source]:
     """The records' fields, with all that the table requires."""
     fields, where, length = dict(records.fields), block.grid.label, len(records.rows)
+    if kind == "cds" and "coupon" in fields and is_quoted_upfront(fields):
+        fields.setdefault("spread", fields["coupon"])
     for name, stand_ins in _STAND_INS.get(kind, {}).items():
         stand_in = next((other for other in stand_ins if other in fields), None)
         if name not in fields and stand_in:
@@ -260,7 +281,7 @@ def complete(block: Block, records: Records, kind: str, corrections: Corrections
         if corrections.book:
             fields["book"] = constant(corrections.book, length, "your correction")
     if kind == "defaults" and "default_date" in fields:
-        fields["date"] = fields.pop("default_date")
+        fields["date"] = _without_placeholders(fields.pop("default_date"))
     if "firm" not in fields and "name" in fields:
         fields["firm"] = fields["name"] if kind == "firms" else fields.pop("name")
     if kind == "bonds" and "date" in fields and squeeze(fields["date"].heading) == "effectivedate":
@@ -312,6 +333,15 @@ def complete(block: Block, records: Records, kind: str, corrections: Corrections
         ):
             fields["currency"] = constant(found[0], length, found[1])
     return fields
+
+
+def _without_placeholders(dates: Source) -> Source:
+    """Databases mark "never" with zero, or with the first or last day that they can hold."""
+    never = (
+        r"^(?:0+|0000.*|.*\b(?:9999|2999|2099|1899|1753|0001)\b.*|(?:9999|1900|1899)\d{4}|19700101|"
+        r"19[07]0\W0?1\W0?[01](?:[ T].*)?|0?[01]\W0?[01]\W19[07]0\b.*)$"
+    )
+    return replace(dates, cells=pc.replace_substring_regex(dates.cells, never, ""))
 
 
 def _cds_tenors(block: Block, fields: dict[str, Source], corrections: Corrections) -> Source:
@@ -414,15 +444,24 @@ def _find_firm(block: Block, known: Known) -> tuple[str, str]:
     if stooq := re.fullmatch(r"([a-z0-9-]+)_(?:us|uk|de|jp|hk)_[dwmqy]", stem):
         return stooq[1].upper(), "the file's name"
     stored = {firm.casefold(): firm for firm in known.firms}
-    for text, origin in ((block.grid.sheet or "", "the sheet's name"), (stem, "the file's name")):
+    folder = PurePath(block.grid.file).parent
+    names = [(block.grid.sheet or "", "the sheet's name"), (stem, "the file's name")]
+    for text, origin in [*names, *([] if folder.suffix.lower() in _ARCHIVES else [(folder.name, "the folder's name")])]:
         words = [word for word in re.split(r"[ _]+", text) if not _COMMON_WORDS.fullmatch(squeeze(word))]
         name = plain_ticker(text) if plain_ticker(text) != text else " ".join(words)
         if name.casefold() in stored:
             return stored[name.casefold()], origin
-        if _TICKER.fullmatch(name):
+        if _TICKER.fullmatch(name) and not (block.grid.subject and name.startswith("CIK")):
             return name, origin
+    if block.grid.subject:
+        return block.grid.subject, "the name in the filings"
+    if known.recalled_firm:
+        return known.recalled_firm, "the figures that it shares with an earlier statement"
     for at, heading in enumerate(block.headings if block.label_column is None else []):
         is_id = field_of(heading) == "bond" or (not field_of(heading) and not block.mostly(at, _is_a_value))
+        is_id = is_id or bool(re.search(r"(?i)borrower|obligor|client|customer|company|firm|party", heading))
+        if re.search(_OF_A_CLASS, heading):
+            continue
         if heading and is_id and 1 < len(set(block.sample(at))) < len(block.sample(at)):
             cause = f"{block.grid.label} has no column known as the firm's. If it is all one firm's, give --firm."
             raise Question(cause, "columns", [f'"{heading}=firm"'])
@@ -434,12 +473,4 @@ def _is_a_value(cell: str) -> bool:
 
 
 def _title_date(block: Block) -> str | None:
-    for line in block.title_text.splitlines():
-        phrase = re.search(
-            r"(?:\bas (?:of|at|on)(?: date)?|^(?:valuation |price |holdings )?date|ended)\b:? *(.*)", line, re.I
-        )
-        words = phrase[1].split()[:4] if phrase else []
-        for length in range(len(words), 0, -1):
-            if is_date(candidate := " ".join(words[:length]).strip(".,;)")):
-                return candidate
-    return None
+    return date_in_title(block.title_text)

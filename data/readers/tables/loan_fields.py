@@ -25,6 +25,17 @@ def _prefer_what_is_owed(records: Records, fields: dict[str, Source]) -> None:
             return
 
 
+def _dates_each_loan(fields: dict[str, Source]) -> bool:
+    """A list is drawn up on one day. A bare "Date" that differs from loan to loan, none listed twice, is its own."""
+    is_bare = "date" in fields and squeeze(fields["date"].heading) in ("date", "datum", "fecha")
+    if not is_bare or "originated" in fields:
+        return False
+    keys = [fields[name].cells.to_pylist() for name in ("firm", "name", "facility") if name in fields]
+    days, loans = fields["date"].cells.to_pylist(), list(zip(*keys, strict=True))
+    books = set(fields["book"].cells.to_pylist()) if "book" in fields else {""}
+    return len(set(loans)) == len(days) and len(set(days) - {""}) > max(len(books), len(days) / 10)
+
+
 def loan_fields(records: Records, fields: dict[str, Source], known: Known) -> dict[str, Source]:
     fields = dict(fields)
     for source in records.sources:
@@ -33,6 +44,8 @@ def loan_fields(records: Records, fields: dict[str, Source], known: Known) -> di
             if fields.get("date") is source:
                 del fields["date"]
     _prefer_what_is_owed(records, fields)
+    if _dates_each_loan(fields):
+        fields["originated"] = fields.pop("date")
     chosen = fields.get("firm")
     is_told = chosen is not None and field_of(chosen.heading) != "firm"
     candidates = [source for source in records.sources if field_of(source.heading) in ("firm", "name")]

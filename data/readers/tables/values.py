@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from brinkwatch.data.readers.cells import units
 from brinkwatch.data.readers.cells.dates import parse_dates, proven_order
-from brinkwatch.data.readers.cells.headings import field_of, is_us_treasury, squeeze, tenor_of
+from brinkwatch.data.readers.cells.headings import field_of, is_us_treasury, local_meaning, squeeze, tenor_of
 from brinkwatch.data.readers.cells.names import unguard
 from brinkwatch.data.readers.cells.numbers import Numbers, decimal_marks, is_missing, parse_numbers, shift_decimal
 from brinkwatch.data.readers.corrections import Corrections, Question
@@ -25,9 +25,20 @@ from brinkwatch.errors import InputError
 
 Columns = dict[str, Any]
 
+ROUNDING = 0.002
 _PLACES_SHOWN = 5
 _RATE_POWERS = {"fraction": 0, "percent": -2, "bp": -4}
 _BLANK_TEXT = {"-", "--", "—", ".", "n/a", "#n/a", "#n/a n/a", "#ref!", "#value!", "#name?"}
+
+
+def sum_of(*parts: np.ndarray) -> np.ndarray:
+    """Blank only where every part is."""
+    return np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
+
+
+def agree(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """Published totals miss the sum of their parts by rounding."""
+    return np.abs(one - other) <= ROUNDING * np.abs(other)
 
 
 def _is_export(block: Block, table: Table) -> bool:
@@ -107,14 +118,50 @@ class Converter:
 
     def rivals(self, name: str) -> list[Source]:
         """The columns that could also have been a field."""
-        used = {id(source) for source in self.fields.values()}
-        ignored = {squeeze(heading) for heading in self.corrections.columns}
-        spare = (source for source in self.records.sources if squeeze(source.heading) not in ignored)
-        return [source for source in spare if id(source) not in used and field_of(source.heading) == name]
+
+        def meant(heading: str) -> str | None:
+            return field_of(heading) or (local_meaning(heading, self.reading.kind) or [None])[0]
+
+        return [source for source in self.spare() if meant(source.heading) == name]
 
     def peek(self, source: Source) -> np.ndarray:
         """A column's numbers as written, as evidence. Nothing is recorded or set aside."""
-        return parse_numbers(source.cells, self._decimal or "point").values
+        lines = [parse_numbers(line.cells, self._decimal or "point").values for line in (source, *source.added)]
+        return sum_of(*lines) if source.added else lines[0]
+
+    def spare(self, pattern: str = "") -> list[Source]:
+        """The lines or columns that nothing has taken and the analyst has not named, if their headings match."""
+        taken = {line.heading for source in self.fields.values() for line in (source, *source.added)}
+        named = set(map(squeeze, self.corrections.columns))
+        return [
+            source
+            for source in self.records.sources
+            if source.heading not in taken and source.heading not in self.reading.feeds
+            if squeeze(source.heading) not in named and re.search(pattern, source.heading, re.IGNORECASE)
+        ]
+
+    def is_told(self, name: str) -> bool:
+        lines = (self.fields[name], *self.fields[name].added) if name in self.fields else ()
+        return any(squeeze(line.heading) in map(squeeze, self.corrections.columns) for line in lines)
+
+    def is_flipped(self, source: Source) -> bool:
+        return squeeze(source.heading) in map(squeeze, self.corrections.flipped)
+
+    def as_loss(self, name: str, amounts: np.ndarray) -> np.ndarray:
+        """A line that is called a loss or a deficit, and never a profit, is negative however it is printed."""
+        source = self.fields[name]
+        says_profit = re.search("(?i)income|profit|earnings|gain|surplus|result|equity", source.heading)
+        if says_profit or source.added or not re.search("(?i)loss|deficit", source.heading):
+            return amounts
+        if (self.peek(source) < 0).any() or not (self.peek(source) > 0).any():
+            return amounts
+        self.explain("Signs", f"{source.heading} is shown as a positive amount, and stored as negative")
+        return 0.0 - amounts
+
+    def is_mostly_negative(self, name: str) -> bool:
+        """As the file has it, before the analyst flips any line."""
+        written = self.peek(self.fields[name])
+        return bool((written < 0).sum() > (written > 0).sum())
 
     def blank_out(self, name: str, mask: np.ndarray) -> None:
         self.fields[name] = replace(self.fields[name], cells=pc.if_else(mask, "", self.fields[name].cells))
@@ -283,7 +330,28 @@ class Converter:
         return np.where(wrong, np.nan, values)
 
     def amount(self, name: str, *, needed: bool = True) -> np.ndarray:
-        """Money or a share count, in units."""
+        """Money or a share count, in units, with the lines that are added to it."""
+        source = self.use(name)
+        lines = [self.amount_of(line, name, needed=needed) for line in (source, *source.added)]
+        if source.added:
+            self.reading.columns[name] = " + ".join(line.heading for line in (source, *source.added))
+        return sum_of(*lines) if source.added else lines[0]
+
+    def amount_of(self, line: Source, name: str, *, needed: bool = False) -> np.ndarray:
+        """One line's amounts, read as a part of the column `name`."""
+        own, heading = self.fields.get(name), self.reading.columns.get(name)
+        self.fields[name] = line
+        try:
+            values = self._in_units(name, needed)
+        finally:
+            self.fields[name] = own or line
+            self.reading.columns[name] = heading or line.heading
+            if own is None:
+                del self.fields[name]
+        self.reading.feeds[line.heading] = name
+        return 0.0 - values if self.is_flipped(line) else values
+
+    def _in_units(self, name: str, needed: bool) -> np.ndarray:
         numbers = self.not_percent(name, needed=needed)
         powers, has_power = self._powers_by_record(name)
         if not has_power.all():
