@@ -8,6 +8,7 @@ import typer
 
 from brinkwatch.commands._flags import reader as options
 from brinkwatch.commands._options import progress_bar
+from brinkwatch.errors import InputError
 
 if TYPE_CHECKING:
     from brinkwatch.data.readers.reading import Reading
@@ -32,6 +33,12 @@ def _effect_lines(snapshot: "Snapshot", readings: "list[Reading]") -> list[str]:
         if len(table)
         else []
     )
+
+
+def _period_ends(pairs: list[str]) -> dict[str, str]:
+    if wrong := [pair for pair in pairs if "=" not in pair]:
+        raise InputError(f'--period-end cannot be {wrong[0]!r}. Write the heading and then the day: "2024=2024-06-30".')
+    return {pair.rpartition("=")[0].strip(): pair.rpartition("=")[2].strip() for pair in pairs}
 
 
 def import_files(
@@ -70,6 +77,13 @@ def import_files(
         str | None, typer.Option(metavar="split|correction", help="Why all of a firm's closes changed by one factor.")
     ] = None,
     issuers: options.Issuers = None,
+    flip: Annotated[
+        list[str] | None, typer.Option(metavar="LINE", help="A line whose sign is the wrong way round. Repeatable.")
+    ] = None,
+    period_end: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HEADING=DATE", help="The last day of a statement's column, or ignore. Repeatable."),
+    ] = None,
 ) -> None:
     """Add files to the workspace, all or nothing, and say what was understood of each."""
     from brinkwatch.data.importing import batch as importing
@@ -101,6 +115,8 @@ def import_files(
         rescaled=rescaled,
         issuers=issuers,
         columns=options.column_corrections(column),
+        flipped=tuple(flip or ()),
+        period_ends=_period_ends(period_end or []),
     )
     store = Workspace(workspace)
     with progress_bar() as progress:

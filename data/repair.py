@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 from brinkwatch.data import integrity, storage
 from brinkwatch.data.documents import DOCUMENT_KINDS, kind_of, label_and_content
 from brinkwatch.data.integrity import DamageError
-from brinkwatch.data.snapshot import MATRICES
+from brinkwatch.data.snapshot import LAYOUTS, MATRICES
 from brinkwatch.data.storage import Manifest
 from brinkwatch.data.workspace import Workspace
 
@@ -199,6 +199,8 @@ class _Repair:
             for name in [name for name, file in matrices.items() if file not in self.whole]:
                 del matrices[name]
                 self.report.lost.append(f"the matrix “{name}” as it was before “{change['note']}”.")
+            if layouts := change["before"].get(LAYOUTS):
+                change["before"][LAYOUTS] = {name: file for name, file in layouts.items() if file in self.whole}
 
 
 def _opening_words(content: Any) -> str:

@@ -12,6 +12,7 @@ import pandas as pd
 from brinkwatch.data.schema import TABLES, VERSION_2_TABLES, conform, merge_rows
 
 MATRICES, LEVEL, APPROVALS = "matrices", "level", "approvals"
+LAYOUTS = "layouts"
 
 
 class Snapshot(ABC):

@@ -19,7 +19,7 @@ from filelock import FileLock, Timeout
 from brinkwatch.data import integrity, storage
 from brinkwatch.data.documents import label_and_content, labelled
 from brinkwatch.data.schema import TABLES, merge_rows
-from brinkwatch.data.snapshot import MATRICES
+from brinkwatch.data.snapshot import LAYOUTS, MATRICES
 from brinkwatch.data.storage import Manifest, StoredSnapshot
 from brinkwatch.errors import InputError
 
@@ -168,6 +168,8 @@ class Workspace:
                 raise InputError(f"Nothing was undone, because a later change has been made: {change['note']}.")
             manifest["tables"] = change["before"]["tables"]
             manifest["documents"][MATRICES] = change["before"][MATRICES]
+            if LAYOUTS in change["before"]:  # Format version 2 did not record them.
+                manifest["documents"][LAYOUTS] = change["before"][LAYOUTS]
         return change["note"]
 
     @contextmanager
@@ -219,4 +221,5 @@ class Workspace:
 
 
 def _data_of(manifest: Manifest) -> dict[str, Any]:
-    return {"tables": manifest["tables"], MATRICES: manifest["documents"].get(MATRICES, {})}
+    """An import's corrections are undone with it, or a mistaken one would be applied to the next file."""
+    return {"tables": manifest["tables"], **{kind: manifest["documents"].get(kind, {}) for kind in (MATRICES, LAYOUTS)}}

@@ -21,7 +21,8 @@ class FailedCheck(Note):
 def _note(table: str, date: pd.Timestamp, check: str, message: str, lines: tuple[str, ...]) -> FailedCheck:
     declared = checks.CHECKS[check]
     sentence = f"The {_STATEMENTS[table]} {date.day} {date:%b %Y} does not tie out. {message}"
-    return FailedCheck(Gravity.DOUBT, declared.words, sentence, declared.remedy, frozenset(lines))
+    remedy = f"{declared.remedy} If it is right, accept it on the Data page."
+    return FailedCheck(Gravity.DOUBT, declared.words, sentence, remedy, frozenset(lines))
 
 
 def failed_check_notes(snapshot: Snapshot, rows: pd.DataFrame) -> Iterator[tuple[int, Note]]:

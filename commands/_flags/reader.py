@@ -27,7 +27,8 @@ HeaderRow = Annotated[int | None, typer.Option(metavar="N", help="The row that h
 Column = Annotated[
     list[str] | None,
     typer.Option(
-        metavar="HEADING=COLUMN", help='What a heading means, as in "Kurs=close" or "Price=ignore". Repeatable.'
+        metavar="HEADING=COLUMN",
+        help='What a heading means, as in "Kurs=close" or "Price=ignore"; "Bonds=+long_term_debt" adds. Repeatable.',
     ),
 ]
 Issuers = Annotated[

@@ -140,7 +140,7 @@ def _line_out_of_scale(rows: Statements, line: str, largest: np.ndarray, is_judg
 @check(
     "debt_history",
     "debt does not match the period before",
-    "Look in the source for a debt line that was dropped or moved. If it was repaid or refinanced, accept this.",
+    "Look in the source for a debt line that was dropped or moved.",
 )
 def _debt_history(accounts: Accounts) -> Iterator[Finding]:
     """Debt that is borrowed or repaid moves the liabilities with it. If it moves alone, a line is gained or lost."""

@@ -243,7 +243,7 @@ def is_doubt_of_figures(doubt: str) -> bool:
 @check(
     "unexplained",
     "liabilities that no known line explains",
-    "If they are debt, import the file again and move those lines to it.",
+    "If they are debt, move them to it in the preview of the import.",
 )
 def _unexplained(accounts: Accounts) -> Iterator[Finding]:
     said = _doubts(accounts.sheets, lambda doubt: doubt.startswith(UNEXPLAINED))

@@ -270,9 +270,8 @@ def _long_from_totals(facts: Facts, short: float, maturing: float, parts: float)
     if term := first(facts, *_TERM_TOTALS):
         if _close(term, short, _NEAR):
             return parts
-        scheduled = sum(_given(facts, _SCHEDULE))
-        if _close(scheduled, term + maturing, _NEAR) and not _close(scheduled, term, _NEAR):
-            return max(term, parts)  # The repayments show that this total's tag is on the non-current line.
+        if _is_non_current(facts, term, maturing, parts):
+            return max(term, parts)
         if term >= maturing:
             return max(term - maturing, parts)
     if whole := first(facts, *_WHOLE_TOTALS):
@@ -287,6 +286,17 @@ def _long_from_totals(facts: Facts, short: float, maturing: float, parts: float)
         )
     principal = facts.get(_PRINCIPAL, 0.0)
     return principal - short if principal > short * (1 + _APART) else 0.0
+
+
+def _is_non_current(facts: Facts, term: float, maturing: float, parts: float) -> bool:
+    """Whether the tag for all long-term debt is on the non-current line alone, as many filers put it."""
+    wholes = [sum(_given(facts, _SCHEDULE)), *_given(facts, (*_WHOLE_TOTALS, _PRINCIPAL))]
+    if any(_close(whole, term, _NEAR) for whole in wholes) or (parts and _close(parts + maturing, term, _NEAR)):
+        return False
+    if any(_close(whole, term + maturing, _NEAR) for whole in wholes):
+        return True
+    # With no total to tell, only what is tagged as its own current portion is inside it. A convertible is not.
+    return first(facts, *_MATURING, *_ALL_SHORT) is None
 
 
 def _holds_current_portion(facts: Facts, long: float, maturing: float) -> bool:

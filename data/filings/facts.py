@@ -10,7 +10,7 @@ import pandas as pd
 
 from brinkwatch.data.filings import tags
 from brinkwatch.data.filings.debt import Debt, first, read_debt
-from brinkwatch.data.schema import Doubt, conform
+from brinkwatch.data.schema import COLUMNS, Doubt, conform
 
 _FOREIGN_FORMS = ("20-F", "40-F", "6-K")
 _FORMS = ("10-K", "10-Q", *_FOREIGN_FORMS)
@@ -19,6 +19,7 @@ _PLACEHOLDER_SHARES = 10_000  # Some filers put 1, 100 or 1,000 where their clas
 _ROUNDING = 1e-3
 _SMALLEST_PER_SHARE = 0.1
 _REGAINED = 0.95
+_CHARGES = (*tags.INCOME_TAGS["depreciation"], *tags.DEPRECIATION_ALONE, *tags.AMORTISATION)
 
 Facts = dict[str, float]
 
@@ -115,6 +116,8 @@ def _restates(figures: Facts, before: Facts | None) -> bool:
     return before is None or any(
         name not in before or not math.isclose(value, before[name], rel_tol=_ROUNDING)
         for name, value in figures.items()
+        # Filers often regroup these, which moves no total.
+        if not COLUMNS[name].is_local
     )
 
 
@@ -166,6 +169,13 @@ def _figures(facts: Facts) -> tuple[Facts, Debt | None]:
         equity = facts["StockholdersEquity"] + facts.get("MinorityInterest", 0.0)
     if "total_liabilities" not in figures and equity is not None:
         figures["total_liabilities"] = facts["Assets"] - equity
+    if equity is not None:
+        between = first(facts, *tags.TEMPORARY_EQUITY) or 0.0
+        rest = facts["Assets"] - figures["total_liabilities"]
+        figures["equity"] = min(equity, equity + between, key=lambda amount: abs(amount - rest))
+    whole, *kinds = (first(facts, *names) for names in tags.INTANGIBLES)
+    if whole is not None or kinds != [None, None]:
+        figures["intangibles"] = sum(filter(None, kinds)) if whole is None else whole
     if "lease_liabilities" not in figures and (parts := [facts[tag] for tag in tags.LEASE_PARTS if tag in facts]):
         figures["lease_liabilities"] = sum(parts)
     debt = read_debt(facts, *map(figures.get, ("total_liabilities", "current_liabilities", "debt_due_1y")))
@@ -244,6 +254,18 @@ def _is_in_thousands(count: float, facts: Facts) -> bool:
     return each != 0 and 500 < profit / each / count < 2000
 
 
+def _depreciation(facts: Facts) -> float | None:
+    """With amortisation, which some filers tag apart. A smaller total is a segment's, or leaves that out."""
+    totals, alone = (
+        [facts[tag] for tag in names if tag in facts]
+        for names in (tags.INCOME_TAGS["depreciation"], tags.DEPRECIATION_ALONE)
+    )
+    amortisation = first(facts, *tags.AMORTISATION) or 0.0
+    if totals and max(totals) >= max([amortisation, *alone]):
+        return max(totals)
+    return max([*totals, *alone]) + amortisation if totals or alone else None
+
+
 def _income_statements(filings: list[_Filing]) -> list[dict[str, Any]]:
     known: dict[tuple[str, int], Facts] = defaultdict(dict)
     stored: dict[tuple[str, int], Facts] = {}
@@ -256,9 +278,9 @@ def _income_statements(filings: list[_Filing]) -> list[dict[str, Any]]:
             given = {
                 name: value for name, names in tags.INCOME_TAGS.items() if (value := first(facts, *names)) is not None
             }
-            if "depreciation" in given:  # A smaller one of these tags is a segment's, or leaves amortisation out.
-                charges[end, months] |= {tag: facts[tag] for tag in tags.INCOME_TAGS["depreciation"] if tag in facts}
-                given["depreciation"] = max(charges[end, months].values())
+            charges[end, months] |= {tag: facts[tag] for tag in _CHARGES if tag in facts}
+            if (charge := _depreciation(charges[end, months])) is not None:
+                given["depreciation"] = charge
             if "revenue" in given:  # A filer may put the tag for all revenue on a small part of it.
                 largest = max(facts.get(tag, 0.0) for tag in tags.INCOME_TAGS["revenue"])
                 given["revenue"] = largest if 0 <= given["revenue"] < largest / 2 else given["revenue"]

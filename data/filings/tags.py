@@ -24,6 +24,8 @@ BALANCE_TAGS = {
     ),
     "retained_earnings": ("RetainedEarningsAccumulatedDeficit", "RetainedEarnings"),
     "lease_liabilities": ("OperatingLeaseLiability", "LeaseLiabilities"),
+    "inventory": ("InventoryNet", "InventoryFinishedGoods", "Inventories"),
+    "fixed_assets": ("PropertyPlantAndEquipmentNet", "PropertyPlantAndEquipment"),
     **{
         column: (f"LongTermDebtMaturitiesRepaymentsOfPrincipalIn{year}",)
         for column, year in zip(DEBT_DUE, _YEARS, strict=True)
@@ -35,6 +37,20 @@ LEASE_PARTS = (
     "CurrentLeaseLiabilities",
     "NoncurrentLeaseLiabilities",
 )
+# The whole, and then its two parts.
+INTANGIBLES = (
+    ("IntangibleAssetsNetIncludingGoodwill", "IntangibleAssetsAndGoodwill"),
+    ("Goodwill",),
+    ("IntangibleAssetsNetExcludingGoodwill", "FiniteLivedIntangibleAssetsNet", "IntangibleAssetsOtherThanGoodwill"),
+)
+# Claims that stand between the liabilities and equity.
+TEMPORARY_EQUITY = (
+    "TemporaryEquityCarryingAmountIncludingPortionAttributableToNoncontrollingInterests",
+    "RedeemableNoncontrollingInterestEquityCarryingAmount",
+    "TemporaryEquityCarryingAmountAttributableToParent",
+)
+DEPRECIATION_ALONE = ("Depreciation", "OtherDepreciationAndAmortization", "DepreciationExpense")
+AMORTISATION = ("AmortizationOfIntangibleAssets", "AmortisationExpense")
 INCOME_TAGS = {
     "revenue": (
         "Revenues",
@@ -54,7 +70,6 @@ INCOME_TAGS = {
         "DepreciationDepletionAndAmortization",
         "DepreciationAndAmortization",
         "DepreciationAmortizationAndAccretionNet",
-        "Depreciation",
         "DepreciationAndAmortisationExpense",
         "AdjustmentsForDepreciationAndAmortisationExpense",
     ),
@@ -77,6 +92,13 @@ INCOME_TAGS = {
         "PaymentsToAcquirePropertyPlantAndEquipment",
         "PaymentsToAcquireProductiveAssets",
         "PurchaseOfPropertyPlantAndEquipmentClassifiedAsInvestingActivities",
+    ),
+    "cost_of_sales": ("CostOfRevenue", "CostOfGoodsAndServicesSold", "CostOfGoodsSold", "CostOfSales"),
+    "tax": ("IncomeTaxExpenseBenefit", "IncomeTaxExpenseContinuingOperations"),
+    "dividends": (
+        "PaymentsOfDividends",
+        "PaymentsOfDividendsCommonStock",
+        "DividendsPaidClassifiedAsFinancingActivities",
     ),
 }
 PRETAX_PROFIT = (

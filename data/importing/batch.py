@@ -10,25 +10,28 @@ from typing import Any
 
 import pandas as pd
 
+from brinkwatch.data.importing._layouts import remember, remembered_statements
+from brinkwatch.data.importing._tie_out import add_failed_checks
 from brinkwatch.data.importing.changes import describe_changes, differs
 from brinkwatch.data.importing.issuers import settle_issuers
 from brinkwatch.data.importing.storing import store_rows
 from brinkwatch.data.importing.storing import upsert_rows as upsert_rows
+from brinkwatch.data.readers._spreading import unread_spreads
 from brinkwatch.data.readers.cells.headings import field_of, squeeze
 from brinkwatch.data.readers.corrections import Corrections, Question
 from brinkwatch.data.readers.formats.archives import Member, is_hidden, unpacked
 from brinkwatch.data.readers.formats.files import SUFFIXES, read_bytes, read_grids
 from brinkwatch.data.readers.formats.grid import Grid, Progress, no_progress
 from brinkwatch.data.readers.layouts.block import NoTable
-from brinkwatch.data.readers.reading import Known, Reading
+from brinkwatch.data.readers.reading import Known, Reading, Spread
 from brinkwatch.data.readers.sheets import read_sheet
 from brinkwatch.data.schema import TABLES
+from brinkwatch.data.snapshot import LAYOUTS as LAYOUTS
 from brinkwatch.data.snapshot import MATRICES, Snapshot
 from brinkwatch.data.storage import MANIFEST
 from brinkwatch.data.workspace import Transaction
 from brinkwatch.errors import InputError
 
-LAYOUTS = "layouts"
 # These hold for every file of a layout. The firm, the date and the currency belong to one file.
 _REMEMBERED = ("kind", "date_order", "decimal", "rate_unit", "scale", "share_scale", "price_unit", "yields", "issuers")
 _HOW_TO_READ = ("firm", "date_order", "decimal", "rate_unit", "scale", "share_scale", "price_unit")
@@ -59,6 +62,8 @@ class Problem:
     passed_over: bool = False
     """It holds no table, and does not stop the others."""
     top_rows: Sequence[Sequence[str]] = ()
+    spreads: Sequence[Spread] = ()
+    """Its lines, if it has the shape of a statement."""
 
 
 @dataclass
@@ -105,6 +110,7 @@ def read_batch(uploads: Sequence[Upload], snapshot: Snapshot | None = None, prog
     if snapshot is not None:
         firms = {firm for name, table in TABLES.items() if table.is_by_firm for firm in snapshot.firms_in(name)}
         known = Known(tuple(sorted(firms)), partial(snapshot.document, LAYOUTS))
+        known = replace(known, statements=remembered_statements(snapshot), rates=partial(snapshot.table, "rates"))
     batch = Batch()
     for position, upload in enumerate(uploads):
         progress(position / len(uploads), f"Reading {upload.name}")
@@ -136,6 +142,7 @@ def read_batch(uploads: Sequence[Upload], snapshot: Snapshot | None = None, prog
             describe_changes(reading, snapshot)
         except Question as question:
             batch.problems.append(Problem(reading.file, reading.sheet, question))
+    add_failed_checks(batch.readings, snapshot)
     return batch
 
 
@@ -216,7 +223,8 @@ def _read_grid(grid: Grid, sheets: list[Grid], upload: Upload, known: Known, bat
     except InputError as error:
         passed_over = isinstance(error, NoTable) and (upload.optional or len(sheets) > 1)
         top_rows = [row[:60] for row in grid.rows(0, 12)]
-        batch.problems.append(Problem(grid.file, grid.sheet, error, passed_over, top_rows))
+        spreads = unread_spreads(grid, told, known)
+        batch.problems.append(Problem(grid.file, grid.sheet, error, passed_over, top_rows, spreads))
         return known
     for reading in readings:
         if reading.rows.empty and reading.matrix is None and not reading.set_aside:
@@ -225,7 +233,7 @@ def _read_grid(grid: Grid, sheets: list[Grid], upload: Upload, known: Known, bat
             continue
         batch.readings.append(reading)
         if memory := _worth_remembering(told, reading):
-            batch.layouts[reading.layout] = memory
+            batch.layouts[reading.layout] = memory | {"file": reading.label}
         if "firm" in reading.rows:
             known = replace(known, firms=tuple(sorted({*known.firms, *reading.rows["firm"].unique()})))
     return known
@@ -240,6 +248,13 @@ def _worth_remembering(told: Corrections, reading: Reading) -> dict[str, Any]:
         memory["columns"] = columns
     if told.header_row:
         memory["is_header"] = True
+    for option in ("flipped", "unflipped"):
+        if lines := [line for line in getattr(told, option) if squeeze(line) in headings]:
+            memory[option] = lines
+    if reading.memory and told.months:
+        memory["months"] = told.months
+    if memory or told.period_ends or reading.is_recalled:
+        memory |= reading.memory
     return memory if reading.layout else {}
 
 
@@ -270,10 +285,13 @@ def _check_between_files(batch: Batch, uploads: Sequence[Upload]) -> None:
             else:
                 reading.notes.append(f"{clash}, and replace them.")
     seen = {squeeze(heading) for reading in batch.readings for heading in reading.headings}
+    seen |= {squeeze(period) for one in batch.readings for spread in one.spreads for period in spread.periods}
     for upload in uploads if batch.readings and not batch.problems else ():
-        for heading in (heading for heading in upload.corrections.columns if squeeze(heading) not in seen):
-            error = InputError(f"--column names {heading!r}, but no file has that heading. Check its spelling.")
-            batch.problems.append(Problem(upload.name, None, error))
+        told = upload.corrections
+        for option, named in (("--column", told.columns), ("--flip", told.flipped), ("--period-end", told.period_ends)):
+            for heading in (heading for heading in named if squeeze(heading) not in seen):
+                error = InputError(f"{option} names {heading!r}, but no file has that heading. Check its spelling.")
+                batch.problems.append(Problem(upload.name, None, error))
 
 
 def store_batch(transaction: Transaction, batch: Batch, progress: Progress = no_progress) -> list[str]:
@@ -285,9 +303,7 @@ def store_batch(transaction: Transaction, batch: Batch, progress: Progress = no_
         transaction.put_document(MATRICES, matrix.name, matrix.to_document())
         changes.append(f"the matrix {matrix.name}" + (", in place of the one of that name" if replaced else ""))
     for layout, memory in batch.layouts.items():
-        before = transaction.snapshot.document(LAYOUTS, layout) or {}
-        columns = {**before.get("columns", {}), **memory.get("columns", {})}
-        transaction.put_document(LAYOUTS, layout, {**before, **memory, "columns": columns})
+        remember(transaction, layout, memory)
     return changes or ["nothing"]
 
 

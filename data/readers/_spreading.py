@@ -109,8 +109,10 @@ def with_recalled_firm(told: Corrections, known: Known, block: Block, memory: Me
 
 def remember_by_lines(reading: Reading, grid: Grid, key: str, memory: Memory) -> None:
     """A statement's headings are only dates, so its layout is known by its lines."""
-    lines = sorted(max(_words_down(grid), key=len))
+    longest: set[str] = max(_words_down(grid), key=len)
+    lines = sorted(longest)
     reading.layout, reading.memory = key or BY_LINES + _digest(lines), {"lines": lines}
+    reading.is_recalled = bool(key)
     new = [
         label
         for spread in reading.spreads

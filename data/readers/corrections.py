@@ -85,6 +85,8 @@ class Corrections:
     """What becomes of bond issuers that look like spellings of one another, or of a stored firm."""
     flipped: Sequence[str] = ()
     """The lines whose sign is the opposite of what the reader would make it."""
+    unflipped: Sequence[str] = ()
+    """The lines whose remembered flip is taken back."""
     period_ends: Mapping[str, str] = field(default_factory=dict)
     """The heading of a statement's column -> the last day of its period, or "ignore"."""
     period_months: Mapping[str, str] = field(default_factory=dict)

@@ -88,6 +88,7 @@ class Reading:
     """What will not tie out once the rows are stored."""
     memory: dict[str, Any] = field(default_factory=dict)
     """What tells this statement's layout and firm again, if its corrections are remembered."""
+    is_recalled: bool = False
 
     @property
     def label(self) -> str:

@@ -83,8 +83,8 @@ def _readings_of(grid: Grid, corrections: Corrections, known: Known, memory: Map
         columns={**remembered.get("columns", {}), **corrections.columns},
     )
     is_remembered = told != corrections
-    # To flip a line that is remembered as flipped takes that back.
-    told = dataclasses.replace(told, flipped=sorted({*remembered.get("flipped", ())} ^ {*corrections.flipped}))
+    flipped = {*remembered.get("flipped", ()), *corrections.flipped} - {*corrections.unflipped}
+    told = dataclasses.replace(told, flipped=sorted(flipped))
     told, known = with_recalled_firm(told, known, block, memory)
     # The analyst's word about a heading comes last, and so wins.
     told = dataclasses.replace(told, columns={**block.provider.columns, **told.columns})

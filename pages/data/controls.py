@@ -5,16 +5,23 @@ from typing import Any
 
 from dash import Input, Output
 
-from brinkwatch.components.controls import Tabs
+from brinkwatch.components.controls import Tabs, Text
 from brinkwatch.pages.shared.choices import FIRM
 from brinkwatch.pages.shared.page import Page
 
 TABS = Tabs(
     "data-tabs",
-    options={"import": "Import files", "fetch": "Fetch a ticker", "coverage": "Coverage", "edit": "Edit a firm"},
+    options={
+        "import": "Import files",
+        "fetch": "Fetch a ticker",
+        "coverage": "Coverage",
+        "checks": "Checks",
+        "edit": "Edit a firm",
+    },
     default="import",
 )
-page = Page("/data", "Data", order=8, announces_demo=False, controls=[TABS, FIRM])
+FIND = Text("data-find", "Find a firm", placeholder="Its id or name", key="find")
+page = Page("/data", "Data", order=8, announces_demo=False, controls=[TABS, FIRM, FIND])
 CHANGED = Input("data-changed", "data")
 
 

@@ -11,6 +11,7 @@ from brinkwatch.components.controls import Choice, Text
 from brinkwatch.data.schema import TABLES
 from brinkwatch.data.sources.fetching import known_contact
 from brinkwatch.pages.data import grids
+from brinkwatch.pages.data._checks import checks_panel
 from brinkwatch.pages.data.controls import TABS, page
 from brinkwatch.pages.data.manage import EDITOR, firm_choices
 from brinkwatch.pages.shared.choices import FIRM
@@ -62,6 +63,7 @@ def _import_panel() -> list[Any]:
         ),
         html.Div(id="data-import-result"),
         html.Div([templates, dcc.Download(id="data-download")], className="panel"),
+        html.Div(id="data-layouts"),
         dcc.Store(id="data-staged", data=[]),
         dcc.Store(id="data-corrections", data={}),
     ]
@@ -108,6 +110,7 @@ def layout(view: View) -> Any:
         "import": _import_panel(),
         "fetch": _fetch_panel(view),
         "coverage": [job_panel("data-coverage-job"), html.Div(id="data-coverage-summary"), coverage],
+        "checks": checks_panel(view),
         "edit": _edit_panel(view),
     }
     return [

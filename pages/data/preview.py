@@ -11,16 +11,18 @@ import pandas as pd
 from dash import dcc, html
 
 from brinkwatch.analysis.book.import_effect import Effect
-from brinkwatch.components import cards
+from brinkwatch.components import cards, formats
 from brinkwatch.components.text.imports import effect_heading, effect_table
 from brinkwatch.data.importing.batch import Problem
 from brinkwatch.data.matrices import PERIODS
 from brinkwatch.data.readers.cells.dates import is_date
 from brinkwatch.data.readers.cells.numbers import is_number
 from brinkwatch.data.readers.corrections import CHOICES, MATRIX, Corrections, Question
+from brinkwatch.data.readers.layouts.block import NoTable
 from brinkwatch.data.readers.reading import Reading
 from brinkwatch.data.schema import TABLES
 from brinkwatch.errors import InputError
+from brinkwatch.pages.data._spreading import LINE, corrections_of_lines, spreading_view
 from brinkwatch.pages.data.grids import plain_name
 
 Answers = Mapping[str, str]
@@ -66,7 +68,9 @@ _BY_KIND = {
     "cds": ("tenor",),
     "positions": ("book", "stored"),
 }
+_ABOVE_THE_LINES = ("firm", "scale", "currency", "months")
 _PAGE_WORDS = {
+    r"Say which with --column .*": "Choose below.",
     r'[Nn]ame [a-z ]+? with --column(?: "[^"]*")?': "choose the columns below",
     r"Give --issuers merge": "Choose “Merge” below",
     r"--stored replace": "“Replace” under “Correct a guess”",
@@ -93,7 +97,8 @@ def corrections_from(answers: Answers) -> Corrections:
     for option, heading in answers.items():
         if option.startswith(COLUMN) and not heading.startswith(UNUSED):
             columns[heading] = option.removeprefix(COLUMN)
-    return Corrections(**told, columns=columns)
+    of_lines = corrections_of_lines(answers)
+    return Corrections(**told, **of_lines | {"columns": columns | of_lines["columns"]})
 
 
 def in_page_words(message: str) -> str:
@@ -202,21 +207,62 @@ def _sample(kind: str, rows: pd.DataFrame) -> Any:
     return cards.table(texts, numeric=[plain_name(name) for name in numeric])
 
 
-def reading_card(key: str, readings: Sequence[Reading], answers: Answers) -> Any:
+def _statement_fixes(key: str, answers: Answers, asked: str) -> Any:
+    """The guesses that the spreading view has no control for."""
+    options = dict.fromkeys(
+        ["kind", "as_of", "date_order", "decimal", "share_scale", "header_row", "encoding", *answers]
+    )
+    shown = [option for option in options if option in _LABELS and option not in (*_ABOVE_THE_LINES, asked)]
+    return cards.fold(
+        "Correct a guess", html.Div([_option(key, option, answers) for option in shown], className="fixes")
+    )
+
+
+def _account(reading: Reading, left_out: Sequence[str] = ()) -> Any:
+    lines = [
+        part
+        for label, text in reading.account()
+        if label not in left_out
+        for part in (
+            html.Dt(label),
+            html.Dd(
+                in_page_words(text) if label in ("Note", "Issuers") else text,
+                className="is-noted" if label in ("Set aside", "Left blank", "Changes", "Check", "Note") else "",
+            ),
+        )
+    ]
+    return html.Dl(lines)
+
+
+def _probability(readings: Sequence[Reading], effect: Effect | None) -> str:
+    firms = [firm for reading in readings if "firm" in reading.rows for firm in reading.rows["firm"].iloc[:1]]
+    own = None if effect is None else effect.rows[effect.rows["firm"].isin(firms[:1])]
+    if own is None or own.empty:
+        return ""
+    firm, before, after = own[["firm", "before", "after"]].to_numpy()[0]
+    if pd.isna(after):
+        return f"{firm} would have no probability yet: {own['status'].iloc[0]}."
+    now = "" if pd.isna(before) else f", against {formats.probability(before)} now"
+    return f"With these figures, the one-year probability of default of {firm} is {formats.probability(after)}{now}."
+
+
+def _spreading_card(key: str, readings: Sequence[Reading], answers: Answers, effect: Effect | None) -> Any:
+    """Its parts stand where those of a statement's problem do, so that the control in use keeps its focus."""
+    spreads = list({id(spread): spread for reading in readings for spread in reading.spreads}.values())
+    controls = [_option(key, option, answers) for option in _ABOVE_THE_LINES]
+    view = spreading_view(key, spreads, readings, answers, controls, _probability(readings, effect))
+    accounts = html.Div([_account(reading, ("Columns", "Not used", "Check")) for reading in readings])
+    return _card(
+        key, readings[0].label, "ready", answers, html.Div(), view, accounts, _statement_fixes(key, answers, "")
+    )
+
+
+def reading_card(key: str, readings: Sequence[Reading], answers: Answers, effect: Effect | None = None) -> Any:
     first, content = readings[0], []
+    if first.spreads:
+        return _spreading_card(key, readings, answers, effect)
     for reading in readings:
-        lines = [
-            part
-            for label, text in reading.account()
-            for part in (
-                html.Dt(label),
-                html.Dd(
-                    in_page_words(text) if label in ("Note", "Issuers") else text,
-                    className="is-noted" if label in ("Set aside", "Left blank", "Changes", "Note") else "",
-                ),
-            )
-        ]
-        content += [html.Dl(lines), _sample(reading.kind, reading.rows) if len(reading.rows) else None]
+        content += [_account(reading), _sample(reading.kind, reading.rows) if len(reading.rows) else None]
     proposed = "issuers" if "Issuers" in first.understood else ""
     if proposed:
         content.append(html.Div(_option(key, proposed, answers), className="fixes question"))
@@ -228,13 +274,40 @@ def reading_card(key: str, readings: Sequence[Reading], answers: Answers) -> Any
     return _card(key, first.label, "ready", answers, *content, fixes)
 
 
+def _unread_statement_card(key: str, label: str, problem: Problem, answers: Answers) -> Any:
+    error = problem.error
+    question = error if isinstance(error, Question) and error.option in _LABELS else None
+    asked = question.option if question else ""
+    if asked == "kind" or isinstance(error, NoTable) or "no known table" in str(error):
+        question, asked = None, ""
+        message = "Too few of these lines are known. If this is a statement, choose what each one feeds."
+    else:
+        message = question.cause if question else in_page_words(str(error))
+    opening = [cards.notice(message, "info" if problem.passed_over else "warning")]
+    if question:
+        opening.append(html.Div(_option(key, asked, answers, question), className="fixes question"))
+    controls = [_option(key, option, answers) for option in _ABOVE_THE_LINES if option != asked]
+    view = spreading_view(key, problem.spreads, [], answers, controls, asks_for_dates=asked == "as_of")
+    if problem.passed_over and not answers:
+        view = cards.fold("Its lines", view)
+    state = "passed" if problem.passed_over else "blocked"
+    return _card(key, label, state, answers, html.Div(opening), view, html.Div(), _statement_fixes(key, answers, asked))
+
+
 def problem_card(key: str, problem: Problem, answers: Answers) -> Any:
     error, label = problem.error, f"{problem.file}, sheet {problem.sheet}" if problem.sheet else problem.file
+    if problem.spreads and answers.get("kind", "balance_sheets") in ("balance_sheets", "income_statements"):
+        return _unread_statement_card(key, label, problem, answers)
     question = error if isinstance(error, Question) and error.option in _LABELS else None
     message = question.cause if question else in_page_words(str(error))
     content = [cards.notice(message, "info" if problem.passed_over else "warning" if question else "danger")]
     if question:
         content.append(html.Div(_option(key, question.option, answers, question), className="fixes question"))
+    elif isinstance(error, Question) and len(meant := _meanings_offered(error)) == 1:
+        ((line, choices),) = meant.items()
+        content.append(
+            html.Div(_control(key, LINE + line, answers, line, choices, "Choose"), className="fixes question")
+        )
     rows = [row for row in problem.top_rows if any(row)]
     if rows and not problem.passed_over:
         numbered = {at + 1: [cell[:40] for cell in row[:10]] for at, row in enumerate(problem.top_rows[:6])}
@@ -244,6 +317,16 @@ def problem_card(key: str, problem: Problem, answers: Answers) -> Any:
     fixes = _fixes(key, answers.get("kind"), answers, headings, {}, question.option if question else "")
     content.append(cards.fold("Correct a guess", *fixes, open=bool(rows) and not (question or problem.passed_over)))
     return _card(key, label, "passed" if problem.passed_over else "blocked", answers, *content)
+
+
+def _meanings_offered(question: Question) -> dict[str, dict[str, str]]:
+    """By heading, the columns that a question about `--column` proposes, with their labels."""
+    offered: dict[str, dict[str, str]] = {}
+    for choice in question.choices if question.option == "columns" else ():
+        heading, _, column = choice.strip('"').rpartition("=")
+        label = f"Added to {plain_name(column[1:]).lower()}" if column.startswith("+") else plain_name(column)
+        offered.setdefault(heading, {})[column] = label
+    return offered
 
 
 def effect_card(effect: Effect) -> Any:

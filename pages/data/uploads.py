@@ -10,7 +10,7 @@ from typing import Any
 from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
-from brinkwatch.analysis.book.import_effect import import_effect
+from brinkwatch.analysis.book.import_effect import Effect, import_effect
 from brinkwatch.components import cards
 from brinkwatch.data.importing import batch as importing
 from brinkwatch.data.importing import staging as importing_staging
@@ -112,7 +112,7 @@ def _read(staged: Staged, corrections: Mapping[str, Answers], snapshot: Snapshot
     return batch
 
 
-def _cards(staged: Staged, corrections: Mapping[str, Answers], batch: Batch) -> list[Any]:
+def _cards(staged: Staged, corrections: Mapping[str, Answers], batch: Batch, effect: Effect | None) -> list[Any]:
     shown = []
     for file in staged:
         readings = [reading for reading in batch.readings if reading.file == file["name"]]
@@ -126,7 +126,7 @@ def _cards(staged: Staged, corrections: Mapping[str, Answers], batch: Batch) -> 
             if sheet in problems:
                 shown.append(preview.problem_card(key, problems[sheet], answers))
             elif own:
-                shown.append(preview.reading_card(key, own, answers))
+                shown.append(preview.reading_card(key, own, answers, effect))
             else:
                 shown.append(preview.skipped_card(key, file["name"] + (f", sheet {sheet}" if sheet else ""), answers))
     return shown
@@ -153,11 +153,12 @@ def show_preview(progress: Progress, view: View, staged: Staged, corrections: di
     readiness = f"{used:,} rows will be stored" + (f", and {aside:,} set aside." if aside else ".") if used else ""
     if waiting:
         readiness = f"First answer, correct or leave out: {', '.join(dict.fromkeys(waiting))}."
-    shown = _cards(staged, corrections, batch)
+    effect = None
     # The effect would be worked out without the damaged table, and so be wrong.
     if not waiting and not session.workspace().snapshot().damage():
         progress(0.9, "Working out the effect on each firm")
-        shown.append(preview.effect_card(import_effect(snapshot, batch.readings)))
+        effect = import_effect(snapshot, batch.readings)
+    shown = [*_cards(staged, corrections, batch, effect), effect and preview.effect_card(effect)]
     return shown, False, bool(waiting) or not batch.readings, readiness
 
 

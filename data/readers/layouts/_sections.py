@@ -40,7 +40,7 @@ def by_headings(labels: Sequence[str], meanings: Meanings, is_line: Sequence[boo
             section = NON_CURRENT
         elif (
             name == "total_liabilities"
-            or re.match(f"(?i)total {_HEADINGS[NON_CURRENT]}", label)
+            or re.match(f"(?i)total (?:{_HEADINGS[NON_CURRENT]})", label)
             or (re.search(_AFTER_LIABILITIES, label) and not is_instrument(label))
         ):
             section = ""

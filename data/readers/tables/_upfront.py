@@ -10,7 +10,7 @@ from brinkwatch.data.readers.reading import Known
 from brinkwatch.data.readers.tables.values import Converter
 from brinkwatch.models import cds
 
-ASSUMED_RATE = 0.04
+ASSUMED_RATE = 0.03
 _COUPONS_BP = (25, 100, 300, 500, 750, 1000)
 # Until then contracts rolled every quarter.
 _TWICE_A_YEAR_SINCE = np.datetime64("2015-12-21")

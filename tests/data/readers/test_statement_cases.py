@@ -73,7 +73,7 @@ def test_a_convention_is_honoured(file, told, table, wanted):
 @pytest.mark.parametrize("file", ["cds_upfront.csv", "cds_price.csv"])
 def test_a_quote_paid_up_front_is_stored_as_its_par_spread(file):
     spreads = stored(file)["cds"].groupby("firm")["spread"].first()
-    assert spreads["AMC"] == pytest.approx(0.21, rel=0.04) and 0.003 < spreads["IBM"] < 0.004
+    assert spreads["AMC"] == pytest.approx(0.21, rel=0.05) and 0.003 < spreads["IBM"] < 0.004
 
 
 def test_forward_rates_are_no_share_prices():

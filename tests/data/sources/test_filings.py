@@ -109,6 +109,9 @@ def test_a_downloaded_file_of_facts_imports_as_it_would_be_fetched(run, tmp_path
             [140, 300],
             False,
         ),
+        ({"ConvertibleDebtCurrent": 200, "LongTermDebt": 500}, [200, 500], False),
+        ({"ConvertibleDebtCurrent": 200, "LongTermDebt": 500, "DebtInstrumentCarryingAmount": 505}, [200, 300], False),
+        ({"LongTermDebtCurrent": 200, "LongTermDebt": 500, "DebtInstrumentCarryingAmount": 705}, [200, 500], False),
         ({"LongTermDebtNoncurrent": 300, "LongTermDebt": 450}, [150, 300], False),
         ({"LongTermDebt": 500, "Liabilities": 700, "LiabilitiesCurrent": 700}, [500, 0], False),
         (
