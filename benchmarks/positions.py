@@ -48,9 +48,7 @@ def opening() -> None:
         tracemalloc.start()
         risk = tail_loss.loss_distribution(book).risk
         errors = (risk["expected_shortfall_error"] / risk["expected_shortfall"]).dropna()
-        print(
-            f"  the loss distribution in {time.perf_counter() - start:.1f} s and {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB"
-        )
+        print(f"  losses in {time.perf_counter() - start:.1f} s and {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
         print("  standard errors of the shortfall:", errors.map("{:.2%}".format).to_dict())
         tracemalloc.stop()
 
