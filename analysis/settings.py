@@ -1,6 +1,7 @@
 """The choices behind a default probability, and what-if shocks."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from brinkwatch.errors import InputError
@@ -80,6 +81,36 @@ class Shock:
         parts = [f"{name} {change:+.0%}".replace("-", "−") for name, change in changes if change]
         parts += [f"{name} " + f"{level:g}".replace("-", "−") for name, level in levels if level is not None]
         return ", ".join(parts) or "no shock"
+
+
+# Each what-if's limits, and an example of it.
+_WHAT_IFS = {
+    "equity": (-0.9999, 10.0, "-0.3 for a fall of 30%"),
+    "debt": (-1.0, 10.0, "0.5 for half as much again"),
+    "volatility": (-0.99, 10.0, "0.5 for half as much again"),
+    "devaluation": (0.0, 0.99, "0.2 for 20%"),
+    "uncertainty": (0.0, 9.99, "6"),
+    "fx_correlation": (-1.0, 1.0, "0.8"),
+}
+
+
+def typed_shock(texts: Iterable[str]) -> Shock:
+    """From NAME=VALUE, once for each name. A value is a fraction, or a percentage with its sign."""
+    values: dict[str, float] = {}
+    for text in texts:
+        given, _, number = (part.strip() for part in text.partition("="))
+        if (name := given.lower().replace("-", "_")) not in _WHAT_IFS:
+            raise InputError(f"'{text}' is no what-if. Write NAME=VALUE, with a name from: {', '.join(_WHAT_IFS)}.")
+        if name in values:
+            raise InputError(f"The what-if {name} is given twice. Keep one.")
+        low, high, example = _WHAT_IFS[name]
+        try:
+            values[name] = float(number.replace("−", "-").removesuffix("%")) / (100 if number.endswith("%") else 1)
+        except ValueError:
+            values[name] = math.nan
+        if not low <= values[name] <= high:
+            raise InputError(f"'{text}': {name} takes a number from {low:g} to {high:g}, such as {example}.")
+    return Shock(**values)
 
 
 DEFAULTS = Settings()

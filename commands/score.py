@@ -25,24 +25,31 @@ def score(
     model: Annotated[
         list[str] | None, typer.Option(metavar="KEY", help="Add this model's column, KEY_pd. May be repeated.")
     ] = None,
+    what_if: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="Add what_if_pd_1y, such as equity=-0.3. May be repeated."),
+    ] = None,
 ) -> None:
-    """Write each firm's risk-neutral default probabilities, their inputs, its implied rating and warning as CSV."""
-    from brinkwatch.analysis.book.score_table import as_written, signalled_parts
+    """Write each firm's grade, its default probabilities, their inputs and its warning as CSV."""
+    from brinkwatch.analysis.book.score_table import as_written, signalled_parts, with_what_if
     from brinkwatch.analysis.inputs.dates import as_date
     from brinkwatch.analysis.inputs.firms import find_firm
     from brinkwatch.analysis.register import find_model
-    from brinkwatch.analysis.settings import Settings
+    from brinkwatch.analysis.settings import Settings, typed_shock
     from brinkwatch.data.csv_output import write_csv
     from brinkwatch.parallel import joining, workers
 
     joining.use_every_core(redis)
     settings = Settings(uncertainty, horizon, default_point, volatility, asset_method, rate)
     models = [find_model(key).key for key in model or ()]
+    shock = typed_shock(what_if) if what_if else None
     until = None if date is None else as_date(date)
     snapshot = open_snapshot(workspace)
     firms = list({find_firm(snapshot, text) for text in firm}) if firm else None
     with progress_bar() as progress, workers.keeping_processes():
         parts = signalled_parts(snapshot, firms, date=until, every=every, settings=settings, progress=progress)
+        if shock is not None:
+            parts = (with_what_if(snapshot, part, shock) for part in parts)
         write_csv((as_written(part, settings, models) for part in parts), out)
 
 

@@ -11,6 +11,8 @@ from brinkwatch.components.controls import setter as setter
 from brinkwatch.components.theme import chart
 
 _LONGEST_UNBROKEN = 18
+# Characters beyond which a figure would wrap in a row of seven.
+_LONG_FIGURE = 8
 _LOADING = chart([], "", "Loading…", xaxis={"visible": False}, yaxis={"visible": False}, meta={"loading": True})
 
 
@@ -43,7 +45,7 @@ def key_figure(label: str, value: str, note: str = "", help: str = "") -> Any:
     return html.Div(
         [
             html.Div([label, help_mark(help)], className="key-label"),
-            html.Div(value, className="key-value"),
+            html.Div(value, className="key-value is-long" if len(value) > _LONG_FIGURE else "key-value"),
             html.Div(note, className="key-note"),
         ],
         className="key-figure panel",

@@ -45,6 +45,7 @@ DOCUMENT_KINDS = {
     "typed_scales": DocumentKind("scales of typed accounts", is_by_firm=True),
     "approvals": DocumentKind("approvals", is_by_firm=True),
     "demo_covenants": DocumentKind("covenants of demo firms"),
+    "level": DocumentKind("own levels of default"),
     "former_ids": DocumentKind("former names of firms"),
 }
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import expit, ndtri
+from scipy.special import expit, logit, ndtri
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,12 +66,24 @@ class Logit:
         return np.sqrt(np.einsum("ij,jk,ik->i", design, self.covariance, design))
 
 
+def shared_out(effects: np.ndarray, probability: np.ndarray, typical: float) -> np.ndarray:
+    """Multiples of a typical firm's odds, from each row's terms. Their product is the row's own multiple.
+
+    The floor and the link bend the terms' sum, so all of a row's terms are scaled alike.
+    """
+    total = np.nansum(effects, axis=1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        scale = (logit(probability) - logit(typical)) / total
+    # Where the terms nearly cancel, their ratio to the whole is mostly noise.
+    return np.exp(effects * np.nan_to_num(scale, nan=1.0).clip(0.05, 2.0)[:, None])
+
+
 def logit_rows(logits: Mapping[str, Logit], terms: Mapping[str, Sequence[str]]) -> list[dict[str, Any]]:
     """For a table with a row for each model and term: its coefficient, and its covariance with each term."""
     rows = []
-    for name, logit in logits.items():
+    for name, fitted in logits.items():
         own = ("constant", *terms[name])
-        for term, value, covariances in zip(own, logit.coefficients, logit.covariance, strict=True):
+        for term, value, covariances in zip(own, fitted.coefficients, fitted.covariance, strict=True):
             rows.append({"model": name, "term": term, "coefficient": value} | dict(zip(own, covariances, strict=True)))
     return rows
 

@@ -15,6 +15,7 @@ from brinkwatch.components import cards, formats
 from brinkwatch.components.cards import chart_card, key_figure
 from brinkwatch.components.controls import Choice, Slider, Tabs
 from brinkwatch.components.figures import currency as figures
+from brinkwatch.components.text._assessment import leading_numbers, loss_number
 from brinkwatch.errors import InputError
 from brinkwatch.pages.shared import session
 from brinkwatch.pages.shared.choices import DATE, FIRM, HORIZON, case_of, firm_bar, ranked_firms
@@ -191,7 +192,16 @@ def _meaning(case: CurrencyCase) -> list[Any]:
         effect = "just as its foreign assets gain, so a positive correlation hedges it and a negative one adds risk"
     else:
         effect = "but its foreign debt and assets offset each other, so the correlation matters little"
+    by_correlation, by_vol = (
+        formats.probability_change(case.sensitivity(*step))
+        for step in (("correlation", 0.1, -1, 1), ("fx_vol", 0.01, 0, 1))
+    )
     return [
+        html.P(
+            f"Correlation +0.1 moves the risk-neutral probability by {by_correlation}, and volatility +1 point by "
+            f"{by_vol}. Share prices already carry today's currency risk, so only a what-if moves the real-world one"
+            f"{', and only once an exposure is saved' if case.today['is_example'] else ''}."
+        ),
         html.P(f"The rate is quoted as {foreign} per unit of {case.home}: it rises when {case.home} strengthens."),
         html.P(
             f"A positive correlation means that the firm's business loses value when {case.home} weakens, {effect}.",
@@ -218,7 +228,11 @@ def summary(view: View, _changed: Any) -> tuple[Any, ...]:
     )
     if case.what_if:
         sentence += f" With {figures.describe(case.what_if.changes())} it would be {last['what_if']}."
-    by_correlation, by_vol = case.sensitivity("correlation", 0.1, -1, 1), case.sensitivity("fx_vol", 0.01, 0, 1)
+    assessed, what_if = case.firm.assessment, case.assessment()
+    leading = [*leading_numbers(assessed, what_if, in_full=False), *loss_number(assessed, case.firm.date, what_if)]
+    if what_if is not None and assessed.basis:
+        before, after = (formats.probability(each.probability()) for each in (assessed, what_if))
+        sentence += f" The real-world probability within a year would go from {before} to {after}."
     usual = f"{within}, risk-neutral"
     content = [
         cards.finding(sentence),
@@ -228,12 +242,11 @@ def summary(view: View, _changed: Any) -> tuple[Any, ...]:
             + sentences(beyond_barrier(case.firm.today["flags"]))
         ),
         cards.key_figures(
+            *(key_figure(*figure) for figure in leading),
             key_figure("Without currency risk", last["without_risk"], usual),
             key_figure(
                 "With currency risk", last["with_risk"], f"what-if: {last['what_if']}" if case.what_if else usual
             ),
-            key_figure("Correlation +0.1", formats.probability_change(by_correlation), "change in probability"),
-            key_figure("Volatility +1 point", formats.probability_change(by_vol), "change in probability"),
             key_figure("Safest foreign share of debt", formats.percent(case.safest_debt_share(), 0), "all else as set"),
         ),
     ]

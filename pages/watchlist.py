@@ -138,7 +138,8 @@ def summary(view: View, _scored: Any, sort: dict[str, str] | None, _marked: Any 
     if scenario_name := view[SCENARIO]:
         scenario = find_scenario(view.snapshot, scenario_name)
         rows = rows.assign(
-            scenario_pd=scenario.probabilities(rows, model=LEADER), scenario=f"{view[SCENARIO]}: {scenario}"
+            scenario_pd=scenario.probabilities(rows, model=LEADER, snapshot=view.snapshot),
+            scenario=f"{view[SCENARIO]}: {scenario}",
         )
         if not warns:
             rows = rows.sort_values(["is_live", "scenario_pd"], ascending=False)

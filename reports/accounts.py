@@ -39,7 +39,7 @@ def with_accounts(pack: Pack, snapshot: Snapshot, firm: str, date: pd.Timestamp 
         pack,
         findings=[*pack.findings, *filter(None, [finding, text.both_views(case)])],
         warnings=list(dict.fromkeys([*pack.warnings, *text.cautions(case)])),
-        assumptions=[*pack.assumptions, text.FITTED_ON],
+        assumptions=[*pack.assumptions, *([] if case.is_bank else [text.FITTED_ON])],
         charts=[*pack.charts[:1], *charts, *pack.charts[1:]],
         tables=[*(table for table in tables if table.rows), *pack.tables],
     )

@@ -1,12 +1,10 @@
 """A firm's standard pack: a credit paper whose first page stands alone, and whose later titles state their findings."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 import pandas as pd
 
-from brinkwatch.analysis.book.expected_loss import book_on
 from brinkwatch.analysis.book.firm_signals import firm_signals
 from brinkwatch.analysis.book.peers import place_of
 from brinkwatch.analysis.firm import attribution, evidence, stress
@@ -21,6 +19,7 @@ from brinkwatch.components.text import firm as firm_text
 from brinkwatch.components.text import maturity as maturity_text
 from brinkwatch.components.text import paper
 from brinkwatch.components.text import watchlist as watchlist_text
+from brinkwatch.components.text._assessment import currency_exposure, other_views, why_long_run_differs
 from brinkwatch.errors import InputError
 from brinkwatch.reports.accounts import with_accounts
 from brinkwatch.reports.pack import COVER, Chart, Pack, Table
@@ -75,16 +74,6 @@ def _builders(case: FirmCase, found: evidence.Evidence, signals: str) -> dict[st
     return pages
 
 
-def _exposure(case: FirmCase) -> list[tuple[str, str, str]]:
-    with suppress(InputError):  # No positions are stored by this date.
-        book = book_on(case.snapshot, None, case.date)
-        if case.firm in book.by_firm.index:
-            own = book.by_firm.loc[case.firm].to_dict()
-            loss = formats.money(own["expected_loss_1y"], book.currency)
-            return [("Our exposure", formats.money(own["exposure"], book.currency), f"expected loss {loss}")]
-    return []
-
-
 def _panels(case: FirmCase) -> list[Table]:
     panels = [Table.of("Main drivers", paper.drivers_table(case))]
     if ratios := accounts_text.key_ratios(case.snapshot, case.firm, case.date):
@@ -108,14 +97,22 @@ def firm_paper(case: FirmCase, scores: Table) -> Pack:
     tables = [Table.of("Inputs", firm_text.inputs_table(case))]
     if found.sources:
         tables.append(Table.of("Cumulative default probability by source", committee_text.evidence_table(found)))
-    numbers = firm_text.key_numbers(case, None, "" if case.default_date else signals.implied_rating) + _exposure(case)
+    numbers = firm_text.key_numbers(case)
     pack = Pack(
         f"{case.label}: default risk on {formats.day(firm_text.dated(case))}",
         case.snapshot.content_hash,
-        headline=firm_text.headline(case),
+        headline=" ".join(
+            filter(None, [firm_text.headline(case), other_views(case.assessment), currency_exposure(case.assessment)])
+        ),
         key_numbers=[list(figure) for figure in numbers],
         findings=list(filter(None, [firm_text.why(case), *(chart.finding for chart in charts)])),
-        assumptions=list(dict.fromkeys(firm_text.remarks(case) + signals.notes + lacking)),
+        assumptions=list(
+            dict.fromkeys(
+                filter(
+                    None, [why_long_run_differs(case.assessment), *firm_text.remarks(case), *signals.notes, *lacking]
+                )
+            )
+        ),
         warnings=firm_text.lacking(case) + firm_text.cautions(case),
         charts=charts,
         tables=tables,

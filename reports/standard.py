@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from brinkwatch.analysis.assessment._level import stored_level
 from brinkwatch.analysis.book import notes
 from brinkwatch.analysis.book.positions import firms_in_book
 from brinkwatch.analysis.book.score_table import score_table
@@ -23,6 +24,7 @@ from brinkwatch.components.watchlist_grid import badges
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.data.workspace import now
 from brinkwatch.reports._refresh import refresh
+from brinkwatch.reports._validators import validators_pack
 from brinkwatch.reports.book import book_pack
 from brinkwatch.reports.firm_paper import firm_paper
 from brinkwatch.reports.pack import DEMO_WARNING as DEMO_WARNING
@@ -35,7 +37,7 @@ ASSUMPTIONS = [
     "Equity is the close times the latest published share count; its volatility is that of the last 252 daily returns.",
     "The default point is short-term debt plus half of long-term debt. Barrier uncertainty is 2.",
     _PUBLISHED,
-    "The implied rating and the warning score are real-world estimates, from regressions on other firms' ratings.",
+    "The grade and the probability follow from one score. The warning score is fitted on other firms' downgrades.",
 ]
 LISTED_FIRMS = 20
 
@@ -66,6 +68,7 @@ def _watchlist_pack(snapshot: Snapshot, date: pd.Timestamp | None) -> Pack:
     listing = pd.DataFrame(
         {
             "Firm": top["name"],
+            "Grade": top["grade"],
             "Rating": top["agency_rating"],
             **{model.label: top[model.column].map(formats.probability) for model in usual_models()},
             "12-month change": top["change_12m"].map(formats.probability_change),
@@ -78,7 +81,7 @@ def _watchlist_pack(snapshot: Snapshot, date: pd.Timestamp | None) -> Pack:
         {
             "Firm": flagged["name"],
             "Rating": flagged["agency_rating"],
-            "Implied rating": flagged["implied_rating"],
+            "Grade": flagged["grade"],
             "Warning": flagged["warning_score"].map(lambda chance: formats.percent(chance, 0)),
             "Why": flagged["reasons"],
         }
@@ -104,9 +107,18 @@ def _watchlist_pack(snapshot: Snapshot, date: pd.Timestamp | None) -> Pack:
 
 
 def standard_pack(
-    snapshot: Snapshot, firm: str | None = None, date: str | None = None, book: str | None = None
+    snapshot: Snapshot,
+    firm: str | None = None,
+    date: str | None = None,
+    book: str | None = None,
+    validators: bool = False,
 ) -> Pack:
-    """A firm's pack, a book's ("" for all books) or, with neither, the watchlist's. By default, the latest."""
+    """A firm's pack, a book's ("" for all books), the validators' or else the watchlist's. By default, the latest."""
+    if validators:
+        report = validators_pack(snapshot, None if date is None else as_date(date))
+        return replace(
+            report, subject={"firm": None, "date": date, "validators": True}, warnings=_warnings(snapshot, report)
+        )
     pack = replace(_standard_pack(snapshot, firm, date, book), made=now())
     # Notes change no number, and so are no part of the key that the rest is kept by.
     written = _notes(snapshot, firm, book, date)
@@ -133,6 +145,11 @@ def _notes(snapshot: Snapshot, firm: str | None, book: str | None, date: str | N
     return Table("Analysts' notes", ["Firm", "Latest note"], rows)
 
 
+def _warnings(snapshot: Snapshot, pack: Pack) -> list[str]:
+    own_level = stored_level(snapshot).note
+    return [*([DEMO_WARNING] if snapshot.is_demo else []), *([own_level.sentence] if own_level else []), *pack.warnings]
+
+
 @lru_cache(maxsize=8)
 def _standard_pack(snapshot: Snapshot, firm: str | None, date: str | None, book: str | None) -> Pack:
     day, subject = None if date is None else as_date(date), {"firm": firm, "date": date}
@@ -140,10 +157,9 @@ def _standard_pack(snapshot: Snapshot, firm: str | None, date: str | None, book:
         pack, subject["book"] = book_pack(snapshot, book or None, day), book
     else:
         pack = _watchlist_pack(snapshot, day) if firm is None else _firm_pack(snapshot, firm, day)
-    warnings = [DEMO_WARNING, *pack.warnings] if snapshot.is_demo else pack.warnings
     is_unpriced = firm is not None and FirmCase(snapshot, find_firm(snapshot, firm), day).is_unpriced
     usual = [_PUBLISHED] if is_unpriced else ASSUMPTIONS if book is None else ASSUMPTIONS[:1]
-    return replace(pack, subject=subject, assumptions=usual + pack.assumptions, warnings=warnings)
+    return replace(pack, subject=subject, assumptions=usual + pack.assumptions, warnings=_warnings(snapshot, pack))
 
 
 def refreshed(pack: Pack, snapshot: Snapshot, redraw: Callable[[Chart], Any]) -> tuple[Pack, list[str]]:

@@ -15,7 +15,7 @@ from brinkwatch.analysis import _score_scale, master_scale
 from brinkwatch.analysis.assessment import _implied as implied
 from brinkwatch.analysis.assessment import _market_model as market
 from brinkwatch.analysis.book.scores import score
-from brinkwatch.analysis.validation import refit
+from brinkwatch.analysis.validation import _shipped_record, refit
 from brinkwatch.data.rating_scale import NOTCHES, letter_grade
 from brinkwatch.data.snapshot import MemorySnapshot
 from brinkwatch.models import real_world
@@ -96,6 +96,10 @@ def main(folder: str, *options: str) -> None:
         print("slope on I²'s log odds:", round(found.barrier_slope, 3))
         write(found)
     held_out = refit.cross_validated(rows)
+    record = _shipped_record.measured(held_out)
+    print(record.round(4).to_string())
+    if "--write" in options:
+        record.round(6).to_csv(BUILTIN / _shipped_record.FILE, index=False)
     print(pd.DataFrame({name: figures(own) for name, own in held_out.groupby("panel")}).round(3).to_string())
 
 

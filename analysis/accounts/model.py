@@ -223,7 +223,9 @@ def _share(value: float) -> str:
 
 def effects(rows: pd.DataFrame) -> list[list[tuple[str, str, float]]]:
     """For each row and term: a label, a clause with the firm's figure, and how many times the typical odds it gives."""
-    terms, typical, found = terms_of(rows), terms_of(pd.DataFrame([_TYPICAL], columns=list(INPUT_COLUMNS))), []
+    usual = pd.DataFrame([_TYPICAL], columns=list(INPUT_COLUMNS))
+    terms, typical, by_row = terms_of(rows), terms_of(usual), []
+    chances, typical_chance = first_year(rows)[0], float(first_year(usual)[0][0])
     row: Any
     for at, row in enumerate(rows.reindex(columns=list(INPUT_COLUMNS)).itertuples()):
         liquidity = "exceed" if row.book_liquidity >= 0 else "fall short of"
@@ -239,10 +241,12 @@ def effects(rows: pd.DataFrame) -> list[list[tuple[str, str, float]]]:
         }
         logit = next((name for name, own in LOGITS.items() if all(np.isfinite(terms[term][at]) for term in own)), None)
         slopes = zip(LOGITS[logit], shipped().logits[logit].coefficients[1:], strict=True) if logit else ()
+        parts = {term: slope * (terms[term][at] - typical[term][0]) for term, slope in slopes}
+        odds = real_world.shared_out(np.array([list(parts.values())]), chances[at : at + 1], typical_chance)[0]
         own = [
-            (term.capitalize(), words[term], float(np.exp(slope * (terms[term][at] - typical[term][0]))))
-            for term, slope in slopes
+            (term.capitalize(), words[term], float(effect))
+            for term, effect in zip(parts, odds, strict=True)
             if term != "size" or row.book_dollars > 0
         ]
-        found.append(sorted(own, key=lambda effect: -effect[2]))
-    return found
+        by_row.append(sorted(own, key=lambda effect: -effect[2]))
+    return by_row

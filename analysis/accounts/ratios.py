@@ -42,6 +42,9 @@ LINES = {
     "intangibles": "Intangibles",
     "payables": "Payables",
     "tangible_net_worth": "Tangible net worth",
+    "loans": "Loans",
+    "loan_loss_allowance": "Allowance for loan losses",
+    "deposits": "Deposits",
 }
 _LIQUID, _FREE = ("cash", "short_term_investments"), ("operating_cash_flow", "capital_expenditure")
 # The stored columns behind each line that is worked out.
@@ -221,12 +224,31 @@ LENDERS_RATIOS = [
         strong=30,
     ),
 ]
-RATIOS = {ratio.key: ratio for ratio in (*_RATIOS, *LENDERS_RATIOS)}
+
+
+def _of_banks(key: str, label: str, numerator: str, denominator: str, weak: float, strong: float) -> Ratio:
+    return Ratio(key, label, _of(numerator, denominator), weak=weak, strong=strong, unit="percent")
+
+
+# A bank has these in place of all the others. The marks are rules of thumb for a bank that takes deposits and lends.
+BANK_RATIOS = [
+    _of_banks("equity_to_assets", "Equity ÷ assets", "book_equity", "total_assets", 0.06, 0.11),
+    _of_banks("return_on_assets", "Return on assets", "net_income", "total_assets", 0, 0.012),
+    _of_banks("allowance_to_loans", "Allowance ÷ loans", "loan_loss_allowance", "loans", 0.035, 0.012),
+    _of_banks("loans_to_deposits", "Loans ÷ deposits", "loans", "deposits", 1.1, 0.7),
+    _of_banks("loans_to_assets", "Loans ÷ assets", "loans", "total_assets", 0.85, 0.55),
+]
+RATIOS = {ratio.key: ratio for ratio in (*_RATIOS, *LENDERS_RATIOS, *BANK_RATIOS)}
 # The first things that a committee asks about.
 KEY_RATIOS = (
     *("net_debt_to_ebitda", "interest_cover", "free_cash_flow_to_debt", "ebitda_margin", "cash_to_short_term_debt"),
     *("liabilities_to_assets", "current_ratio", "net_margin", "operating_cash_flow_to_debt", "months_of_cash"),
+    *(ratio.key for ratio in BANK_RATIOS),
 )
+
+
+def ratios_for(is_bank: bool) -> dict[str, Ratio]:
+    return {key: ratio for key, ratio in RATIOS.items() if (ratio in BANK_RATIOS) == is_bank}
 
 
 def with_lines(accounts: pd.DataFrame, leases: bool = False) -> pd.DataFrame:
@@ -234,7 +256,16 @@ def with_lines(accounts: pd.DataFrame, leases: bool = False) -> pd.DataFrame:
     totals = ["current_assets", "current_liabilities", "total_assets", "total_liabilities"]
     # Providers write 0 for a total that they lack.
     rows = accounts.assign(**{name: accounts[name].where(accounts[name] != 0) for name in totals})
-    later = ("cost_of_sales", "tax", "dividends", "inventory", "fixed_assets", "intangibles", "payables")
+    later: tuple[str, ...] = (
+        "cost_of_sales",
+        "tax",
+        "dividends",
+        "inventory",
+        "fixed_assets",
+        "intangibles",
+        "payables",
+    )
+    later += ("loans", "loan_loss_allowance", "deposits")
     rows = rows.assign(**{name: np.nan for name in later if name not in rows})
     liquid = rows["cash"] + rows["short_term_investments"].fillna(0)
     debt = rows["total_debt"] + (rows["lease_liabilities"].fillna(0) if leases else 0)

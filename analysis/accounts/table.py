@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis.accounts.ratios import LENDERS_RATIOS, RATIOS, measure, with_lines
+from brinkwatch.analysis.accounts.ratios import BANK_RATIOS, LENDERS_RATIOS, RATIOS, measure, with_lines
 from brinkwatch.analysis.accounts.statements import accounts_on, gap_words
 from brinkwatch.analysis.inputs import _latest
 from brinkwatch.analysis.inputs.daily import daily_inputs
@@ -69,6 +69,8 @@ def ratio_table(
     lines = with_lines(latest_accounts(snapshot, chosen, date), leases)
     measured = {key: measure(ratio, lines) for key, ratio in RATIOS.items()}
     later = {ratio.key: measured.pop(ratio.key)["value"] for ratio in LENDERS_RATIOS}
+    is_bank = directory(snapshot)["kind"].reindex(lines["firm"]).to_numpy() == "bank"
+    later |= {ratio.key: measured.pop(ratio.key)["value"].where(is_bank) for ratio in BANK_RATIOS}
     words = zip(*(each["words"] for each in measured.values()), strict=True)
     return lines[["firm", "date", "currency"]].assign(
         **{key: each["value"] for key, each in measured.items()},

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis import master_scale
-from brinkwatch.analysis.assessment._basis import RATING
+from brinkwatch.analysis.assessment._basis import MARKET, RATING
 from brinkwatch.analysis.assessment._placement import placed
 from brinkwatch.analysis.assessment._results import bases_in
 from brinkwatch.data.rating_scale import DEFAULT_NOTCH, NOTCHES
@@ -42,7 +42,9 @@ def with_grades(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFrame:
     notch = np.full(len(rows), np.nan)
     for basis, is_own in bases_in(rows):
         notch[is_own] = basis.notch(rows)[is_own]
-    notch = np.where(rows["basis"] == RATING, notch, placed(snapshot, notch, rows["firm"], rows["assessed_on"])[0])
+    steady = rows["steady_notch"].to_numpy(float) if "steady_notch" in rows else notch
+    steadying = np.where(rows["basis"] == MARKET, steady - notch, 0.0)
+    notch = np.where(rows["basis"] == RATING, notch, placed(snapshot, notch, steadying, rows["assessed_on"])[0])
     long_run = master_scale.one_year(notch.round())
     notch = np.where(rows["default_date"].notna(), DEFAULT_NOTCH, notch)
     rounded = pd.Series(notch, rows.index).round()

@@ -36,8 +36,9 @@ INTERVAL = real_world.INTERVAL
 _RATING_WEIGHT = 0.7
 # The panels that the coefficients were fitted on, and the first and last of their months.
 FITTED_ON = {"us_2015_2017": ("2015-06-01", "2017-03-31"), "us_2021_2025": ("2021-04-01", "2024-06-30")}
-# The implied rating follows its inputs only once they are this many notches away, and so does not flicker.
-_SLACK = 0.35
+# The implied rating follows its inputs only once they are this many notches away, and so does not flicker. Under half
+# a notch, it cannot put two firms two notches out of order.
+_SLACK = 0.45
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,32 @@ def score(days: pd.DataFrame, fit: Fit | None = None, errors: float = 0.0) -> np
         odds[name] = own.log_odds(rows) + (errors * own.error(rows) if errors else 0)
     distress = np.where(np.isnan(terms["earnings"]), odds["without_earnings"], odds["with_earnings"])
     return distress + _RATING_WEIGHT * fit.rating.regressed(implied.rating_terms(days))
+
+
+def score_parts(days: pd.DataFrame, typical: pd.DataFrame) -> pd.DataFrame:
+    """What each input adds to the score of `typical`, a table of one row. Blank where an input is not used."""
+    fit, has_assets = shipped(), days["total_assets"].to_numpy(float) > 0
+    own, usual = logit_terms(days), logit_terms(typical)
+    parts = {name: np.full(len(days), np.nan) for name in LOGITS["with_earnings"]}
+    for name, is_used in (
+        ("without_earnings", np.isnan(own["earnings"])),
+        ("with_earnings", ~np.isnan(own["earnings"])),
+    ):
+        for term, slope in zip(LOGITS[name], fit.logits[name].coefficients[1:], strict=True):
+            parts[term][is_used] = (slope * (own[term] - usual[term]))[is_used]
+    own, usual = implied.rating_terms(days), implied.rating_terms(typical)
+    book, market = (
+        np.column_stack([own[term] - usual[term] for term in implied.TERMS[name]]) * getattr(fit.rating, name)[1:]
+        for name in ("book", "market")
+    )
+    notches = np.where(has_assets[:, None], book, market)
+    # The rating stops at B-, so beyond it all of its terms count for less.
+    total = notches.sum(axis=1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        kept = np.nan_to_num((fit.rating.regressed(own) - fit.rating.regressed(usual)) / total, nan=1.0).clip(0, 1)
+    volatility, size, debt, dividend = (_RATING_WEIGHT * kept[:, None] * notches).T
+    parts |= {"volatility": parts["volatility"] + volatility, "leverage": parts["leverage"] + debt}
+    return pd.DataFrame(parts | {"size": size, "dividend": dividend})
 
 
 def first_year(days: pd.DataFrame, fit: Fit | None = None, errors: float = 0.0) -> tuple[np.ndarray, np.ndarray]:

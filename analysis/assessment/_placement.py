@@ -1,7 +1,7 @@
 """Where the grades lie in this workspace: the shipped ones, moved toward its own rated firms each quarter.
 
-Every firm's grade moves the same way, and no probability moves. Firms fall into folds by a hash of their id. A fold's
-shift comes from the other folds alone, and from what was known when the quarter began.
+One shift serves every firm, so their order holds, and no probability moves. It comes from what was known when the
+quarter began.
 """
 
 from functools import lru_cache
@@ -11,7 +11,7 @@ import pandas as pd
 
 from brinkwatch.analysis.assessment._market_model import unsteadied_notch
 from brinkwatch.analysis.inputs.daily import daily_inputs
-from brinkwatch.analysis.inputs.firms import FOLDS, directory, fold_of, neighbours
+from brinkwatch.analysis.inputs.firms import directory, neighbours
 from brinkwatch.analysis.inputs.input_digests import digests_known_on
 from brinkwatch.analysis.inputs.ratings import ratings_on
 from brinkwatch.analysis.settings import DEFAULTS
@@ -21,7 +21,7 @@ from brinkwatch.data.snapshot import Snapshot
 
 FITTED_TABLES = ("firms", "prices", "balance_sheets", "income_statements", "ratings", "defaults", "fx")
 FEWEST_RATED_FIRMS, YEARS_FITTED = 15, 5
-_MOST_FIRMS_IN_A_FOLD = 40
+_MOST_FIRMS = 200
 # The shipped place weighs as much as this many rated firms.
 _PRIOR_FIRMS, _LARGEST_SHIFT = 5.0, 3.0
 # The shift fades out between these, since distress has its own meaning.
@@ -48,41 +48,38 @@ def _rated_months(snapshot: Snapshot, firms: list[str], until: pd.Timestamp) -> 
     return months[(months["agency"] < DEFAULT_NOTCH) & months["implied"].notna()]
 
 
-def _fold_shifts(months: pd.DataFrame) -> np.ndarray:
-    """For each fold: its shift, and how many other firms that rests on. Each firm weighs the same."""
+def _shift(months: pd.DataFrame) -> np.ndarray:
+    """In notches, and how many firms it rests on. Each firm weighs the same."""
     share = _share_moved(months["implied"].to_numpy())
     terms = pd.DataFrame({"pull": share * (months["agency"] - months["implied"]), "weight": share**2})
     by_firm = terms.groupby(months["firm"]).mean()
-    folds, shifts = np.array([fold_of(firm) for firm in by_firm.index], int), np.zeros((FOLDS, 2))
-    for fold in range(FOLDS):
-        if len(others := by_firm[folds != fold]) >= FEWEST_RATED_FIRMS:
-            shift = others["pull"].sum() / (others["weight"].sum() + _PRIOR_FIRMS)
-            shifts[fold] = np.clip(shift, -_LARGEST_SHIFT, _LARGEST_SHIFT), len(others)
-    return shifts
+    if len(by_firm) < FEWEST_RATED_FIRMS:
+        return np.zeros(2)
+    shift = by_firm["pull"].sum() / (by_firm["weight"].sum() + _PRIOR_FIRMS)
+    return np.array([np.clip(shift, -_LARGEST_SHIFT, _LARGEST_SHIFT), len(by_firm)])
 
 
 def _fitted(snapshot: Snapshot, cutoffs: list[pd.Timestamp]) -> list[np.ndarray]:
     first_rated = snapshot.table("ratings").groupby("firm")["date"].min()
     is_company = ~directory(snapshot)["is_financial"].reindex(first_rated.index)
     first_rated = first_rated[is_company & first_rated.index.isin(snapshot.firms_in("prices"))]
-    folds = pd.Series([fold_of(firm) for firm in first_rated.index], first_rated.index)
-    # A large book is fitted on each fold's first firms, which lie together on disk.
-    samples = [first_rated[first_rated <= day].groupby(folds).head(_MOST_FIRMS_IN_A_FOLD).index for day in cutoffs]
+    # A large book is fitted on its first firms, which lie together on disk.
+    samples = [first_rated.index[first_rated <= day][:_MOST_FIRMS] for day in cutoffs]
     firms = sorted(set[str]().union(*samples))
     if len(firms) < FEWEST_RATED_FIRMS:
-        return [np.zeros((FOLDS, 2)) for _ in cutoffs]
+        return [np.zeros(2) for _ in cutoffs]
     months, shifts = _rated_months(snapshot, firms, max(cutoffs)), []
     for day, sample in zip(cutoffs, samples, strict=True):
         is_recent = months["date"].between(day - pd.DateOffset(years=YEARS_FITTED), day)
-        shifts.append(_fold_shifts(months[is_recent & months["firm"].isin(sample)]))
+        shifts.append(_shift(months[is_recent & months["firm"].isin(sample)]))
     return shifts
 
 
 @lru_cache(maxsize=64)
 def shifts_known_on(snapshot: Snapshot, cutoffs: tuple[pd.Timestamp, ...]) -> np.ndarray:
-    """`_fold_shifts` at each cutoff. They are kept on disk by what was known, so new data refits no past."""
+    """`_shift` at each cutoff. They are kept on disk by what was known, so new data refits no past."""
     if min(len(snapshot.firms_in(name)) for name in ("ratings", "prices")) < FEWEST_RATED_FIRMS or not cutoffs:
-        return np.zeros((len(cutoffs), FOLDS, 2))
+        return np.zeros((len(cutoffs), 2))
     digests = digests_known_on(snapshot, pd.DatetimeIndex(cutoffs), FITTED_TABLES)
     keys = {day: repr(("grades", code_version(), day, digest)) for day, digest in zip(cutoffs, digests, strict=True)}
     with results_cache() as cached:
@@ -94,11 +91,14 @@ def shifts_known_on(snapshot: Snapshot, cutoffs: tuple[pd.Timestamp, ...]) -> np
     return np.stack(list(kept.values()))
 
 
-def placed(snapshot: Snapshot, notch: np.ndarray, firms: pd.Series, dates: pd.Series) -> tuple[np.ndarray, np.ndarray]:
-    """Shipped notches on this workspace's scale, and how many rated firms moved each."""
+def placed(
+    snapshot: Snapshot, notch: np.ndarray, steadying: np.ndarray, dates: pd.Series
+) -> tuple[np.ndarray, np.ndarray]:
+    """Shipped notches on this workspace's scale, and how many rated firms moved each.
+
+    `steadying` is added afterwards, so that no shift can stretch it to a whole notch between two firms.
+    """
     shift, is_dated = np.zeros((len(notch), 2)), dates.notna().to_numpy()
     cutoffs, quarter = np.unique(cutoffs_of(dates[is_dated]), return_inverse=True)
-    codes, ids = pd.factorize(firms[is_dated])
-    folds = np.array([fold_of(firm) for firm in ids], int)[codes]
-    shift[is_dated] = shifts_known_on(snapshot, tuple(pd.DatetimeIndex(cutoffs)))[quarter, folds]
-    return (notch + shift[:, 0] * _share_moved(notch)).clip(0, DEFAULT_NOTCH - 1), shift[:, 1]
+    shift[is_dated] = shifts_known_on(snapshot, tuple(pd.DatetimeIndex(cutoffs)))[quarter]
+    return (notch + shift[:, 0] * _share_moved(notch) + steadying).clip(0, DEFAULT_NOTCH - 1), shift[:, 1]

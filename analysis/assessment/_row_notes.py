@@ -64,15 +64,8 @@ def _guessed_kind(snapshot: Snapshot, rows: pd.DataFrame) -> Found:
 
 
 def _own_level(snapshot: Snapshot, rows: pd.DataFrame) -> Found:
-    if (level := stored_level(snapshot)).multiple == 1:
-        return
-    note = Note(
-        Gravity.ASSUMPTION,
-        f"own level (× {level.multiple:.2f})",
-        f"Probabilities are {level.multiple:.2f} times the model's, to match {level.reason}. Grades are not moved.",
-        "Undo it on the validation page.",
-    )
-    yield from ((int(at), note) for at in np.flatnonzero(rows["basis"] != ""))
+    if note := stored_level(snapshot).note:
+        yield from ((int(at), note) for at in np.flatnonzero(rows["basis"] != ""))
 
 
 # A note that names a date or an amount joins here. An assumption goes to `real_world_notes`, and the rest to `status`.
@@ -103,6 +96,10 @@ def notes_of(snapshot: Snapshot, row: pd.DataFrame) -> tuple[Note, ...]:
     return tuple(notes)
 
 
+def _is_only_assumed(note: Note) -> bool:
+    return note.gravity is Gravity.ASSUMPTION and not note.is_always_in_status
+
+
 def with_status(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFrame:
     """Adds the words of each row's notes, as `status` and `real_world_notes`."""
     status = packed_words(Flag, rows["flags"]).to_numpy(object, copy=True)
@@ -112,7 +109,7 @@ def with_status(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFrame:
         status[at] += f" on {defaulted[at]}"
     for position, notes in _own_notes(snapshot, rows).items():
         for words, is_assumption in ((status, False), (assumed, True)):
-            own = in_words(note for note in notes if (note.gravity is Gravity.ASSUMPTION) == is_assumption)
+            own = in_words(note for note in notes if _is_only_assumed(note) == is_assumption)
             words[position] = "; ".join(filter(None, dict.fromkeys(f"{words[position]}; {own}".split("; "))))
     return rows.assign(
         status=pd.array(np.where(status == "", "ok", status), dtype="str"),

@@ -72,9 +72,15 @@ def graded_on(snapshot: Snapshot, date: pd.Timestamp | None) -> pd.DataFrame:
     return with_approvals(snapshot, assessed_on(snapshot, date), date)
 
 
-def _grade_groups(firms: pd.DataFrame) -> pd.Series:
-    letters = {value: letter_grade(value) for value in range(DEFAULT_NOTCH + 1)}
-    return firms["grade_notch"].map(letters).fillna(NOT_SCORED).astype("str")
+def _group_names(snapshot: Snapshot) -> list[str]:
+    """For each notch: its letter grade, or the lender's own."""
+    if assessment.own_grades(snapshot).empty:
+        return [letter_grade(notch) for notch in range(DEFAULT_NOTCH + 1)]
+    return list(assessment.grade_names(snapshot))
+
+
+def _grade_groups(snapshot: Snapshot, firms: pd.DataFrame) -> pd.Series:
+    return firms["grade_notch"].map(dict(enumerate(_group_names(snapshot)))).fillna(NOT_SCORED).astype("str")
 
 
 def priced(snapshot: Snapshot, positions: pd.DataFrame, as_of: pd.Timestamp, is_latest: bool = False) -> pd.DataFrame:
@@ -112,7 +118,7 @@ def priced(snapshot: Snapshot, positions: pd.DataFrame, as_of: pd.Timestamp, is_
         name=firms["name"].fillna(positions["firm"]),
         sector=firms["sector"].fillna("").replace("", "No sector"),
         grade=firms["grade"].fillna("").replace("", NOT_SCORED),
-        grade_group=_grade_groups(firms),
+        grade_group=_grade_groups(snapshot, firms),
         grade_notch=firms["grade_notch"],
         accounts_date=firms["accounts_date"],
         basis=firms["basis"].fillna(""),
@@ -196,7 +202,9 @@ class Book:
         table = groups[["exposure", "expected_loss_1y"]].sum(min_count=1).assign(firms=groups.size())
         table["share"] = table["exposure"] / self.exposure
         if by == "grade":
-            return table.reindex([grade for grade in GRADES if grade in table.index])
+            return table.reindex(
+                [grade for grade in dict.fromkeys([*_group_names(self.snapshot), NOT_SCORED]) if grade in table.index]
+            )
         return table.sort_values("exposure", ascending=False)
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis import master_scale
-from brinkwatch.analysis.assessment import MARKET, RATING
+from brinkwatch.analysis.assessment import MARKET, RATING, grade_names
 from brinkwatch.analysis.book.score_table import unspread_parts
 from brinkwatch.analysis.migration.rating_default import chosen_matrix
 from brinkwatch.analysis.notes import WarningGap, unpacked
@@ -32,6 +32,8 @@ class FirmSignals:
     warning_score: float
     reasons: list[str]
     notes: list[str]
+    grade: str = ""
+    """The implied rating on the lender's own scale, or else in the same letters."""
 
 
 @lru_cache(maxsize=64)
@@ -57,4 +59,5 @@ def firm_signals(
         warning_score=row.warning_score,
         reasons=reasons(row),
         notes=notes,
+        grade=grade_names(snapshot)[round(row.implied_notch)] if row.implied_rating else "",
     )

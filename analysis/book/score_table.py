@@ -12,7 +12,7 @@ from brinkwatch.analysis.inputs.dates import as_date
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.analysis.inputs.input_digests import digests_known_on, scoring_dates
 from brinkwatch.analysis.register import find_model, usual_models, with_models
-from brinkwatch.analysis.settings import DEFAULTS, Settings
+from brinkwatch.analysis.settings import DEFAULTS, Settings, Shock
 from brinkwatch.analysis.spreads import level
 from brinkwatch.analysis.warning import signals, with_signals
 from brinkwatch.analysis.warning._fit import (
@@ -47,6 +47,7 @@ SCORE_COLUMNS = [
     "grade",
     "accounts_date",
 ]
+_WHAT_IF_COLUMNS = ["what_if_pd_1y", "what_if_grade"]
 
 
 def _book_key(snapshot: Snapshot, as_of: pd.Timestamp) -> tuple[object, ...]:
@@ -130,10 +131,18 @@ def unspread_parts(
             yield _signalled(snapshot, rows, settings)
 
 
+def with_what_if(snapshot: Snapshot, rows: pd.DataFrame, shock: Shock) -> pd.DataFrame:
+    """Adds `_WHAT_IF_COLUMNS`, which `as_written` then keeps."""
+    after = assessment.reassessed(snapshot, assessment.shocked(rows, shock, snapshot))
+    return rows.assign(what_if_pd_1y=after["real_world_pd_1y"], what_if_grade=after["grade"])
+
+
 def as_written(rows: pd.DataFrame, settings: Settings, models: Sequence[str] = ()) -> pd.DataFrame:
     """`SCORE_COLUMNS` of signalled rows, and then the column of each model asked for."""
     asked = [find_model(key) for key in models]
-    columns = dict.fromkeys([*SCORE_COLUMNS, *(model.column for model in asked)])
+    columns = dict.fromkeys(
+        [*SCORE_COLUMNS, *(model.column for model in asked), *rows.columns.intersection(_WHAT_IF_COLUMNS)]
+    )
     rows = with_models(rows, settings, asked)
     if "known_by" in rows:
         # At "Latest" a statement may be newer than the price, and no result is dated before its inputs.

@@ -8,8 +8,8 @@ import pandas as pd
 
 from brinkwatch.analysis import assessment
 from brinkwatch.analysis.accounts import model
-from brinkwatch.analysis.accounts.ratios import RATIOS, measure, with_lines
-from brinkwatch.analysis.accounts.statements import Gap, spread
+from brinkwatch.analysis.accounts.ratios import RATIOS, measure, ratios_for, with_lines
+from brinkwatch.analysis.accounts.statements import Gap, accounts_on, spread
 from brinkwatch.analysis.accounts.table import latest_accounts, latest_day, market_equity, priced_on
 from brinkwatch.analysis.assessment import ACCOUNTS, Assessment, assess, days_of, known_on
 from brinkwatch.analysis.inputs.defaults import default_dates
@@ -124,7 +124,7 @@ class AccountsCase:
     @cached_property
     def ratios(self) -> dict[str, pd.DataFrame]:
         """`measure` for each ratio that some year has."""
-        found = {key: measure(ratio, self.years) for key, ratio in RATIOS.items()}
+        found = {key: measure(ratio, self.years) for key, ratio in ratios_for(self.is_bank).items()}
         return {key: rows for key, rows in found.items() if (rows["value"].notna() | (rows["words"] != "")).any()}
 
     @property
@@ -172,7 +172,7 @@ class AccountsCase:
 
     @cached_property
     def outlook(self) -> Outlook | None:
-        return self.outlook_of(self.latest)
+        return self.outlook_of(accounts_on(self._known, pd.Series([self.firm], dtype="str"), self.as_of))
 
     def probability_history(self) -> pd.Series:
         """The one-year probability at each month's end for five years, and on the date, as it was known then."""
@@ -184,6 +184,8 @@ class AccountsCase:
 
     def require_outlook(self) -> Outlook:
         self.assessment.require_living()
+        if self.is_bank:
+            raise InputError(f"{self.label} is a bank, so its probability is on its overview, beside its other views.")
         if self._is_stale:
             ended = self.latest["date"].iloc[0]
             raise InputError(f"The last accounts of {self.label}, to {ended:%Y-%m-%d}, are too old for a probability.")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis.assessment import Assessment, shocked_by
 from brinkwatch.analysis.equity import exposures
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.inputs.rates import rates_at
@@ -117,6 +118,16 @@ class CurrencyCase:
         )
         return table[table["weight"].abs() + table["debt_share"] > 1e-9]
 
+    def assessment(self) -> Assessment | None:
+        """The firm's own, under the what-if. None with no what-if, and for the example, which is no real exposure."""
+        if not self.what_if or self.today["is_example"]:
+            return None
+        changes, assessed = self.what_if.changes(), self.firm.assessment
+        devaluation = changes.pop("devaluation", 0.0)
+        row = assessed.row.assign(foreign_debt=self.value("debt_share"), foreign_assets=self.value("asset_share"))
+        ratio = exposures.equity_vol_ratio(self.days.tail(1), **changes)
+        return assessed.with_inputs(shocked_by(row, devaluation=devaluation, volatility=ratio - 1))
+
     def history(self) -> pd.DataFrame:
         """By day, the probability without_risk, with_risk and under the what_if."""
         days, horizon = self.days, self.firm.settings.horizon
@@ -183,3 +194,9 @@ class CurrencyCase:
             ),
         }
         return [words for column, words in known.items() if self.today[column]]
+
+
+def estimated_correlation(case: FirmCase) -> float | None:
+    """Of the firm's assets with its home currency. None if it has no stored exposure, or no result."""
+    is_exposed = case.today["foreign_debt"] + case.today["foreign_assets"] > 0
+    return CurrencyCase(case).value("correlation") if is_exposed and case.has_result else None

@@ -34,6 +34,7 @@ declare(
         Gap.OTHER_DATES: doubt(
             "income and balance sheet end on different dates",
             "The latest twelve months' income and the latest balance sheet end on different dates.",
+            "Import the statement that is behind.",
         ),
         Gap.PART_YEAR: assumption(
             "scaled up from part of a year", "Some flows are scaled up from under twelve months."

@@ -130,7 +130,8 @@ declare(
         ),
         Flag.SPLIT: doubt(
             "possible unadjusted split",
-            "One day's price move matches a share split. If it was one, volatility is too high: add adjusted closes.",
+            "One day's price move matches a share split. If it was one, volatility is too high.",
+            "Add adjusted closes.",
         ),
         Flag.SHARES_BEFORE_SPLIT: doubt(
             "share count predates a split",

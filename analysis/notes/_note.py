@@ -1,7 +1,7 @@
 """A note, and sets of notes packed into integers."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, IntFlag
 from functools import lru_cache, reduce
 from operator import or_
@@ -29,6 +29,8 @@ class Note:
     sentence: str
     remedy: str = ""
     """Empty where there is nothing to mend."""
+    is_always_in_status: bool = field(default=False, kw_only=True)
+    """For an assumption that every export must show. Any other is left to `real_world_notes`."""
 
     def __str__(self) -> str:
         return f"{self.sentence} {self.remedy}".strip()

@@ -10,7 +10,7 @@ from brinkwatch.analysis.assessment._implied import TYPICAL_EQUITY as TYPICAL_EQ
 from brinkwatch.analysis.assessment._implied import TYPICAL_LEVERAGE as TYPICAL_LEVERAGE
 from brinkwatch.analysis.assessment._implied import TYPICAL_VOLATILITY as TYPICAL_VOLATILITY
 from brinkwatch.analysis.assessment._implied import rating_terms, shipped
-from brinkwatch.analysis.assessment._market_model import MARKET_COLUMNS
+from brinkwatch.analysis.assessment._market_model import MARKET_COLUMNS, unsteadied_notch
 from brinkwatch.analysis.assessment._placement import placed
 from brinkwatch.analysis.inputs.defaults import default_dates, default_events
 from brinkwatch.analysis.inputs.exchange_rates import log_per_dollar
@@ -59,7 +59,8 @@ def days_to_event(snapshot: Snapshot, rows: pd.DataFrame, kinds: tuple[str, ...]
 def signal_inputs(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFrame:
     """The terms of both signals, from what was known on each row's date. `rows` has `MARKET_INPUTS` on price days."""
     terms, basis = rating_terms(rows), np.zeros(len(rows), np.int64)
-    implied, rated_firms = placed(snapshot, rows["steady_notch"].to_numpy(float), rows["firm"], rows["date"])
+    notch = unsteadied_notch(rows)
+    implied, rated_firms = placed(snapshot, notch, rows["steady_notch"].to_numpy(float) - notch, rows["date"])
     found = pd.concat([rows[["firm", "date"]], year_returns(snapshot, rows)], axis=1)
     found = found.join(ratings_on(snapshot, rows)[["rating", "notch"]]).assign(
         fold=rows["firm"].map({firm: fold_of(firm) for firm in rows["firm"].unique()}).astype(int),

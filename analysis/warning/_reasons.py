@@ -52,7 +52,7 @@ def fit_note(rated_firms: float, downgraded_firms: float) -> str:
     """Where the coefficients came from."""
     grades = "lie where they were shipped"
     if rated_firms:
-        grades = f"are placed by {rated_firms:.0f} other rated firms of this workspace"
+        grades = f"are placed by {rated_firms:.0f} rated firms of this workspace"
     warning = "uses the shipped coefficients, from US firms of 2013–2017"
     if downgraded_firms:
         warning = f"is fitted on the past downgrades of {downgraded_firms:.0f} other firms"

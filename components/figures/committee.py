@@ -143,6 +143,7 @@ def scenarios(case: FirmCase, table: pd.DataFrame) -> go.Figure:
 
 def book_caption(rows: pd.DataFrame, is_demo: bool, *details: str) -> str:
     parts = [f"As of {formats.day(rows['as_of'].iloc[0])}", leader().kind, *details]
+    parts += [f"own level (× {level:.2f})" for level in rows["level"].head(1) if level != 1]
     return " · ".join([*parts, "simulated data"] if is_demo else parts)
 
 

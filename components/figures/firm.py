@@ -128,7 +128,7 @@ def history(case: FirmCase, peers: Sequence[FirmCase] = (), error_band: bool = F
             traces.append(line(x, days[model.column], model.label, model.key, width=1.5))
         elif model != chosen:
             traces.append(supporting(days[model.column], model.label, model.key, width=1.1))
-    if case.shock:
+    if case.model_shock:
         traces.append(supporting(case.what_if[chosen.column], f"{chosen.label}, what-if", "what_if"))
     if error_band and chosen.key == "real_world":
         name = f"Real-world, {market.INTERVAL:.0%} range"
@@ -146,7 +146,7 @@ def history(case: FirmCase, peers: Sequence[FirmCase] = (), error_band: bool = F
         supporting(days["leverage"], "Leverage", yaxis="y2", **lower),
         supporting(days["close"], "Share price", yaxis="y3", **lower),
     ]
-    if case.shock:
+    if any(case.shock.relative_changes.values()):
         traces.append(
             supporting(
                 case.what_if["leverage"], "Leverage, what-if", "what_if", width=1.1, yaxis="y2", showlegend=False
@@ -159,7 +159,7 @@ def history(case: FirmCase, peers: Sequence[FirmCase] = (), error_band: bool = F
             case,
             "lines other than the real-world one are risk-neutral",
             assumed_words(case),
-            f"what-if on each day: {case.shock}" if case.shock else "",
+            f"what-if on each day: {case.model_shock}" if case.model_shock else "",
             "minor lines weekly before the last year" if is_thinned else "",
         ),
         **_default_mark(case),

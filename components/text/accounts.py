@@ -5,23 +5,25 @@ import pandas as pd
 
 from brinkwatch.analysis import assessment
 from brinkwatch.analysis.accounts import model
-from brinkwatch.analysis.accounts.ratios import KEY_RATIOS, LINES, RATIOS, WORST, Ratio, line_name, measure
+from brinkwatch.analysis.accounts.ratios import KEY_RATIOS, LINES, RATIOS, WORST, Ratio, line_name, measure, ratios_for
 from brinkwatch.analysis.accounts.statements import gap_sentences, gap_words
 from brinkwatch.analysis.accounts.what_if import Headroom
 from brinkwatch.analysis.firm.accounts import AccountsCase, Outlook
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.inputs.firms import directory
+from brinkwatch.analysis.notes import Gap
 from brinkwatch.analysis.status import Flag
 from brinkwatch.components import formats
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 
-FITTED_ON = "The probability from accounts comes from a model fitted on listed US firms of 2003–2011."
+FITTED_ON = "The probability from accounts comes from a model fitted on listed US firms of 2003–2011 and 2021–2024."
 SPREAD_LINES = {
     "Income": ("revenue", "cost_of_sales", "ebitda", "depreciation", "ebit", "interest_expense", "tax", "net_income"),
     "Cash flow": ("operating_cash_flow", "capital_expenditure", "free_cash_flow", "dividends"),
     "Balance sheet": (
-        *("liquid", "receivables", "inventory", "current_assets", "fixed_assets", "intangibles", "total_assets"),
+        *("liquid", "loans", "loan_loss_allowance", "deposits"),
+        *("receivables", "inventory", "current_assets", "fixed_assets", "intangibles", "total_assets"),
         *("payables", "due_soon", "current_liabilities", "debt", "lease_liabilities", "net_debt", "total_liabilities"),
         *("retained_earnings", "book_equity", "tangible_net_worth"),
     ),
@@ -164,10 +166,16 @@ def key_ratios(snapshot: Snapshot, firm: str, date: pd.Timestamp | None = None) 
         return []
 
 
+def _gaps(case: AccountsCase) -> int:
+    """No ratio of a bank's reads its debt."""
+    unread = Gap.NO_DEBT_LINE | Gap.BLANK_DEBT | Gap.OLD_DEBT | Gap.NO_CASH if case.is_bank else 0
+    return int(case.years["gaps"].iloc[-1]) & ~int(unread)
+
+
 def cautions(case: AccountsCase) -> list[str]:
-    found = [*map(str, case.assessment.failed_checks), *gap_sentences(case.years["gaps"].iloc[-1])]
-    if directory(case.snapshot)["is_financial"][case.firm]:
-        found.append("This looks like a bank or insurer, which these ratios and their probability describe badly.")
+    found = [*map(str, case.assessment.failed_checks), *gap_sentences(_gaps(case))]
+    if directory(case.snapshot)["is_financial"][case.firm] and not case.is_bank:
+        found.append("This looks like a financial firm, which these ratios and their probability describe badly.")
     if case.leases and pd.isna(case.years["lease_liabilities"].iloc[-1]):
         found.append("The balance sheet gives no leases, so counting them changes nothing.")
     if case.years["currency"].nunique() > 1:
@@ -176,7 +184,7 @@ def cautions(case: AccountsCase) -> list[str]:
 
 
 def caption(case: AccountsCase, *details: str) -> str:
-    gaps = case.years["gaps"].iloc[-1]
+    gaps = _gaps(case)
     doubts = [*([gap_words(gaps)] if gaps else []), *(note.words for note in case.assessment.failed_checks)]
     parts = [
         f"As of {formats.day(case.as_of)}",
@@ -234,7 +242,7 @@ def workings(case: AccountsCase, key: str) -> str:
 
 def left_out(case: AccountsCase) -> str:
     """Which lines would give the ratios that no year has."""
-    absent = [RATIOS[key] for key in RATIOS if key not in case.ratios]
+    absent = [ratio for key, ratio in ratios_for(case.is_bank).items() if key not in case.ratios]
     lines = dict.fromkeys(line for ratio in absent for line in ratio.lines if case.years[line].isna().all())
     if not absent:
         return ""
@@ -254,7 +262,7 @@ def probability_sentence(outlook: Outlook) -> str:
     low, high = (formats.probability(end) for end in outlook.curve(np.array([1.0])).iloc[0][["low", "high"]])
     return (
         f"From its accounts alone, the real-world probability of default within a year is "
-        f"{formats.probability(outlook.probability)} (range {low} to {high}), and the implied rating "
+        f"{formats.probability(outlook.probability)} (range {low} to {high}), and the grade "
         f"{outlook.implied_rating}."
     )
 

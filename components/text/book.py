@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from brinkwatch.analysis.assessment._level import stored_level
 from brinkwatch.analysis.book.expected_loss import Book
 from brinkwatch.analysis.book.notes import Note
 from brinkwatch.analysis.book.positions import ASSUMED_LGD, ASSUMED_YEARS
@@ -11,6 +12,7 @@ from brinkwatch.analysis.book.review import KINDS, Thresholds
 from brinkwatch.analysis.book.tail_loss import LAWS, LEVEL, LossDistribution, NewLoan
 from brinkwatch.components import formats
 from brinkwatch.components.text.committee import listed
+from brinkwatch.data.rating_scale import WORST_INVESTMENT_GRADE
 
 DISCLAIMER = "These are an analyst's estimates, not accounts or a regulatory return."
 _NAMED = 5
@@ -42,6 +44,7 @@ def caption(book: Book, *details: str) -> str:
     left_out = f"{counted(len(book.unscored), 'position')} not scored" if len(book.unscored) else ""
     assumed = "some LGDs assumed" if book.rows["status"].str.contains("LGD assumed").any() else ""
     parts = [f"As of {formats.day(book.as_of)}", book.name or "", "real-world", *details, left_out, assumed]
+    parts += [note.words] if (note := stored_level(book.snapshot).note) else []
     return " · ".join(filter(None, [*parts, "simulated data" if book.snapshot.is_demo else ""]))
 
 
@@ -136,12 +139,16 @@ def largest_losses(book: Book, count: int = 3) -> str:
     return f"{losses.head(count).sum() / losses.sum():.0%} of the expected loss comes from {names}."
 
 
+def _speculative_share(book: Book) -> float:
+    firms = book.by_firm
+    return float(firms["exposure"][firms["grade_notch"] > WORST_INVESTMENT_GRADE].sum() / book.exposure)
+
+
 def concentration(book: Book) -> str:
     if not book.exposure:
         return "The book has no exposure."
     firm, sector = (book.concentration(by).head(1) for by in ("name", "sector"))
-    grades, limits = book.concentration("grade")["share"], book.limits
-    weak = grades.reindex(["BB", "B", "CCC", "D"]).sum()
+    weak, limits = _speculative_share(book), book.limits
     over = f" Over a limit: {counted(int((limits['use'] > 1).sum()), 'position')}." if len(limits) else ""
     return (
         f"The largest name, {firm.index[0]}, is {firm['share'].iloc[0]:.0%} of the exposure, and the largest sector, "
@@ -153,16 +160,12 @@ def titles(book: Book, change: pd.DataFrame) -> dict[str, str]:
     """The finding of each of the pack's charts that has one."""
     if not book.exposure:
         return {}
-    sector, grades, total = (
-        book.concentration("sector").iloc[0],
-        book.concentration("grade")["share"],
-        change["change"].sum(),
-    )
+    sector, total = book.concentration("sector").iloc[0], change["change"].sum()
     return {
         "map": f"{sector.name} is the largest sector, with {sector['share']:.0%} of the exposure",
         "contributors": f"{book.by_firm['name'].iloc[0]} has the largest expected loss",
         "movers": f"Expected loss {'rose' if total > 0 else 'fell'} by {_money(book)(abs(total))} in a month",
-        "grades": f"{grades.reindex(['AAA', 'AA', 'A', 'BBB']).sum():.0%} of the exposure is investment grade",
+        "grades": f"{_speculative_share(book):.0%} of the exposure is below investment grade",
     }
 
 

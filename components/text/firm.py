@@ -1,23 +1,37 @@
 """What pages and reports say about one firm, in words and small tables."""
 
-from collections.abc import Callable
-from dataclasses import replace
 from enum import IntFlag
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis import assessment
-from brinkwatch.analysis.assessment import Assessment, Driver
+from brinkwatch.analysis.assessment import Driver
 from brinkwatch.analysis.book.peers import Place
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.inputs.ratings import standard_ratings
-from brinkwatch.analysis.notes import Assumed, Gravity, unpacked
-from brinkwatch.analysis.settings import ASSET_METHODS, DEFAULT_POINTS, DEFAULTS, NO_SHOCK, VOLATILITIES, Settings
+from brinkwatch.analysis.notes import Assumed, Gravity, in_words, unpacked
+from brinkwatch.analysis.settings import ASSET_METHODS, DEFAULT_POINTS, DEFAULTS, VOLATILITIES, Settings
 from brinkwatch.analysis.status import UNPRICED, Flag, beyond_barrier, status_of
 from brinkwatch.components import formats
+from brinkwatch.components.text._assessment import Figure, currency_exposure, leading_numbers, loss_number, other_views
 from brinkwatch.models.incomplete_information import DEFAULT_UNCERTAINTY
+
+_MAIN_DRIVERS = 3
+_BOOK_INPUTS = {
+    "book_liabilities": "Liabilities ÷ assets",
+    "book_earnings": "Net income ÷ assets",
+    "book_liquidity": "Working capital ÷ assets",
+    "book_cash": "Cash ÷ assets",
+    "book_cash_flow": "Cash flow ÷ assets",
+    "book_due": "Debt due in a year ÷ assets",
+}
+_BANK_INPUTS = {
+    "bank_capital": "Equity ÷ assets",
+    "bank_earnings": "Net income ÷ assets",
+    "bank_allowance": "Allowance ÷ loans",
+    "bank_loans": "Loans ÷ assets",
+}
 
 
 def unusual_settings(settings: Settings) -> list[str]:
@@ -41,13 +55,15 @@ def caption(case: FirmCase, *details: str, barrier: bool = True, flags: int = 0)
     flags = int(case.today["flags"]) | int(flags)
     flags = (flags if barrier else beyond_barrier(flags)) & ~int(Flag.DEFAULTED)
     source, flags = flags & int(Flag.FROM_ACCOUNTS | Flag.FROM_RATING), flags & ~int(UNPRICED)
+    uncertainty = f"barrier uncertainty {case.settings.uncertainty:g}"
     parts = [
         f"As of {formats.day(dated(case))}",
         f"last price {formats.day(case.today['date'])}" if case.today["flags"] & Flag.STALE_PRICE else "",
         *details,
         status_of(source) if source else "",
-        f"barrier uncertainty {case.settings.uncertainty:g}" if barrier and not case.is_unpriced else "",
+        uncertainty if barrier and not case.is_unpriced and not any(uncertainty in part for part in details) else "",
         *unusual_settings(case.settings),
+        f"own level (× {case.today['level']:.2f})" if case.today["level"] != 1 else "",
         f"caution: {status_of(flags)}" if flags else "",
         f"defaulted on {formats.day(case.default_date)}" if case.default_date else "",
         "simulated data" if case.snapshot.is_demo else "",
@@ -63,7 +79,7 @@ def model_caption(case: FirmCase, *details: str) -> str:
 
 
 def assumed_words(case: FirmCase) -> str:
-    return case.today["real_world_notes"]
+    return in_words(unpacked(Assumed(int(case.today["assumed"]))))
 
 
 def _after_default(case: FirmCase) -> str:
@@ -98,8 +114,8 @@ def headline(case: FirmCase) -> str:
         sentence += (
             f", {'up' if case.probability > earlier else 'down'} from {formats.probability(earlier)} a year earlier"
         )
-    if case.shock:
-        sentence += f". With {case.shock} it would be {formats.probability(case.what_if_today[model.column])}"
+    if case.model_shock:
+        sentence += f". With {case.model_shock} it would be {formats.probability(case.what_if_today[model.column])}"
     return sentence + "."
 
 
@@ -110,15 +126,24 @@ def effect(driver: Driver) -> str:
 
 
 def why(case: FirmCase) -> str:
-    """The real-world probability's drivers in a sentence; empty if there is none."""
+    """The real-world probability's drivers, a bank's other views and any currency exposure; empty if there is none."""
+    return " ".join(
+        filter(None, [_main_reason(case), other_views(case.assessment), currency_exposure(case.assessment)])
+    )
+
+
+def _main_reason(case: FirmCase) -> str:
     if case.assessment.basis == assessment.RATING:
         reason = "it has no other"
-        if case.today["flags"] & Flag.FINANCIAL:
-            reason = "the models describe banks and insurers badly"
+        if case.today["is_bank"]:
+            reason = "no other view is worse"
+        elif case.today["is_financial"]:
+            reason = "the models describe financial firms badly"
         elif case.today["has_market"] or pd.notna(case.today["book_earnings"]):
             reason = "its other data is old"
         return f"The real-world probability is that of its {case.today['agency_rating']} rating, because {reason}."
-    named = [f"{driver.words} ({effect(driver)})" for driver in case.assessment.drivers]
+    main = sorted(case.assessment.drivers, key=lambda driver: -abs(np.log(driver.odds)))[:_MAIN_DRIVERS]
+    named = [f"{driver.words} ({effect(driver)})" for driver in case.assessment.drivers if driver in main]
     return f"Against a typical firm's odds: {'; '.join(named)}." if named else ""
 
 
@@ -140,9 +165,13 @@ def cautions(case: FirmCase) -> list[str]:
 def remarks(case: FirmCase) -> list[str]:
     """What is unusual or assumed, and is no sign of a mistake."""
     # A blank currency is the norm in a book of one currency, and the rate's own flag says when it matters.
-    said = _said(case, Gravity.ASSUMPTION, Flag.DEFAULTED, Assumed.DOLLARS)
+    said = _said(
+        case, Gravity.ASSUMPTION, Flag.DEFAULTED | (Flag.FINANCIAL if case.today["is_bank"] else 0), Assumed.DOLLARS
+    )
     if case.shock.equity and case.assessment.levers and case.assessment.basis != assessment.MARKET:
         said.append("A shock to the share price is applied to book equity.")
+    if case.leading_shock.uncertainty is not None and case.assessment.basis == assessment.MARKET:
+        said.append("Barrier uncertainty reaches the real-world probability through I²: a translation, not a forecast.")
     return said
 
 
@@ -153,11 +182,7 @@ def _ordinal(number: int) -> str:
 
 def place_number(place: Place) -> tuple[str, str, str]:
     group = f"in {place.sector}" if place.sector else "of all firms"
-    return (
-        "Rank by risk",
-        f"{_ordinal(place.rank)} of {len(place.peers):,}",
-        group,
-    )
+    return "Rank by risk", f"{_ordinal(place.rank)} of {len(place.peers):,}", group
 
 
 def rating_number(case: FirmCase) -> tuple[str, str, str]:
@@ -169,60 +194,33 @@ def rating_number(case: FirmCase) -> tuple[str, str, str]:
     return "Agency rating", shown, agencies if len(each) > 1 else f"{agencies}, {formats.day(rating['rating_date'])}"
 
 
-@lru_cache(maxsize=64)
-def _near_and_far(case: FirmCase) -> pd.DataFrame:
-    """The real-world curve at the horizon and at five years. Kept, since most sliders do not move it."""
-    return case.real_world_curve(np.array([case.settings.horizon, 5.0]))
-
-
-def grade_number(assessed: Assessment) -> tuple[str, str, str]:
-    """The grade, with its basis and the period of its accounts."""
-    period = f"accounts to {formats.day(assessed.accounts_date)}" if assessed.accounts_date else ""
-    return (
-        "Grade",
-        assessed.grade or "Unknown",
-        "; ".join(filter(None, [assessed.basis and f"{assessed.basis} basis", period])),
-    )
-
-
-def key_numbers(case: FirmCase, place: Place | None = None, implied_rating: str = "") -> list[tuple[str, str, str]]:
-    """Label, value and note for each headline figure."""
-    today, horizon = case.today, formats.horizon(case.settings.horizon)
-
-    def figure(label: str, column: str, show: Callable[[float], str], note: str) -> tuple[str, str, str]:
-        return label, show(today[column]), f"what-if: {show(case.what_if_today[column])}" if case.shock else note
-
-    settings = replace(case.settings, uncertainty=DEFAULT_UNCERTAINTY)
-    curve = _near_and_far(replace(case, settings=settings, shock=NO_SHOCK))
-    low, high = (formats.probability(curve[end].iloc[0]) for end in ("low", "high"))
-    interval = "none" if pd.isna(today["real_world_pd"]) else f"{horizon}; range {low} to {high}"
+def key_numbers(case: FirmCase, place: Place | None = None, implied_rating: str = "") -> list[Figure]:
+    """Label, value and note for each headline figure. The implied rating is now the grade, which is always there."""
+    what_if, horizon = case.what_if_assessment if case.leading_shock else None, formats.horizon(case.settings.horizon)
+    numbers = leading_numbers(case.assessment, what_if, case.settings.horizon)
     if case.default_date:
-        leading = [("Defaulted", formats.day(case.default_date), "")]
+        numbers = [("Defaulted", formats.day(case.default_date), f"grade {case.assessment.grade}")]
         if len(alive := case.history.dropna(subset="real_world_pd")):
             note = f"{horizon}, on {formats.day(alive['date'].iloc[-1])}"
-            leading.append(("Last real-world probability", formats.probability(alive["real_world_pd"].iloc[-1]), note))
-    else:
-        leading = [
-            grade_number(case.assessment),
-            figure("Real-world probability", "real_world_pd", formats.probability, interval),
-            ("Within 5 years", formats.probability(curve["probability"].iloc[1]), "real-world"),
-        ]
-    numbers = list(leading)
-    if not case.is_unpriced and not case.default_date and case.assessment.basis:
-        numbers.append(figure("I² probability", "i2_pd", formats.probability, f"{horizon}, risk-neutral"))
-    if implied_rating:
-        source = "the accounts" if today["basis"] == assessment.ACCOUNTS else "the market and accounts"
-        numbers.append(("Implied rating", implied_rating, f"from {source}"))
-    numbers.append(rating_number(case))
+            numbers.append(("Last real-world probability", formats.probability(alive["real_world_pd"].iloc[-1]), note))
+    numbers += [*loss_number(case.assessment, case.date, what_if), rating_number(case)]
     return [*numbers, place_number(place)] if place else numbers
 
 
+def i2_number(case: FirmCase) -> list[Figure]:
+    """For the firm's page. A paper's first page holds no risk-neutral figure."""
+    if case.is_unpriced or not case.assessment.basis:
+        return []
+    note = f"{formats.horizon(case.settings.horizon)}, risk-neutral"
+    if any(case.shock.relative_changes.values()):
+        note = f"what-if: {formats.probability(case.what_if_today['i2_pd'])}"
+    return [("I² probability", formats.probability(case.today["i2_pd"]), note)]
+
+
 def _unpriced_inputs(case: FirmCase) -> list[tuple[str, str, str, str]]:
-    today, shares = case.today, {"liabilities": "Liabilities", "earnings": "Net income", "liquidity": "Working capital"}
-    dated, source = formats.day(today["accounts_date"]), "The latest published accounts"
-    rows = [
-        (f"{label} ÷ assets", formats.percent(today[f"book_{name}"]), dated, source) for name, label in shares.items()
-    ]
+    today, source = case.today, "The latest published accounts"
+    dated, shares = formats.day(today["accounts_date"]), _BANK_INPUTS if today["is_bank"] else _BOOK_INPUTS
+    rows = [(label, formats.percent(today[column]), dated, source) for column, label in shares.items()]
     rows.append(("Total assets", formats.money(np.exp(today["book_dollars"]) * 1e9, "USD"), dated, source))
     found = f"Within {formats.horizon(case.settings.horizon)}, from the {today['basis'] or 'inputs above'}"
     return [
@@ -261,6 +259,12 @@ def inputs_table(case: FirmCase) -> pd.DataFrame:
         ("Long-term debt", formats.money(today["long_term_debt"], currency), *sheet),
         ("Total liabilities", formats.money(today["total_liabilities"], currency), *sheet),
         ("Total assets", formats.money(today["total_assets"], currency), *sheet),
+        (
+            "Pays a dividend",
+            {1: "Yes", 0: "No"}.get(today["pays_dividend"], "Not known"),
+            date,
+            "Its dividends, or else its adjusted closes. Not known counts as half.",
+        ),
         (
             "Net income ÷ assets",
             formats.percent(today["return_on_assets"]),
@@ -301,4 +305,6 @@ def inputs_table(case: FirmCase) -> pd.DataFrame:
             f"Within {formats.horizon(settings.horizon)}, at a drift of {formats.percent(today['horizon_rate'], 2)}",
         ),
     ]
+    if case.assessment.basis in (assessment.ACCOUNTS, assessment.BANK):
+        rows = [*_unpriced_inputs(case)[:-2], *rows]
     return pd.DataFrame(rows, columns=columns)

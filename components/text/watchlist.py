@@ -117,7 +117,7 @@ def firm_signals(found: FirmSignals) -> str:
     agency = f", against an agency's {found.agency_rating}" if found.agency_rating else ""
     source = "" if found.matrix == master_scale.NAME else f"That is from {found.matrix}."
     sentence = (
-        f"The implied rating is {found.implied_rating}{agency}. That grade's rate of default "
+        f"The implied rating is {found.grade or found.implied_rating}{agency}. Its long-run rate of default "
         f"within a year is {formats.probability(found.real_world_pd)}. {source}"
     ).strip()
     if pd.isna(found.warning_score):

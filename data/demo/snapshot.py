@@ -8,13 +8,15 @@ from typing import Any
 import pandas as pd
 
 from brinkwatch.data.cache import remembered
-from brinkwatch.data.schema import merge_rows
+from brinkwatch.data.schema import TABLES, merge_rows
 from brinkwatch.data.snapshot import MemorySnapshot, Snapshot, rows_of
 from brinkwatch.data.workspace import Workspace
 
 # Exposures and covenants saved for demo firms are documents, so that saving one does not end the demo.
 DEMO_EXPOSURES, DEMO_COVENANTS = "demo_exposures", "demo_covenants"
 _EDITS = {"exposures": DEMO_EXPOSURES, "covenants": DEMO_COVENANTS}
+# Nor does a scale of grades, which is no data about firms.
+_OWN_SCALE = "grades"
 _GENERATING = threading.Lock()
 
 
@@ -42,6 +44,8 @@ class DemoSnapshot(Snapshot):
         return {firm: self.document(_EDITS[table], firm) for firm in firms}
 
     def table(self, name: str, firms: Sequence[str] | None = None) -> pd.DataFrame:
+        if name == _OWN_SCALE:
+            return self._saved.table(name)
         if not (edits := self._edits(name)):
             return _simulated().table(name, firms)
         simulated = _simulated().table(name)
@@ -53,6 +57,8 @@ class DemoSnapshot(Snapshot):
         return len(self.table(name))
 
     def table_hash(self, name: str) -> str:
+        if name == _OWN_SCALE and self._saved.row_count(name):
+            return self._saved.table_hash(name)
         return _simulated().table_hash(name) + "".join(map(str, self._edits(name).values()))
 
     def document_names(self, kind: str) -> list[str]:
@@ -74,4 +80,5 @@ class DemoSnapshot(Snapshot):
 def snapshot_or_demo(workspace: Workspace) -> Snapshot:
     """The workspace's data or, while it has no tables, the demo."""
     stored = workspace.snapshot()
-    return DemoSnapshot(stored) if stored.is_empty else stored
+    has_data = any(stored.row_count(name) for name in TABLES if name != _OWN_SCALE)
+    return stored if has_data else DemoSnapshot(stored)

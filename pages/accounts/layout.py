@@ -55,11 +55,11 @@ def layout(view: View) -> list[Any]:
             "Each column is a balance sheet with the twelve months that end on it, as last restated by the date. "
             "Open a ratio's name for its formula and inputs. Rank 1 is the best, among up to 100 firms of the sector "
             "that are nearest in size. “Strong” and “weak” are rules of thumb for an industrial firm.",
-            f"{FITTED_ON} A private or foreign firm may fail more or less often than they did. Its implied rating "
-            "is a regression on agencies' ratings of large firms, or the probability's grade if that is worse.",
+            f"{FITTED_ON} A private or foreign firm may fail more or less often than they did. Its grade is that of "
+            "a listed firm with the same probability. Without cash or cash flow, working capital stands in.",
             cards.formula(
-                "log odds = a + b·tanh(liabilities ÷ assets) + c·tanh(10 × net income ÷ assets) "
-                "+ d·working capital ÷ assets + e·ln(assets above USD 1 bn)"
+                "log odds = a + b·tanh(liabilities ÷ assets) + c·tanh(10 × net income ÷ assets) + d·size "
+                "+ e·tanh(3 × (cash + cash flow − debt due) ÷ assets) + f·tanh(10 × cash ÷ assets)"
             ),
             f"A what-if replays the latest year. Its change in profit, after tax at {TAX_RATE:.0%}, goes to cash and "
             "equity, and what cash cannot pay is borrowed. Covenant headroom holds net debt and interest as they are.",

@@ -14,7 +14,7 @@ from brinkwatch.analysis.notes import Gravity
 from brinkwatch.components import cards, formats
 from brinkwatch.components.figures import accounts as figures
 from brinkwatch.components.text import accounts as text
-from brinkwatch.components.text.firm import grade_number
+from brinkwatch.components.text._assessment import leading_numbers, other_views
 from brinkwatch.components.theme import message_chart
 from brinkwatch.pages.accounts.controls import BASE, LEVELS, LEVERS, RATIO, TABS, case_of, change_of, page
 from brinkwatch.pages.shared.page import View
@@ -30,13 +30,13 @@ def _panel(table: pd.DataFrame, text_columns: int = 1, style: str = "") -> Any:
 def opening(case: AccountsCase) -> list[Any]:
     numbers = text.key_numbers(case, 4)
     assessed, outlook = case.assessment, case.outlook
-    chance = ("Real-world probability", formats.probability(assessed.probability()), "1 year")
-    numbers = [grade_number(assessed), *([chance] if assessed.basis else []), *numbers]
+    numbers = [*leading_numbers(assessed, in_full=False), *numbers]
     return [
         cards.finding(text.headline(case)),
         cards.warnings(text.cautions(case) + ([] if assessed.basis else assessed.said(Gravity.MISSING))),
         cards.key_figures(*(cards.key_figure(*figure) for figure in numbers)),
         html.P(f"{text.both_views(case)} {text.FITTED_ON}".strip(), className="remarks") if outlook else None,
+        html.P(other_views(assessed), className="remarks") if case.is_bank else None,
     ]
 
 

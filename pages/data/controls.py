@@ -17,6 +17,7 @@ TABS = Tabs(
         "coverage": "Coverage",
         "checks": "Checks",
         "edit": "Edit a firm",
+        "scale": "Grades and level",
     },
     default="import",
 )

@@ -10,7 +10,7 @@ from brinkwatch.components import cards
 from brinkwatch.components.controls import Choice, Text
 from brinkwatch.data.schema import TABLES
 from brinkwatch.data.sources.fetching import known_contact
-from brinkwatch.pages.data import grids
+from brinkwatch.pages.data import _scale, grids
 from brinkwatch.pages.data._checks import checks_panel
 from brinkwatch.pages.data.controls import TABS, page
 from brinkwatch.pages.data.manage import EDITOR, firm_choices
@@ -112,6 +112,7 @@ def layout(view: View) -> Any:
         "coverage": [job_panel("data-coverage-job"), html.Div(id="data-coverage-summary"), coverage],
         "checks": checks_panel(view),
         "edit": _edit_panel(view),
+        "scale": _scale.panel(view),
     }
     return [
         html.Div(id="data-head"),

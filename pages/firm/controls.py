@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from brinkwatch.analysis.firm.case import FirmCase
+from brinkwatch.analysis.firm.currency import estimated_correlation
 from brinkwatch.analysis.register import LEADER, MODELS
 from brinkwatch.analysis.settings import Shock
 from brinkwatch.components.controls import Buttons, Choice, Choices, Day, Number, Slider, Switch, Tabs
@@ -40,7 +41,17 @@ CURRENCY_SHOCK = Slider(
     scale=0.01,
     help="The home currency loses this much at once. Only firms with a stored exposure feel it.",
 )
-SHOCKS = [EQUITY_SHOCK, DEBT_SHOCK, VOLATILITY_SHOCK, CURRENCY_SHOCK]
+CORRELATION_SHOCK = Slider(
+    "correlation-shock",
+    "Change in FX correlation",
+    low=-1.5,
+    high=1.5,
+    step=0.05,
+    default=0,
+    marks={-1.5: "−1.5", 0: "0", 1.5: "+1.5"},
+    help="Added to the estimated correlation of the firm's assets with its home currency, which stays within ±1.",
+)
+SHOCKS = [EQUITY_SHOCK, DEBT_SHOCK, VOLATILITY_SHOCK, CURRENCY_SHOCK, CORRELATION_SHOCK]
 ERROR_BAND = Switch(
     "band", "Show the ranges", default=False, help="The error in the real-world estimate, and in I²'s volatility."
 )
@@ -133,7 +144,10 @@ page = Page(
 
 
 def shock_of(view: View) -> Shock:
-    return Shock(*(view[control] for control in SHOCKS))
+    shock = Shock(view[EQUITY_SHOCK], view[DEBT_SHOCK], view[VOLATILITY_SHOCK], view[CURRENCY_SHOCK])
+    if not view[CORRELATION_SHOCK] or (estimate := estimated_correlation(choices.case_of(view))) is None:
+        return shock
+    return replace(shock, fx_correlation=round(min(max(estimate + view[CORRELATION_SHOCK], -1), 1), 2))
 
 
 def chosen_case(view: View) -> FirmCase:

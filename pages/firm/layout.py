@@ -4,10 +4,12 @@ from typing import Any
 
 from dash import html
 
+from brinkwatch.analysis.assessment import grade_names
 from brinkwatch.analysis.firm.scenarios import scenarios
 from brinkwatch.components import cards
 from brinkwatch.components.cards import chart_card
 from brinkwatch.components.controls import reset_button
+from brinkwatch.data.rating_scale import NOTCHES
 from brinkwatch.pages.firm import calculator, controls, models, notes
 from brinkwatch.pages.firm.controls import page
 from brinkwatch.pages.firm.questions import SCENARIO
@@ -24,6 +26,13 @@ def _scenarios(view: View) -> list[Any]:
     ]
 
 
+def _target_grades(view: View) -> dict[str, str]:
+    """Each of the lender's own grades is reached at its best letter."""
+    names = dict(zip(NOTCHES, grade_names(view.snapshot), strict=True))
+    best = {names[letters]: letters for letters in reversed(list(controls.TARGET_GRADE.options))}
+    return {letters: name for name, letters in reversed(best.items())}
+
+
 def _panels(view: View) -> dict[str, Any]:
     return {
         "history": chart_card("firm-history", 520),
@@ -31,7 +40,10 @@ def _panels(view: View) -> dict[str, Any]:
         "moved": [cards.toolbar(view.show(controls.SINCE)), html.Div(id="moved-finding"), chart_card("firm-waterfall")],
         "stress": [
             html.Div(
-                cards.toolbar(view.show(controls.TARGET), view.show(controls.TARGET_GRADE, clearable=True)),
+                cards.toolbar(
+                    view.show(controls.TARGET),
+                    view.show(controls.TARGET_GRADE, options=_target_grades(view), clearable=True),
+                ),
                 className="calculator",
             ),
             html.Div(id="stress-finding"),
@@ -57,12 +69,12 @@ def _side(view: View) -> list[Any]:
     is_unusual = any(view[control] != control.read(control.default) for control in controls.ASSUMPTIONS)
     return [
         view.show(controls.PROBABILITY),
-        view.show(UNCERTAINTY),
         view.show(HORIZON),
         view.show(controls.ERROR_BAND),
-        cards.group_heading("What if", reset_button(controls.SHOCKS)),
-        *map(view.show, controls.SHOCKS[:-1]),
-        html.Div(view.show(controls.CURRENCY_SHOCK), id="firm-currency-shock", hidden=True),
+        cards.group_heading("What if", reset_button([*controls.SHOCKS, UNCERTAINTY])),
+        view.show(UNCERTAINTY),
+        *map(view.show, controls.SHOCKS[:3]),
+        html.Div([view.show(control) for control in controls.SHOCKS[3:]], id="firm-currency-shock", hidden=True),
         cards.fold("Assumptions", *map(view.show, controls.ASSUMPTIONS), open=is_unusual),
     ]
 
@@ -74,12 +86,15 @@ def layout(view: View) -> list[Any]:
         html.Div(id="firm-summary", className="summary"),
         cards.beside(view.show(controls.TABS, panels=_panels(view)), _side(view)),
         cards.method(
-            "The real-world probability is a logit fitted on the bankruptcies of listed US firms, with a small floor "
-            "that follows the implied rating. After the first year its hazard fades into that of the firm's ratings. "
-            "A firm with no usable share price is judged by its accounts. "
-            "A bank or insurer takes its agency rating's probability. The range covers errors of estimation, at 90%, "
-            "and not a recession.",
-            cards.formula("log odds = a + b·ln(liabilities ÷ equity) + c·ln(volatility) + d·net income ÷ assets"),
+            "One score gives both the grade and the real-world probability. It adds distress, fitted on the "
+            "bankruptcies of listed US firms, to the rating that size, volatility, debt and dividends imply. After the "
+            "first year, risk drifts toward what is usual for the grade. A firm with no usable share price is judged "
+            "by its accounts, and a bank by the worst of its accounts, shares and rating. The range covers errors of "
+            "estimation, at 90%, and not a recession.",
+            cards.formula(
+                "distress = a + b·ln(liabilities ÷ equity) + c·ln(volatility) + d·net income ÷ assets "
+                "+ e·ln(price ÷ its year's high)"
+            ),
             "In the other three models, equity is a call option on the firm's assets, struck at its default point "
             "D. Its value E and volatility give the assets V and their volatility σ:",
             cards.formula("E = V Φ(d₁) − D e⁻ʳᵀ Φ(d₂),   σE E = Φ(d₁) σ V"),

@@ -4,13 +4,16 @@ from typing import Any
 
 from dash import Output, html
 
+from brinkwatch.analysis.assessment import grade_names
 from brinkwatch.analysis.book.firm_signals import firm_signals
 from brinkwatch.analysis.firm import attribution, evidence, scenarios, stress
+from brinkwatch.analysis.firm.currency import estimated_correlation
 from brinkwatch.components import cards, formats
 from brinkwatch.components.controls import Text, as_options
 from brinkwatch.components.figures import committee as figures
 from brinkwatch.components.text import committee as committee_text
 from brinkwatch.components.text import watchlist as watchlist_text
+from brinkwatch.data.rating_scale import NOTCHES
 from brinkwatch.data.workspace import Transaction
 from brinkwatch.errors import InputError
 from brinkwatch.pages.firm.controls import (
@@ -49,8 +52,9 @@ def all_evidence(view: View) -> tuple[Any, ...]:
         raise InputError(" ".join(found.missing))
     table = committee_text.evidence_table(found)
     signals = firm_signals(view.snapshot, case.firm, case.date)
+    said = watchlist_text.firm_signals(signals) if signals.implied_rating else ""
     below = [
-        cards.answer(watchlist_text.firm_signals(signals)) if signals.implied_rating else None,
+        cards.answer(said) if said else None,
         _panel(table, list(table.columns[2:5])),
         cards.missing(" ".join(found.missing)) if found.missing else None,
     ]
@@ -85,7 +89,9 @@ def what_would_break_it(view: View) -> tuple[Any, ...]:
     found = stress.reverse_stress(case, target)
     table = committee_text.stress_table(case, found)
     content = [
-        cards.answer(committee_text.what_would_break_it(case, found, grade)),
+        cards.answer(
+            committee_text.what_would_break_it(case, found, grade and grade_names(view.snapshot)[NOTCHES.index(grade)])
+        ),
         _panel(table, list(table.columns[1:])) if case.probability < target else None,
     ]
     return content, tornado, "The grade is the target." if grade and view[TARGET] is not None else ""
@@ -101,17 +107,18 @@ def what_would_break_it(view: View) -> tuple[Any, ...]:
 def compare(view: View, _changed: Any = None) -> tuple[Any, ...]:
     case, known = chosen_case(view), scenarios.scenarios(view.snapshot)
     table = scenarios.compare(case, [name for name in view[COMPARED] if name in known])
-    shown = table.assign(actions=[_actions(known, name) for name in table["name"]])
+    shown = table.assign(actions=[_actions(known, name, estimated_correlation(case)) for name in table["name"]])
     shown[case.model.column] = table[case.model.column].map(formats.probability)
     shown.columns = ["Scenario", "What changes", "Saved by", "Probability", "Actions"]
     return _panel(shown, ["Probability"]), figures.scenarios(case, table), as_options({name: name for name in known})
 
 
-def _actions(known: dict[str, scenarios.Scenario], name: str) -> Any:
+def _actions(known: dict[str, scenarios.Scenario], name: str, estimate: float | None) -> Any:
     if name not in known:
         return ""
     shock, style = known[name].shock, "btn btn-sm btn-link py-0"
-    sizes = (shock.equity, shock.debt, shock.volatility, shock.devaluation)
+    has_both = estimate is not None and shock.fx_correlation is not None
+    sizes = (*shock.relative_changes.values(), (shock.fx_correlation or 0) - (estimate or 0) if has_both else 0)
     values: dict[str, Any] = {
         slider.id: {"value": round(size / slider.scale, 6)} for slider, size in zip(SHOCKS, sizes, strict=True)
     }

@@ -9,7 +9,6 @@ import dash
 import pandas as pd
 from dash import Input, Output, dcc, html, no_update
 
-from brinkwatch.analysis.book.firm_signals import firm_signals
 from brinkwatch.analysis.book.peers import place_if_quick
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.firm.matching import matching_uncertainty
@@ -18,10 +17,22 @@ from brinkwatch.components.figures import firm as figures
 from brinkwatch.components.text import accounts as accounts_text
 from brinkwatch.components.text import firm as firm_text
 from brinkwatch.components.text import spreads as spreads_text
+from brinkwatch.components.text._assessment import why_long_run_differs
 from brinkwatch.components.theme import message_chart
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
-from brinkwatch.pages.firm.controls import BASE, CASE, ERROR_BAND, INPUTS_DAY, PEERS, RECOVERY, TABS, page, shocked_case
+from brinkwatch.pages.firm.controls import (
+    BASE,
+    CASE,
+    CORRELATION_SHOCK,
+    ERROR_BAND,
+    INPUTS_DAY,
+    PEERS,
+    RECOVERY,
+    TABS,
+    page,
+    shocked_case,
+)
 from brinkwatch.pages.shared.choices import RATE, UNCERTAINTY, case_of
 from brinkwatch.pages.shared.page import View
 
@@ -62,22 +73,25 @@ def summary(view: View) -> tuple[Any, Any, bool]:
     peers, problems = _peers(case, view[PEERS])
     lacking = firm_text.lacking(case)
     place = place_if_quick(case.snapshot, case.firm, case.date)
-    implied = "" if case.default_date else firm_signals(case.snapshot, case.firm, case.date).implied_rating
+    numbers = [*firm_text.key_numbers(case), *firm_text.i2_number(case)]
     why, remarks = (
         f"{firm_text.why(case)} {_both_views(case.snapshot, case.firm, case.date)}".strip(),
-        firm_text.remarks(case),
+        [*filter(None, [why_long_run_differs(case.assessment)]), *firm_text.remarks(case)],
     )
+    if place:
+        remarks.insert(0, "{}: {} {}.".format(*firm_text.place_number(place)))
     content = [
         cards.finding(firm_text.headline(case)),
         html.P(why, className="why") if why else None,
         cards.missing(" ".join(lacking)) if lacking else None,
         cards.warnings(firm_text.cautions(case) + problems),
-        cards.key_figures(*(cards.key_figure(*figure) for figure in firm_text.key_numbers(case, place, implied))),
+        cards.key_figures(*(cards.key_figure(*figure) for figure in numbers)),
         html.P(" ".join(remarks), className="remarks") if remarks else None,
         _to_accounts(case) if case.is_unpriced else None,
     ]
     figure = figures.history(case, peers, view[ERROR_BAND], light=True) if view[TABS] == "history" else no_update
-    return content, figure, not (case.today["foreign_debt"] or case.today["foreign_assets"] or case.shock.devaluation)
+    is_exposed = case.today["foreign_debt"] or case.today["foreign_assets"]
+    return content, figure, not (is_exposed or case.shock.devaluation or view[CORRELATION_SHOCK])
 
 
 @page.updates(
@@ -90,8 +104,8 @@ def summary(view: View) -> tuple[Any, Any, bool]:
 def terms(view: View) -> tuple[Any, ...]:
     case, recovery = shocked_case(view), view[RECOVERY]
     table = case.term_structure(recovery)
-    what_if = case.term_structure(recovery, shocked=True) if case.shock else None
-    rows = table[table["horizon"].isin(_TABLE_HORIZONS)]
+    what_if = case.term_structure(recovery, shocked=True) if case.leading_shock else None
+    rows = (table if what_if is None else what_if)[table["horizon"].isin(_TABLE_HORIZONS)]
     shown = pd.DataFrame(
         {
             "Horizon": rows["horizon"].map(formats.horizon),
@@ -103,13 +117,16 @@ def terms(view: View) -> tuple[Any, ...]:
     )
     kinds = "real-world" if case.is_unpriced else "lines other than the real-world one are risk-neutral"
     shown = shown.loc[:, (shown != formats.MISSING).any()]
-    subtitle = firm_text.caption(case, kinds, f"what-if: {case.shock}" if case.shock else "")
+    subtitle = firm_text.caption(case, kinds, f"what-if: {case.leading_shock}" if case.leading_shock else "")
+    heading = cards.group_heading(f"With {case.leading_shock}") if case.leading_shock else None
     return (
-        figures.probability_terms(table, case.label, subtitle, what_if, case.model_key),
+        figures.probability_terms(table, case.label, subtitle, what_if if case.model_shock else None, case.model_key),
         message_chart("These spreads need a share price.")
         if case.is_unpriced
-        else figures.spread_terms(case, table, recovery, what_if),
-        html.Div(cards.table(shown, numeric=list(shown.columns[1:])), className="panel"),
+        else figures.spread_terms(
+            case, table, recovery, what_if if any(case.shock.relative_changes.values()) else None
+        ),
+        html.Div([heading, cards.table(shown, numeric=list(shown.columns[1:]))], className="panel"),
     )
 
 

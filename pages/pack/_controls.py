@@ -11,7 +11,11 @@ from brinkwatch.reports import pack as packs
 from brinkwatch.reports.pack import Pack
 from brinkwatch.reports.standard import standard_pack
 
-STANDARD = {"firm": "Standard pack for a firm", "watchlist": "Standard pack for the watchlist"}
+STANDARD = {
+    "firm": "Standard pack for a firm",
+    "watchlist": "Standard pack for the watchlist",
+    "validators": "Report for model validators",
+}
 SAVED, _BOOK = "saved:", "book:"
 PACK = Choice("pack", "Pack")
 
@@ -30,6 +34,8 @@ def shown_pack(view: View) -> Pack:
     if name := saved_name(view):
         return packs.load(view.snapshot, name)
     date = None if view[DATE] is None else f"{view[DATE]:%Y-%m-%d}"
+    if chosen(view) == "validators":
+        return standard_pack(view.snapshot, date=date, validators=True)
     if chosen(view).startswith(_BOOK):
         return standard_pack(view.snapshot, date=date, book=chosen(view).removeprefix(_BOOK))
     return standard_pack(view.snapshot, chosen_firm(view) if chosen(view) == "firm" else None, date)

@@ -11,6 +11,7 @@ import dash
 from dash import Input, Output, State, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
+from brinkwatch.analysis.assessment._level import stored_level
 from brinkwatch.components import cards
 from brinkwatch.components.controls import Control, Dropdown, Hidden, Options, Slider, Tabs, Value
 from brinkwatch.components.picker import Picker
@@ -137,6 +138,7 @@ class Page:
             if damage := view.snapshot.damage():
                 content.append(repair_offer(", ".join(damage)))
             content.append(demo_notice() if self.announces_demo and view.snapshot.is_demo else None)
+            content.append(_level_notice(view.snapshot))
             body = html.Div(self._build(view))
             content += [cards.warnings(ignored + view.not_offered), body, dcc.Store(id=f"{self._prefix}-link")]
             content += [dcc.Store(id=gate.store) for gate in self._gates]
@@ -307,6 +309,12 @@ def redraw(link: str, graph: str) -> Any:
             if getattr(figure, "data", None):
                 return figure
     raise InputError("This chart cannot be drawn again from its link.")
+
+
+def _level_notice(snapshot: Snapshot) -> Any:
+    if (note := stored_level(snapshot).note) is None:
+        return None
+    return html.Div([f"{note.sentence} ", dcc.Link("Change or undo", href="/data?tab=scale")], className="demo-notice")
 
 
 def demo_notice() -> Any:

@@ -6,14 +6,18 @@ from urllib.parse import urlencode
 import pandas as pd
 from dash import Output, dcc, html
 
+from brinkwatch.analysis.assessment._level import save_level
 from brinkwatch.analysis.validation import defaults, findings
+from brinkwatch.analysis.validation._own_level import observed_level
 from brinkwatch.analysis.validation.panel import Panel
 from brinkwatch.components import cards
 from brinkwatch.components.figures import validation_defaults as figures
 from brinkwatch.components.theme import message_chart
 from brinkwatch.errors import InputError
+from brinkwatch.pages.shared import session
+from brinkwatch.pages.shared.forms import write
 from brinkwatch.pages.shared.page import View
-from brinkwatch.pages.validation.controls import ALARM, JUDGED, tab
+from brinkwatch.pages.validation.controls import ALARM, JUDGED, page, tab
 
 _LISTED = 200
 
@@ -34,6 +38,25 @@ def left_out(records: pd.DataFrame) -> list[Any]:
     return [cards.group_heading(heading), cards.table(figures.left_out_table(records).head(_LISTED))]
 
 
+@write(page, "observed-level", "tab=defaults&outcome=default")
+def use_level(view: View, about: dict[str, Any]) -> str:
+    with session.editing("Own level") as transaction:
+        save_level(transaction, about["multiple"], about["reason"])
+    return f"Every probability is now about {about['multiple']:.2f} times the model's. Reload to test them."
+
+
+def _own_level(data: Panel) -> Any:
+    try:
+        level = observed_level(data)
+    except InputError:
+        return None
+    said = (
+        f"These defaults ask for {level.multiple:.2f} times the model's probabilities (95% interval {level.low:.2f} "
+        f"to {level.high:.2f}){', which is no sure difference' if level.low <= 1 <= level.high else ''}. "
+    )
+    return html.P([said, use_level.button("Use this level", {"multiple": level.multiple, "reason": level.reason})])
+
+
 @tab(
     "defaults",
     *(Output(f"validation-defaults-{part}", "children") for part in ("answer", "detail")),
@@ -52,6 +75,7 @@ def on_defaults(view: View, data: Panel) -> tuple[Any, ...]:
     links = [f"/firm?{urlencode({'firm': firm})}" for firm in found.defaults["firm"][each.index]]
     each["Firm"] = [dcc.Link(name, href=link) for name, link in zip(each["Firm"], links, strict=True)]
     detail = [
+        _own_level(data),
         cards.fold("By band of probability", cards.table(bands, numeric=list(bands.columns[1:]))),
         cards.group_heading("Each default" if len(each) == len(found.defaults) else f"The last {_LISTED} defaults"),
         cards.table(each, numeric=list(each.columns[2:5])),

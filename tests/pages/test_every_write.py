@@ -41,11 +41,14 @@ LINKS = {
 TYPING = {
     "borrower": ({"borrower-name": "Pell & Sons", "borrower-revenue-2": "20,000"}, {"borrower-cash-2": "55"}),
     "pack-words": ({"pack-comment-cover": LONG_TEXT}, {"pack-title-cover": "For June"}),
+    "own-scale": ({"own-grades": "0.5"}, {"own-grades": "0.7"}),
     "data-firm": ({"data-firm-sector": "Tools"}, {"data-sheets": "123,000,000"}),
 }
 WITH_FIELDS = [*FORMS, "pack-words"]
+# These show only on a larger workspace than this, and are pressed in their own tests.
+NEED_MANY_DEFAULTS = {"observed-level"}
 # Undo comes last, when there are changes to undo.
-BUTTONS = sorted(set(WRITES) - set(WITH_FIELDS), key=lambda name: (name == "data-undo", name))
+BUTTONS = sorted(set(WRITES) - set(WITH_FIELDS) - NEED_MANY_DEFAULTS, key=lambda name: (name == "data-undo", name))
 
 ON_SCREEN = """name => Object.assign({}, ...[...document.querySelectorAll("[data-form]")]
     .map(form => JSON.parse(form.dataset.form)).filter(plan => plan.name === name)
@@ -83,6 +86,10 @@ def prepare(workspace):
             notes.add_note(change, "CORV", text)
         charts = [packs.Chart(key, key, "", {"data": [], "layout": {}}, change.snapshot.content_hash) for key in "abc"]
         packs.save(change, "P", packs.Pack("P", "", charts=charts))
+    Desk(workspace, link_of("own-scale")).save(
+        "own-scale", {"own-grades": [{"grade": "1", "pd": "0.3"}, {"grade": "2", "pd": "50"}]}
+    )
+    Desk(workspace, link_of("own-level")).save("own-level", {"own-rate": 4})
     Desk(workspace, link_of("scenario")).save("scenario", {"scenario-name": "Mine"})
     with workspace.transaction("a rating") as change:
         change.upsert("ratings", pd.DataFrame([{"firm": "CORV", "date": "2025-12-30", "rating": "CCC"}]))
@@ -117,7 +124,7 @@ class Office:
         for field, text in typed.items():
             box = self.page.locator(f'[id="{field}"]')
             if box.evaluate("box => !!box.querySelector('.ag-root')"):
-                box.locator('.ag-cell[col-id="short_term_debt"]').first.click()
+                box.locator('.ag-cell[col-id="short_term_debt"], .ag-cell[col-id="pd"]').first.click()
                 box = box.locator(".ag-cell input")
             box.fill(text[:-1])
             box.press("End")

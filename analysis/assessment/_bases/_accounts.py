@@ -5,7 +5,12 @@ import pandas as pd
 
 from brinkwatch.analysis.accounts import model
 from brinkwatch.analysis.assessment._basis import ACCOUNTS, LINGERING, Basis, Changes, Driver, register_basis
+from brinkwatch.analysis.inputs.daily import foreign_shares
+from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.analysis.inputs.fundamentals import STALE_STATEMENT
+from brinkwatch.data.snapshot import Snapshot
+
+_FOREIGN = ("foreign_debt", "foreign_assets")
 
 
 def _age(rows: pd.DataFrame) -> np.ndarray:
@@ -31,7 +36,34 @@ def _challenges(rows: pd.DataFrame) -> np.ndarray:
 
 
 def _shocked(rows: pd.DataFrame, changes: Changes) -> pd.DataFrame:
-    return model.shocked(rows, changes.get("equity", 0.0), changes.get("debt", 0.0))
+    """A devaluation revalues foreign debt and assets, and book equity takes the difference."""
+    rows = model.shocked(rows, changes.get("equity", 0.0), changes.get("debt", 0.0))
+    if not np.any(devaluation := np.asarray(changes.get("devaluation", 0.0))):
+        return rows
+    owed, held = (devaluation / (1 - devaluation) * rows[name].fillna(0).to_numpy() for name in _FOREIGN)
+    rows = model.shocked(rows, 0.0, owed)
+    return rows.assign(
+        **{name: rows[name] / (1 + held) for name in ("book_liabilities", "book_long_term", "book_debt")}
+    )
+
+
+def _foreign_shares(snapshot: Snapshot, rows: pd.DataFrame) -> dict[str, np.ndarray]:
+    """A priced day has them already."""
+    shares = {name: rows[name].to_numpy(float, copy=True) if name in rows else np.zeros(len(rows)) for name in _FOREIGN}
+    is_wanted = rows["price_date"].isna() & rows["firm"].isin(snapshot.firms_in("exposures"))
+    for firm in rows["firm"][is_wanted].unique():
+        at = np.flatnonzero(is_wanted & (rows["firm"] == firm))
+        home, stored = directory(snapshot)["currency"].get(firm, ""), snapshot.table("exposures", [firm])
+        by_currency = foreign_shares(stored, home, rows["assessed_on"].to_numpy()[at])
+        shares["foreign_assets"][at], shares["foreign_debt"][at] = np.nansum(
+            [np.zeros((2, len(at))), *by_currency.values()], axis=0
+        )
+    return {name: np.nan_to_num(values) for name, values in shares.items()}
+
+
+def _levers(row: pd.Series) -> list[str]:
+    is_exposed = row["foreign_debt"] + row["foreign_assets"] > 0
+    return [*(["equity"] if row["book_liabilities"] < 1 else []), "debt", *(["devaluation"] if is_exposed else [])]
 
 
 register_basis(
@@ -46,6 +78,7 @@ register_basis(
         notch=lambda rows: model.first_year(rows)[1],
         drivers=lambda rows: [[Driver(*effect) for effect in effects] for effects in model.effects(rows)],
         shocked=_shocked,
-        levers=lambda row: ["equity", "debt"] if row["book_liabilities"] < 1 else ["debt"],
+        levers=_levers,
+        inputs=_foreign_shares,
     )
 )

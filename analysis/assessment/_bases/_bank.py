@@ -42,15 +42,19 @@ def _interval(rows: pd.DataFrame, horizon: Horizon) -> tuple[np.ndarray, np.ndar
 
 
 def _drivers(rows: pd.DataFrame) -> list[list[Driver]]:
-    by_row = []
-    for ratios in rows[list(_TERMS)].to_dict("records"):
+    typical = pd.DataFrame({term: [usual] for term, (_, _, usual) in _TERMS.items()})
+    by_row, typical_chance = [], float(model.first_year(typical)[0])
+    for ratios, chance in zip(rows[list(_TERMS)].to_dict("records"), model.first_year(rows), strict=True):
         logit = next(name for name, terms in model.LOGITS.items() if all(np.isfinite(ratios[term]) for term in terms))
-        drivers = []
-        for term, slope in zip(model.LOGITS[logit], model.shipped()[logit].coefficients[1:], strict=True):
-            label, wording, typical = _TERMS[term]
-            odds = float(np.exp(slope * (np.clip(ratios[term], *model.RANGES[term]) - typical)))
-            drivers.append(Driver(label, wording.format(ratios[term]).replace("-", "−"), odds))
-        by_row.append(drivers)
+        terms, slopes = model.LOGITS[logit], model.shipped()[logit].coefficients[1:]
+        gaps = [np.clip(ratios[term], *model.RANGES[term]) - _TERMS[term][2] for term in terms]
+        odds = real_world.shared_out(np.array([slopes * gaps]), np.array([chance]), typical_chance)[0]
+        by_row.append(
+            [
+                Driver(_TERMS[term][0], _TERMS[term][1].format(ratios[term]).replace("-", "−"), float(effect))
+                for term, effect in zip(terms, odds, strict=True)
+            ]
+        )
     return by_row
 
 

@@ -6,9 +6,20 @@ import pandas as pd
 from brinkwatch.analysis.assessment import _market_model as market
 from brinkwatch.analysis.assessment._basis import LINGERING, MARKET, Basis, Changes, Driver, register_basis
 from brinkwatch.analysis.equity import structural
+from brinkwatch.models import real_world
 
 # Round figures for a middling listed firm. They are only the point that effects are told from.
-_TYPICAL = {"leverage": np.log(0.5), "volatility": np.log(0.35), "drawdown": np.log(0.8), "earnings": 0.03}
+_TYPICAL = pd.DataFrame(
+    {"equity": 5e9, "total_liabilities": 2.5e9, "total_assets": 5e9, "short_term_debt": 2e8, "long_term_debt": 1.25e9}
+    | {
+        "typical_vol": 0.35,
+        "drawdown": np.log(0.8),
+        "return_on_assets": 0.03,
+        "pays_dividend": np.nan,
+        "per_dollar": 0.0,
+    },
+    index=[0],
+)
 
 
 def _leverage(ratio: float) -> str:
@@ -21,30 +32,40 @@ def _earnings(share: float) -> str:
     return f"the year's {'profit' if share >= 0 else 'loss'} is {abs(share):.{1 if abs(share) < 0.1 else 0}%} of assets"
 
 
+def _size(dollars: float) -> str:
+    amount = f"{dollars / 1e9:,.{1 if dollars < 1e10 else 0}f} bn" if dollars >= 1e9 else f"{dollars / 1e6:,.0f} m"
+    return f"its shares are worth {f'USD {amount}' if dollars >= 1e6 else 'under USD 1 m'}"
+
+
 _WORDING = {
     "leverage": ("Leverage", _leverage),
     "volatility": ("Volatility", lambda vol: f"the shares' volatility is {vol:.0%}"),
     "drawdown": ("Share price", lambda fall: f"the share price is {min(fall, 0.99):.0%} below its year's high"),
     "earnings": ("Earnings", _earnings),
+    "size": ("Size", _size),
+    "dividend": ("Dividend", lambda pays: "it pays a dividend" if pays else "no dividend is seen"),
 }
 
 
 def _drivers(rows: pd.DataFrame) -> list[list[Driver]]:
-    terms, logits = market.logit_terms(rows), market.shipped().logits
+    parts, typical = market.score_parts(rows, _TYPICAL), float(market.first_year(_TYPICAL)[0][0])
+    odds = real_world.shared_out(parts.to_numpy(), market.first_year(rows)[0], typical)
     figures = {
         "leverage": market.liabilities(rows) / market.positive(rows, "equity"),
         "volatility": rows["typical_vol"].to_numpy(float),
         "drawdown": np.abs(np.expm1(rows["drawdown"].to_numpy(float))),
         "earnings": rows["return_on_assets"].to_numpy(float),
+        "size": rows["equity"].to_numpy(float) / np.exp(rows["per_dollar"].to_numpy(float)),
+        "dividend": rows["pays_dividend"].to_numpy(float),
     }
-    by_row: list[list[Driver]] = [[] for _ in range(len(rows))]
-    for at, drivers in enumerate(by_row):
-        logit = "without_earnings" if np.isnan(terms["earnings"][at]) else "with_earnings"
-        for name, slope in zip(market.LOGITS[logit], logits[logit].coefficients[1:], strict=True):
-            label, wording = _WORDING[name]
-            odds = float(np.exp(slope * (terms[name][at] - _TYPICAL[name])))
-            drivers.append(Driver(label, wording(figures[name][at]), odds))
-    return by_row
+    return [
+        [
+            Driver(_WORDING[name][0], _WORDING[name][1](figures[name][at]), float(effect))
+            for name, effect in zip(parts.columns, effects, strict=True)
+            if np.isfinite(effect) and np.isfinite(figures[name][at])
+        ]
+        for at, effects in enumerate(odds)
+    ]
 
 
 def _applies(rows: pd.DataFrame) -> np.ndarray:
@@ -75,7 +96,7 @@ register_basis(
         challenges=_challenges,
         hazards=market.hazards,
         interval=market.interval,
-        notch=lambda rows: rows["steady_notch"].to_numpy(float),
+        notch=market.unsteadied_notch,
         drivers=_drivers,
         shocked=_shocked,
         levers=_levers,

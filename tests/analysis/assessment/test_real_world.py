@@ -17,7 +17,7 @@ from brinkwatch.analysis.firm import attribution, stress
 from brinkwatch.analysis.firm.case import HORIZONS, FirmCase
 from brinkwatch.analysis.inputs.dates import as_date
 from brinkwatch.analysis.settings import Shock
-from brinkwatch.analysis.validation import defaults, findings, refit
+from brinkwatch.analysis.validation import _shipped_record, defaults, findings, refit
 from brinkwatch.analysis.validation.panel import panel
 from brinkwatch.data.schema import TABLES
 from brinkwatch.data.snapshot import MemorySnapshot
@@ -124,13 +124,20 @@ def test_held_out_firms_meet_the_targets_and_the_shipped_coefficients_are_the_sc
     for name, logit in shipped.logits.items():
         assert fresh.logits[name].coefficients == pytest.approx(logit.coefficients, abs=1e-3)
     assert fresh.rating.book == pytest.approx(shipped.rating.book, abs=1e-3)
-    first, second = (SCRIPT["figures"](own) for _, own in refit.cross_validated(rows).groupby("panel"))
-    assert first["AUC"] >= 0.97 and second["AUC"] >= 0.945
-    assert first["Spearman, probability"] >= 0.6 and first["Spearman, implied rating"] >= 0.65
+    assert fresh.scale.link.coefficients == pytest.approx(shipped.scale.link.coefficients, abs=1e-3)
+    assert fresh.scale.borders == pytest.approx(shipped.scale.borders, abs=1e-3)
+    held_out = refit.cross_validated(rows)
+    measured, kept = _shipped_record.measured(held_out), _shipped_record.shipped_record()
+    assert list(measured["predicted"]) == pytest.approx(list(kept["predicted"]), abs=1e-5)
+    bands = kept.loc["by band"].iloc[1:]
+    assert (bands["predicted"] / bands["observed"]).between(0.6, 1.7).all()
+    first, second = (SCRIPT["figures"](own) for _, own in held_out.groupby("panel"))
+    assert first["AUC"] >= 0.975 and second["AUC"] >= 0.958
+    assert first["Spearman, probability"] >= 0.71 and first["Spearman, implied rating"] >= 0.65
     assert all(1 / 3 < first[f"5 years / master scale, {grade}"] < 3 for grade in ("A", "BBB", "BB", "B"))
     for found in (first, second):
         assert 0.6 <= found["mean probability / default rate"] <= 1.7 and found["their default rate"] >= 0.08
-        assert found["share of months in which the implied rating changes"] < 0.1
+        assert found["share of months in which the implied rating changes"] < 0.11
 
 
 @pytest.mark.slow

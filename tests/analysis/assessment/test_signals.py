@@ -58,13 +58,13 @@ def test_deleting_later_data_changes_no_signal(real, monkeypatch, tmp_path):
     pd.testing.assert_frame_equal(*found, check_exact=True)
 
 
-def test_a_firms_own_rating_never_moves_its_implied_rating(real):
+def test_one_wrong_rating_moves_the_scale_a_little_and_no_grade_of_distress(real):
     ratings = real.table("ratings")
     wrong = changed(real, ratings=ratings.assign(rating=ratings["rating"].mask(ratings["firm"] == "CHK", "AAA")))
     rows = score(real, date=CRISIS)
     before, after = (signals(data, rows)["implied_notch"].set_axis(rows["firm"]) for data in (real, wrong))
     assert before["CHK"] == after["CHK"]
-    assert (before != after).mean() > 0.5
+    assert (before != after).mean() > 0.5 and (before - after).abs().max() < 0.2
 
 
 def test_every_way_of_scoring_gives_the_same_signals(real):
