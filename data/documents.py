@@ -46,6 +46,7 @@ DOCUMENT_KINDS = {
     "approvals": DocumentKind("approvals", is_by_firm=True),
     "demo_covenants": DocumentKind("covenants of demo firms"),
     "level": DocumentKind("own levels of default"),
+    "borrower_names": DocumentKind("matches of borrowers' names"),
     "former_ids": DocumentKind("former names of firms"),
 }
 

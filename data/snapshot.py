@@ -13,6 +13,7 @@ from brinkwatch.data.schema import TABLES, VERSION_2_TABLES, conform, merge_rows
 
 MATRICES, LEVEL, APPROVALS = "matrices", "level", "approvals"
 LAYOUTS = "layouts"
+BORROWER_NAMES = "borrower_names"
 
 
 class Snapshot(ABC):
@@ -64,11 +65,12 @@ class Snapshot(ABC):
 
     @cached_property
     def content_hash(self) -> str:
-        """Identifies all that results depend on: the tables, transition matrices, lender's level and approvals."""
+        """Identifies all that results depend on: tables, matrices, the lender's level, approvals and matched names."""
         # A saved pack holds this hash, so a table that a release adds must not change it while it is empty.
         parts = [self.table_hash(name) for name in TABLES if name in VERSION_2_TABLES or self.row_count(name)]
         parts += [[name, self.document(kind, name)] for kind in (MATRICES, LEVEL) for name in self.document_names(kind)]  # type: ignore[misc]
         parts += [name + self.document_hash(APPROVALS, name) for name in self.document_names(APPROVALS)]
+        parts += [name + self.document_hash(BORROWER_NAMES, name) for name in self.document_names(BORROWER_NAMES)]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
     def __hash__(self) -> int:

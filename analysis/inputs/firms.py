@@ -1,13 +1,13 @@
 """Which firms there are."""
 
 import hashlib
-import re
 from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
+from brinkwatch.data._borrower_names import BorrowerNames
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.parallel.workers import FIRMS_AT_ONCE, in_groups
@@ -22,7 +22,6 @@ _CLUES = {
 }
 # A ticker runs its words together, as in HDFCBANK, and often shortens "bank" to BK.
 _TICKER_ENDINGS = {"bank": r"BANK|BK", "financial": r"FINANCE"}
-_LEGAL_FORM = re.compile(r" (?:inc|incorporated|corp|corporation|co|company|ltd|limited|plc|llc|lp|ag|sa|nv|se|gmbh)$")
 
 
 def _kind_in(texts: pd.Series) -> pd.Series:
@@ -85,23 +84,10 @@ def find_firm(snapshot: Snapshot, text: str) -> str:
     raise InputError(f"There is no firm '{text}' in this workspace. {hint}")
 
 
-def _bare(name: str) -> str:
-    """Without case, punctuation or a legal form."""
-    words = " ".join(re.sub(r"[^\w&]+", " ", name.casefold().replace(".", "")).split()).removeprefix("the ")
-    return _LEGAL_FORM.sub("", _LEGAL_FORM.sub("", words))
-
-
 @lru_cache(maxsize=4)
 def owners_in(snapshot: Snapshot, table: str) -> dict[str, str]:
-    """The stored firm that each text of a table means: by id, then by name. A name that two share means none."""
-    firms, texts, matched = directory(snapshot), snapshot.firms_in(table), dict[str, str]()
-    ids, names = list(firms.index), list(firms["name"])
-    for labels, spelled in ((ids, str), (ids, str.casefold), (names, str.casefold), (names, _bare)):
-        if wanted := [text for text in texts if text not in matched]:
-            owners = pd.Series(ids, [spelled(label) for label in labels], "str")
-            alone = owners[~owners.index.duplicated(keep=False)].to_dict()
-            matched |= {text: alone[spelled(text)] for text in wanted if spelled(text) in alone}
-    return matched
+    """The stored firm that each text of a table means: by id, by an analyst's answer, or by name."""
+    return BorrowerNames(snapshot).owners(snapshot.firms_in(table))
 
 
 def label_of(snapshot: Snapshot, firm: str) -> str:
