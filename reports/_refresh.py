@@ -77,7 +77,7 @@ def refresh(
         fresh,
         title=pack.title if pack.is_retitled else fresh.title,
         is_retitled=pack.is_retitled,
-        comment=pack.comment,
+        comment=fresh.comment if pack.comment == pack.given_comment else pack.comment,
         author=pack.author,
         charts=_with_new_pages(charts, fresh.charts, pack),
         warnings=[DEMO_WARNING] * has_demo_pages + [warning for warning in fresh.warnings if warning != DEMO_WARNING],

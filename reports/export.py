@@ -4,7 +4,7 @@ from brinkwatch.errors import InputError
 from brinkwatch.reports.pack import Chart, Pack
 from brinkwatch.reports.pictures import Painter, draw_with_chrome
 
-FORMATS = {"pdf": "PDF", "pptx": "PowerPoint", "xlsx": "Excel", "html": "Web page"}
+FORMATS = {"pdf": "PDF", "docx": "Word", "pptx": "PowerPoint", "xlsx": "Excel", "html": "Web page"}
 
 
 def check_format(suffix: str) -> str:
@@ -19,6 +19,8 @@ def pictures_needed(pack: Pack, file_format: str) -> tuple[list[Chart], str]:
         from brinkwatch.reports.slide_charts import is_native
 
         return [chart for chart in pack.charts if not is_native(chart.figure)], "png"
+    if file_format == "docx":
+        return pack.charts, "png"
     return pack.charts if file_format == "pdf" else [], "svg"
 
 
@@ -34,6 +36,10 @@ def export(pack: Pack, file_format: str, template: bytes | None = None, paint: P
         from brinkwatch.reports.slides import as_slides
 
         return as_slides(pack, pictures, template)
+    if file_format == "docx":
+        from brinkwatch.reports._word import as_word
+
+        return as_word(pack, pictures)
     if file_format == "xlsx":
         from brinkwatch.reports.workbook import as_workbook
 

@@ -42,7 +42,7 @@ def _printable(part: Any) -> Any:
         return _UNPRINTABLE.sub("", part.translate(_OFFICE_MARKS))
     if isinstance(part, list):
         return [_printable(item) for item in part]
-    if isinstance(part, Pack | Chart | Table):
+    if isinstance(part, Pack | Chart | Table | Section):
         # A figure, being a dict, stays as it is, since its picture is named after it.
         return replace(part, **{name: _printable(value) for name, value in vars(part).items()})
     return part
@@ -133,6 +133,22 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Section:
+    """A part of a paper that is words and tables."""
+
+    title: str
+    paragraphs: list[str]
+    tables: list[Table]
+    chart: str = ""
+    """The key of the chart that follows it."""
+
+    @staticmethod
+    def from_document(content: dict[str, Any]) -> "Section":
+        tables = [Table(**known_fields(Table, table)) for table in content["tables"]]
+        return replace(Section(**known_fields(Section, content)), tables=tables)
+
+
+@dataclass(frozen=True)
 class Pack:
     title: str
     data_hash: str
@@ -162,6 +178,11 @@ class Pack:
     """The analyst's words on standard pages that no longer apply: each one's key, title, is_retitled and comment."""
     not_redrawn_on: str = ""
     """The hash of the data on which a refresh could not make page one again."""
+    sections: list[Section] = field(default_factory=list)
+    sheets: list[dict[str, Any]] = field(default_factory=list)
+    """For the workbook alone: each one's name, and its rows of labels, inputs and formulas."""
+    given_comment: str = ""
+    """The recommendation as the firm's decision gave it. A refresh takes the new one unless it was edited here."""
 
     @staticmethod
     def from_document(content: dict[str, Any]) -> "Pack":
@@ -170,6 +191,7 @@ class Pack:
             "charts": [Chart(**known_fields(Chart, chart)) for chart in content["charts"]],
             "tables": [Table(**known_fields(Table, table)) for table in content["tables"]],
             "panels": [Table(**known_fields(Table, table)) for table in content.get("panels", [])],
+            "sections": [Section.from_document(section) for section in content.get("sections", [])],
             "scores": content["scores"] and Table(**known_fields(Table, content["scores"])),
         }
         return Pack(**known_fields(Pack, content) | parts)
@@ -198,6 +220,14 @@ class Pack:
     def pages(self) -> list[Chart]:
         """The charts that get a page each. The cover's gets one too if it has a comment."""
         return [chart for chart in self.charts if chart is not self.cover_chart or chart.comment]
+
+    @property
+    def body(self) -> list[Section | Chart]:
+        """What follows page one: each section with its chart, and then the other `pages`."""
+        pages, parts = {chart.key: chart for chart in self.pages}, list[Section | Chart]()
+        for section in self.sections:
+            parts += [section, pages.pop(section.chart)] if section.chart in pages else [section]
+        return [*parts, *pages.values()]
 
     @property
     def comment_label(self) -> str:

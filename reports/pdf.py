@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from brinkwatch.errors import InputError
-from brinkwatch.reports.pack import Chart, Pack, Table
+from brinkwatch.reports.pack import Chart, Pack, Section, Table
 from brinkwatch.reports.pictures import Pictures
 
 _TEMPLATE = Path(__file__).parent / "templates" / "pack.typ"
@@ -31,6 +31,14 @@ def _table(table: Table) -> dict[str, Any]:
     }
 
 
+def _section(section: Section) -> dict[str, Any]:
+    """One that surely fits on a page is kept on one."""
+    lines = sum(len(text) // 130 + 2 for text in section.paragraphs)
+    for row in (row for table in section.tables for row in (table.columns, *table.rows)):
+        lines += 1 + max(len(str(cell)) // 60 + str(cell).count("\n") for cell in row)
+    return asdict(section) | {"tables": [_table(table) for table in section.tables], "is_long": lines > 28}
+
+
 def as_pdf(pack: Pack, pictures: Pictures) -> bytes:
     import typst
 
@@ -40,7 +48,7 @@ def as_pdf(pack: Pack, pictures: Pictures) -> bytes:
         "points": pack.summary_points,
         "cover": pack.cover_chart and _chart(pack.cover_chart),
         "panels": [_table(table) for table in pack.panels],
-        "charts": [_chart(chart) for chart in pack.pages],
+        "body": [_section(part) if isinstance(part, Section) else _chart(part) for part in pack.body],
         "appendix": [_table(table) for table in pack.appendix],
     }
     with tempfile.TemporaryDirectory() as folder:

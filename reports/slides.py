@@ -13,7 +13,7 @@ from pptx.util import Inches, Pt
 
 from brinkwatch.errors import InputError
 from brinkwatch.reports import pictures, slide_charts
-from brinkwatch.reports.pack import Chart, Pack, Table
+from brinkwatch.reports.pack import Chart, Pack, Section, Table
 from brinkwatch.reports.slide_page import GREY, PALE, RULE, Slide, add_table, fill, lines_of, row_heights, title_layout
 
 _TEMPLATE_TYPE, _SLIDES_TYPE = b"presentationml.template.main", b"presentationml.presentation.main"
@@ -128,14 +128,20 @@ def _chart(page: Slide, chart: Chart, drawn: pictures.Pictures) -> None:
     _figure(page, chart, drawn, (page.left, page.top, page.width, page.bottom - page.top))
 
 
-def _appendix(tables: list[Table], slide: Callable[[str], Slide]) -> None:
-    """A table joins the slide before it if the whole of it fits there."""
-    page = None
+def _tables(tables: list[Table], slide: Callable[[str], Slide], page: Slide | None = None, section: str = "") -> None:
+    """Of a section or else of the appendix. A table joins the slide before it if the whole of it fits there."""
     for table in tables:
         table = table.in_short_rows(700)
-        rows, title = table.rows, f"Appendix: {table.title}"
+        rows, name = table.rows, section or f"Appendix: {table.title}"
+        title = f"{section}, continued" if section else name
         while True:
-            if page and sum(row_heights(table, rows, page.width)) + Inches(0.6) <= page.bottom - page.top:
+            if (
+                section
+                and page
+                and sum(row_heights(table, rows, page.width, 9)) + Inches(0.2) <= page.bottom - page.top
+            ):
+                page.top += Inches(0.15)
+            elif page and sum(row_heights(table, rows, page.width)) + Inches(0.6) <= page.bottom - page.top:
                 heading = page.slide.shapes.add_textbox(page.left, page.top + Inches(0.15), page.width, Inches(0.4))
                 fill(heading.text_frame, [(table.title, 16, True, None)])
                 page.top += Inches(0.6)
@@ -146,7 +152,7 @@ def _appendix(tables: list[Table], slide: Callable[[str], Slide]) -> None:
             size = next((size for size in (11, 10, 9) if sum(row_heights(table, rows, page.width, size)) <= room), 11)
             count = max(int((np.cumsum(row_heights(table, rows, page.width, size)) <= room).sum()) - 1, 1)
             page.top += add_table(page.slide, table, rows[:count], box, size)
-            rows, title = rows[count:], f"Appendix: {table.title}, continued"
+            rows, title = rows[count:], f"{name}, continued"
             if not rows:
                 break
 
@@ -166,10 +172,15 @@ def as_slides(pack: Pack, drawn: pictures.Pictures, template: bytes | None = Non
 
     _summary(page := slide(pack.title), pack, drawn)
     continue_from(page, pack.title)
-    for chart in pack.pages:
-        _chart(page := slide(chart.title), chart, drawn)
-        continue_from(page, chart.title)
-    _appendix(pack.appendix, slide)
+    for part in pack.body:
+        page = slide(part.title)
+        if isinstance(part, Section):
+            page.write(part.paragraphs, 14, most=0.35 if part.tables else 1)
+            _tables(part.tables, slide, page, part.title)
+        else:
+            _chart(page, part, drawn)
+        continue_from(page, part.title)
+    _tables(pack.appendix, slide)
     file = io.BytesIO()
     deck.save(file)
     return file.getvalue()

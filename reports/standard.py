@@ -9,9 +9,11 @@ import pandas as pd
 
 from brinkwatch.analysis.assessment._level import stored_level
 from brinkwatch.analysis.book import notes
+from brinkwatch.analysis.book._decisions import decision_on
 from brinkwatch.analysis.book.positions import firms_in_book
 from brinkwatch.analysis.book.score_table import score_table
 from brinkwatch.analysis.book.watchlist import needs_attention, watchlist
+from brinkwatch.analysis.decision._record import firms_with_records
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.inputs.dates import as_date
 from brinkwatch.analysis.inputs.firms import find_firm, label_of
@@ -26,6 +28,7 @@ from brinkwatch.data.workspace import now
 from brinkwatch.reports._refresh import refresh
 from brinkwatch.reports._validators import validators_pack
 from brinkwatch.reports.book import book_pack
+from brinkwatch.reports.decision import with_decision
 from brinkwatch.reports.firm_paper import firm_paper
 from brinkwatch.reports.pack import DEMO_WARNING as DEMO_WARNING
 from brinkwatch.reports.pack import Chart, Pack, Table
@@ -112,8 +115,12 @@ def standard_pack(
     date: str | None = None,
     book: str | None = None,
     validators: bool = False,
+    decision: bool = False,
 ) -> Pack:
-    """A firm's pack, a book's ("" for all books), the validators' or else the watchlist's. By default, the latest."""
+    """A firm's pack, a book's ("" for all books), the validators' or else the watchlist's. By default, the latest.
+
+    A firm's is its credit paper if it has a stored decision, or with `decision`.
+    """
     if validators:
         report = validators_pack(snapshot, None if date is None else as_date(date))
         return replace(
@@ -126,7 +133,12 @@ def standard_pack(
         pack = replace(
             pack, key_numbers=[*pack.key_numbers, ["Own rating", own.rating, f"{own.author}, {own.saved[:10]}"]]
         )
-    return replace(pack, tables=[written, *pack.tables]) if written.rows else pack
+    pack = replace(pack, tables=[written, *pack.tables]) if written.rows else pack
+    if firm is not None and (decision or find_firm(snapshot, firm) in firms_with_records(snapshot)):
+        return with_decision(
+            pack, decision_on(snapshot, find_firm(snapshot, firm), None if date is None else as_date(date))
+        )
+    return pack
 
 
 def _notes(snapshot: Snapshot, firm: str | None, book: str | None, date: str | None) -> Table:

@@ -51,6 +51,24 @@ class _Sheet:
             self.add(row, style, start)
         self.row += 1
 
+    def workings(self, book: Any, rows: list[list[Any]]) -> None:
+        """Only a cell that is a dict can hold a formula, so a user's text never does."""
+        styles = {
+            (name, is_input): book.add_format({"num_format": code, "font_color": "#0050C8" if is_input else "black"})
+            for name, code in {"percent": "0.00%", "ratio": '0.00"×"', "amount": "#,##0.0"}.items()
+            for is_input in (True, False)
+        }
+        heading, year = book.add_format({"bold": True}), book.add_format({"bold": True, "align": "right"})
+        for at, row in enumerate(rows):
+            for column, cell in enumerate(row):
+                if isinstance(cell, str):
+                    self._sheet.write_string(at, column, cell, year if column else heading if len(row) == 1 else None)
+                elif cell["formula"]:
+                    self._sheet.write_formula(at, column, cell["formula"], styles[cell["style"], False], cell["value"])
+                elif cell["value"] != "":
+                    self._sheet.write_number(at, column, cell["value"], styles[cell["style"], True])
+        self._sheet.freeze_panes(3, 1)
+
 
 def as_workbook(pack: Pack) -> bytes:
     import xlsxwriter
@@ -69,6 +87,16 @@ def as_workbook(pack: Pack) -> bytes:
         summary.row += 1
         for panel in pack.panels:
             summary.table(panel.columns, panel.rows, summary.wrapped)
+        if pack.sections:
+            paper = _Sheet(book, "Paper", [60, *[18] * 9])
+            for section in pack.sections:
+                paper.add([section.title], paper.title)
+                for piece in (piece for text in section.paragraphs for piece in in_pieces(text, 1000)):
+                    paper.add([piece], paper.wrapped)
+                for part in section.tables:
+                    paper.table(part.columns, part.in_short_rows().rows, paper.wrapped)
+        for number, workings in enumerate(pack.sheets, 1):
+            _Sheet(book, f"Case {number} {workings['name']}", [36, *[12] * 8]).workings(book, workings["rows"])
         if pack.scores:
             _Sheet(book, "Scores", [18] * len(pack.scores.columns)).table(pack.scores.columns, pack.scores.rows)
         for number, chart in enumerate(pack.charts, 1):

@@ -1,4 +1,4 @@
-"""The latest year as it would have been under other assumptions, and the headroom under covenants."""
+"""The latest year replayed under other assumptions, for released programs. Pages use `analysis.decision`."""
 
 from dataclasses import dataclass
 

@@ -288,6 +288,8 @@ def both_views(case: AccountsCase) -> str:
         return f"The two views part: the market gives {figures} from the accounts, which may not show the trouble yet."
     if by_accounts > max(_APART * by_market, _MATERIAL):
         return f"The two views part: the market gives only {figures} from the accounts, which it is looking past."
+    if max(by_market, by_accounts) > 2 * min(by_market, by_accounts) and max(by_market, by_accounts) > 0.001:
+        return f"The two views differ: the market gives {figures} from the accounts alone."
     return f"The market and the accounts broadly agree: {figures} from the accounts alone."
 
 

@@ -33,12 +33,13 @@ def drivers_table(case: FirmCase) -> pd.DataFrame:
 
 
 def peers_table(case: FirmCase, place: Place) -> pd.DataFrame:
-    """The firm among its nearest neighbours by risk, and the median."""
+    """The firm among its nearest neighbours by risk, and the median. A private peer is a client, and is not named."""
     first = min(max(place.rank - 1 - _PEERS // 2, 0), max(len(place.peers) - _PEERS, 0))
     near = place.peers.iloc[first : first + _PEERS]
+    public = near["name"].where(near["firm"].isin(case.snapshot.firms_in("prices")), "A private firm")
     names = [
         f"{rank}. {'This firm' if firm == case.firm else name if len(name) <= 24 else name[:23] + '…'}"
-        for rank, (firm, name) in enumerate(zip(near["firm"], near["name"], strict=True), first + 1)
+        for rank, (firm, name) in enumerate(zip(near["firm"], public, strict=True), first + 1)
     ]
     levels = [*near["real_world_pd_1y"], place.median]
     rows = zip([*names, f"Median of {len(place.peers):,}"], map(formats.probability, levels), strict=True)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from brinkwatch.data.demo import credit
 from brinkwatch.data.demo._awkward import awkward_tables
+from brinkwatch.data.demo._request import covenants
 from brinkwatch.data.demo.accounts import accounts_of
 from brinkwatch.data.demo.borrowers import private_tables
 from brinkwatch.data.demo.cast import cast
@@ -70,6 +71,7 @@ def simulate(seed: int = SEED) -> Market:
         tables[name] = pd.concat([tables[name], rows])
     failed = list(tables["defaults"]["firm"])
     tables["positions"] = loans(tables["firms"], failed, np.random.default_rng([seed, 20]))
+    tables["covenants"] = covenants()
     # Last, and from a stream of their own, so that they move nothing else.
     for name, rows in awkward_tables(economy, np.random.default_rng([seed, 25])).items():
         tables[name] = pd.concat([tables[name], rows])

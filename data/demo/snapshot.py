@@ -8,12 +8,14 @@ from typing import Any
 import pandas as pd
 
 from brinkwatch.data.cache import remembered
+from brinkwatch.data.demo._request import ASKING, REQUEST
 from brinkwatch.data.schema import TABLES, merge_rows
 from brinkwatch.data.snapshot import MemorySnapshot, Snapshot, rows_of
 from brinkwatch.data.workspace import Workspace
 
 # Exposures and covenants saved for demo firms are documents, so that saving one does not end the demo.
 DEMO_EXPOSURES, DEMO_COVENANTS = "demo_exposures", "demo_covenants"
+DEMO_DECISIONS = "demo_decisions"
 _EDITS = {"exposures": DEMO_EXPOSURES, "covenants": DEMO_COVENANTS}
 # Nor does a scale of grades, which is no data about firms.
 _OWN_SCALE = "grades"
@@ -62,10 +64,12 @@ class DemoSnapshot(Snapshot):
         return _simulated().table_hash(name) + "".join(map(str, self._edits(name).values()))
 
     def document_names(self, kind: str) -> list[str]:
-        return self._saved.document_names(kind)
+        saved = self._saved.document_names(kind)
+        return sorted({*saved, ASKING}) if kind == DEMO_DECISIONS else saved
 
     def document(self, kind: str, name: str) -> Any:
-        return self._saved.document(kind, name)
+        saved = self._saved.document(kind, name)
+        return REQUEST if saved is None and (kind, name) == (DEMO_DECISIONS, ASKING) else saved
 
     def document_hash(self, kind: str, name: str) -> str:
         return self._saved.document_hash(kind, name)

@@ -232,6 +232,6 @@ def save(view: Submitted, transaction: Transaction) -> Any:
     if view.snapshot.is_demo:
         dash.set_props("demo-notice", {"hidden": True})
     query = urlencode({"firm": firm})
-    pages = {"/accounts": "Its accounts", "/firm": "Its overview", "/pack": "Its pack"}
+    pages = {"/accounts": "Its accounts", "/decision": "Its decision", "/firm": "Its overview", "/pack": "Its pack"}
     links = [dcc.Link(label, href=f"{path}?{query}", className="onward") for path, label in pages.items()]
     return cards.notice([f"Saved {name}. ", *links], "success")

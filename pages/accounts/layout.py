@@ -4,10 +4,8 @@ from typing import Any
 
 from dash import html
 
-from brinkwatch.analysis.accounts.what_if import TAX_RATE
 from brinkwatch.components import cards
 from brinkwatch.components.cards import chart_card
-from brinkwatch.components.controls import reset_button
 from brinkwatch.components.text.accounts import FITTED_ON
 from brinkwatch.pages.accounts import controls, form
 from brinkwatch.pages.accounts.controls import page
@@ -16,13 +14,6 @@ from brinkwatch.pages.shared.page import View
 
 
 def _panels(view: View) -> dict[str, Any]:
-    levers = [
-        cards.group_heading("What if", reset_button(controls.LEVERS)),
-        *map(view.show, controls.LEVERS),
-        cards.group_heading("Covenants"),
-        *map(view.show, controls.LEVELS.values()),
-    ]
-    what_if = [html.Div(id="accounts-what-if"), chart_card("accounts-what-if-terms", 320)]
     return {
         "spread": [
             html.Div(id="accounts-spread"),
@@ -33,7 +24,6 @@ def _panels(view: View) -> dict[str, Any]:
             html.Div(id="accounts-outlook"),
             cards.side_by_side(chart_card("accounts-terms", 340), chart_card("accounts-history", 340)),
         ],
-        "what-if": cards.beside(what_if, levers),
         "new": form.panel(view),
     }
 
@@ -61,8 +51,6 @@ def layout(view: View) -> list[Any]:
                 "log odds = a + b·tanh(liabilities ÷ assets) + c·tanh(10 × net income ÷ assets) + d·size "
                 "+ e·tanh(3 × (cash + cash flow − debt due) ÷ assets) + f·tanh(10 × cash ÷ assets)"
             ),
-            f"A what-if replays the latest year. Its change in profit, after tax at {TAX_RATE:.0%}, goes to cash and "
-            "equity, and what cash cannot pay is borrowed. Covenant headroom holds net debt and interest as they are.",
             source="Altman (1968) for Z, and his later Z″; failures from Lombardo, Pellegrino and others (CC BY 4.0).",
         ),
     ]

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 from dash import Output, html
 
-from brinkwatch.analysis.accounts.ratios import KEY_RATIOS, LINES, RATIOS, with_lines
-from brinkwatch.analysis.accounts.what_if import changed, headroom
+from brinkwatch.analysis.accounts.ratios import KEY_RATIOS, LINES, RATIOS
 from brinkwatch.analysis.firm.accounts import AccountsCase
 from brinkwatch.analysis.inputs import assumed
 from brinkwatch.analysis.notes import Gravity
@@ -15,8 +14,7 @@ from brinkwatch.components import cards, formats
 from brinkwatch.components.figures import accounts as figures
 from brinkwatch.components.text import accounts as text
 from brinkwatch.components.text._assessment import leading_numbers, other_views
-from brinkwatch.components.theme import message_chart
-from brinkwatch.pages.accounts.controls import BASE, LEVELS, LEVERS, RATIO, TABS, case_of, change_of, page
+from brinkwatch.pages.accounts.controls import BASE, RATIO, TABS, case_of, page
 from brinkwatch.pages.shared.page import View
 
 _TOTALS = [LINES[line] for line in ("revenue", "net_income", "free_cash_flow", "total_assets", "total_liabilities")]
@@ -99,40 +97,3 @@ def probability(view: View) -> tuple[Any, ...]:
         cards.side_by_side(_panel(text.drivers_table(outlook), 2), _panel(terms)),
     ]
     return content, figures.by_horizon(case), figures.over_time(case)
-
-
-@page.updates(
-    Output("accounts-what-if", "children"),
-    Output("accounts-what-if-terms", "figure"),
-    on=[*BASE, *LEVERS, *LEVELS.values()],
-    tab=(TABS, "what-if"),
-)
-def what_if(view: View) -> tuple[Any, Any]:
-    case, change = case_of(view), change_of(view)
-    before = with_lines(case.latest, case.leases)
-    after = with_lines(changed(case.latest, change), case.leases) if change else None
-    sides = {"As it is": before} | ({} if after is None else {"What-if": after})
-    levels = {key: level for key, control in LEVELS.items() if (level := view[control]) is not None}
-    tests = {name: [headroom(side, key, level) for key, level in levels.items()] for name, side in sides.items()}
-    moved = None if after is None else case.outlook_of(after)
-    if case.outlook and moved:
-        grades = case.outlook.implied_rating, moved.implied_rating
-        rating = f"stay at {grades[0]}" if grades[0] == grades[1] else f"go from {grades[0]} to {grades[1]}"
-        sentence = (
-            f"With {change}, the probability from accounts would go from "
-            f"{formats.probability(case.outlook.probability)} to {formats.probability(moved.probability)} within a "
-            f"year, and the implied rating would {rating}."
-        )
-    else:
-        year = f"the year to {formats.day(before['date'].iloc[0])}"
-        sentence = (
-            f"This is {year} with {change}." if change else f"Move a slider to replay {year}, or type a covenant."
-        )
-    content = [
-        cards.answer(f"{sentence} {text.covenant_sentence(list(tests.values())[-1])}".strip()),
-        _panel(text.covenant_table(tests), len(tests)) if levels else None,
-        _panel(text.what_if_table(before, after)),
-    ]
-    if case.outlook is None:
-        return content, message_chart("The accounts give no probability: the firm is in default, or lacks its totals.")
-    return content, figures.by_horizon(case, (change, moved) if moved else None)

@@ -7,10 +7,10 @@ from dash import Input, Output
 
 from brinkwatch.analysis.book import tail_loss
 from brinkwatch.analysis.book.expected_loss import Book, book_on
-from brinkwatch.analysis.book.positions import ASSUMED_LGD
 from brinkwatch.analysis.book.watchlist import is_quick
-from brinkwatch.components.controls import Buttons, Choice, Control, Number, Slider, Tabs
-from brinkwatch.pages.shared.choices import BOOK, DATE, FIRM
+from brinkwatch.components.controls import Buttons, Choice, Control, Slider, Tabs
+from brinkwatch.pages.shared._moved_tabs import from_book
+from brinkwatch.pages.shared.choices import BOOK, DATE
 from brinkwatch.pages.shared.page import Page, View, placeholders
 
 SCORED = "book-changed"
@@ -24,7 +24,6 @@ TABS = Tabs(
         "lifetime": "Risk risen since lending",
         "loss": "Loss distribution",
         "stress": "Stress",
-        "loan": "New loan",
     },
     groups={"Positions": ("positions", "lifetime")},
 )
@@ -42,12 +41,8 @@ FREEDOM = Slider(
 )
 STRESS = Choice("book-stress", "Stress", key="stress", default="year:2009")
 SECTOR = Choice("book-sector", "On", key="sector", placeholder="All firms")
-AMOUNT = Number("book-amount", "Amount (millions)", key="amount", scale=1e6, placeholder="The median position")
-LGD = Number("book-lgd", "LGD (%)", key="lgd", default=100 * ASSUMED_LGD, scale=0.01)
-YEARS = Number("book-years", "Years to maturity", key="years", default=5)
-LOAN = [FIRM, AMOUNT, LGD, YEARS]
 
-page = Page("/book", "Book", order=0.5, controls=[BOOK, DATE, TABS, LEVEL, FREEDOM, STRESS, SECTOR, *LOAN])
+page = Page("/book", "Book", order=0.5, controls=[BOOK, DATE, TABS, LEVEL, FREEDOM, STRESS, SECTOR], moved=from_book)
 
 
 def book_of(view: View) -> Book:

@@ -17,7 +17,7 @@ from brinkwatch.components.text import book as text
 from brinkwatch.errors import InputError
 from brinkwatch.pages.book import controls, positions
 from brinkwatch.pages.book.controls import SCORED, book_of, page
-from brinkwatch.pages.shared.choices import BOOK, DATE, FIRM, book_picker, firm_options
+from brinkwatch.pages.shared.choices import BOOK, DATE, book_picker
 from brinkwatch.pages.shared.jobs import background, job_panel
 from brinkwatch.pages.shared.page import View
 from brinkwatch.parallel.workers import Progress
@@ -27,7 +27,6 @@ def _panels(view: View) -> dict[str, Any]:
     stresses = {f"year:{year}": f"A year like {year}" for year in bad_years()}
     stresses |= {f"scenario:{name}": name for name in scenarios(view.snapshot)}
     sectors = {sector: sector for sector in sorted(set(directory(view.snapshot)["sector"]) - {""})}
-    borrower = view.show(FIRM, options=firm_options(view.snapshot), placeholder="The largest borrower")
     return {
         "map": [
             chart_card("book-map", 440),
@@ -55,7 +54,6 @@ def _panels(view: View) -> dict[str, Any]:
             html.Div(id="book-stress-text"),
             chart_card("book-stressed", 440),
         ],
-        "loan": [cards.toolbar(borrower, *map(view.show, controls.LOAN[1:])), html.Div(id="book-loan")],
     }
 
 
@@ -73,10 +71,10 @@ def layout(view: View) -> list[Any]:
         html.Div(id="book-summary", className="summary"),
         view.show(controls.TABS, panels=_panels(view)),
         cards.method(
-            cards.formula("expected loss in a year = exposure × LGD × real-world probability"),
-            "Lifetime loss adds up each quarter's to maturity, discounted at the risk-free rate. The exposure is held "
-            "level. A firm in default counts at 100%. The risk weight is Basel's for a corporate borrower, at a "
-            "probability of 0.05% or more.",
+            cards.formula("expected loss in a year = exposure at default × LGD × real-world probability"),
+            "Lifetime loss adds up each quarter's to maturity, discounted at the risk-free rate. The exposure follows "
+            "its repayment schedule. A firm in default counts at 100%. The risk weight is Basel's for a "
+            "corporate borrower, at a probability of 0.05% or more.",
             "The loss distribution has one common factor, Basel's correlations and a fixed LGD. Heavy tails are "
             "Student's dependence on the same probabilities. A bad year sets that factor to the value that best "
             "matches Moody's default rates of the year.",

@@ -8,13 +8,12 @@ from brinkwatch.analysis.book import tail_loss
 from brinkwatch.analysis.book.expected_loss import Book, month_before
 from brinkwatch.analysis.firm.scenarios import find_scenario
 from brinkwatch.analysis.settings import Shock
-from brinkwatch.components import cards, formats
+from brinkwatch.components import cards
 from brinkwatch.components.figures import book as figures
 from brinkwatch.components.text import book as text
-from brinkwatch.errors import InputError
 from brinkwatch.pages.book import controls
 from brinkwatch.pages.book.controls import TABS, book_of, page, tab
-from brinkwatch.pages.shared.choices import BOOK, DATE, FIRM
+from brinkwatch.pages.shared.choices import BOOK, DATE
 from brinkwatch.pages.shared.jobs import background
 from brinkwatch.pages.shared.page import View
 from brinkwatch.parallel.workers import Progress
@@ -90,27 +89,3 @@ def stress(view: View, book: Book) -> tuple[Any, Any]:
     words += f" in {sector}" if sector else ""
     rows = tail_loss.stressed(book, chosen, sector)
     return cards.answer(text.under_stress(book, rows, words)), figures.stress(book, rows, words)
-
-
-@tab("loan", Output("book-loan", "children"), on=controls.LOAN)
-def loan(view: View, book: Book) -> list[Any]:
-    if view[FIRM] is None and book.performing.empty:
-        raise InputError("Choose the firm to lend to.")
-    firm = view[FIRM] or str(book.performing["exposure"].idxmax())
-    amount, lgd, years = view[controls.AMOUNT], view[controls.LGD], view[controls.YEARS]
-    if amount is None:
-        amount = book.counted["exposure"].median()
-    if lgd is None or years is None:
-        raise InputError("Type the loan's LGD and its years to maturity.")
-    found = tail_loss.new_loan(book, firm, amount, lgd, years)
-    row = found.position
-    sentence = (
-        f"A loan of {formats.money(amount, book.currency)} to {row['name']}, whose probability of default within a "
-        f"year is {formats.probability(row['real_world_pd_1y'])}, would add:"
-    )
-    numbers = cards.key_figures(*(cards.key_figure(*figure) for figure in text.loan_numbers(book, found)))
-    return [
-        cards.answer(sentence),
-        numbers,
-        cards.warnings([] if row["status"] == "ok" else [f"Caution: {row['status']}."]),
-    ]

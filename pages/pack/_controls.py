@@ -13,6 +13,7 @@ from brinkwatch.reports.standard import standard_pack
 
 STANDARD = {
     "firm": "Standard pack for a firm",
+    "decision": "Credit paper for a firm",
     "watchlist": "Standard pack for the watchlist",
     "validators": "Report for model validators",
 }
@@ -36,6 +37,8 @@ def shown_pack(view: View) -> Pack:
     date = None if view[DATE] is None else f"{view[DATE]:%Y-%m-%d}"
     if chosen(view) == "validators":
         return standard_pack(view.snapshot, date=date, validators=True)
+    if chosen(view) == "decision":
+        return standard_pack(view.snapshot, chosen_firm(view), date, decision=True)
     if chosen(view).startswith(_BOOK):
         return standard_pack(view.snapshot, date=date, book=chosen(view).removeprefix(_BOOK))
     return standard_pack(view.snapshot, chosen_firm(view) if chosen(view) == "firm" else None, date)

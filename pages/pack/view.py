@@ -122,6 +122,11 @@ def _panel(table: Table) -> Any:
     return cards.table(pd.DataFrame(table.rows, columns=table.columns), numeric=numeric)
 
 
+def _section(section: packs.Section) -> Any:
+    content = [html.H2(section.title), *map(html.P, section.paragraphs), *map(_panel, section.tables)]
+    return html.Div(content, className="panel paper-section")
+
+
 def _actions(view: View, pack: Pack) -> list[Any]:
     copy = {"data": pack.data_hash}
     if not saved_name(view):
@@ -164,10 +169,12 @@ def preview(view: View, _changed: Any) -> tuple[Any, ...]:
         html.Ul([html.Li(point) for point in pack.findings]) if pack.findings and not pack.panels else None,
         cards.warnings([*pack.refresh_warnings, *pack.warnings]),
         _field(view, "", "comment", pack.comment, pack.comment_label) if is_saved else None,
+        html.P([html.B("Recommendation: "), pack.comment], className="note") if pack.comment and not is_saved else None,
     ]
     content = [
         cards.notice(stale, "info") if pack.is_stale(view.snapshot) else None,
         html.Div(summary, className="panel"),
+        *map(_section, pack.sections),
         *(_chart(view, chart, position, len(pack.charts)) for position, chart in enumerate(pack.charts)),
         None if pack.charts else cards.notice(empty, "info"),
         _retired(view, pack) if pack.retired else None,
@@ -182,6 +189,6 @@ def preview(view: View, _changed: Any) -> tuple[Any, ...]:
         content,
         _actions(view, pack),
         template,
-        "of-saved" if is_saved else "of-firm" if chosen(view) == "firm" else "of-watchlist",
+        "of-saved" if is_saved else "of-firm" if chosen(view) in ("firm", "decision") else "of-watchlist",
         as_options(pack_options(view)),
     )

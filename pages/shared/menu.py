@@ -15,6 +15,7 @@ _SECTIONS = {
     "Firm": {
         "/firm": "Overview",
         "/accounts": "Accounts",
+        "/decision": "Decision",
         "/geske": "Debt maturity",
         "/currency": "Currency",
         "/bonds": "Bonds",

@@ -105,6 +105,8 @@ class Page:
     drawings: list[Drawing] = field(default_factory=list)
     followers: dict[str, list[Drawing]] = field(default_factory=dict)
     """By a slider's id, the callbacks that run while it is dragged."""
+    moved: Callable[[dict[str, Any]], str | None] = lambda query: None
+    """For a released link to a tab that is now on another page, the link that takes its place."""
 
     @property
     def _prefix(self) -> str:
@@ -132,6 +134,8 @@ class Page:
         return View(values), ignored
 
     def _render(self, **query: Any) -> Any:
+        if link := self.moved(query):
+            return dcc.Store(id="moved-to", data=link)
         (view, ignored), content = self.read_query(query), list[Any]()
         damage = []
         try:
@@ -298,6 +302,13 @@ class Page:
             [Input(control.id, control.prop) for control in self.controls],
             [State(gate.store, "data") for gate in self._gates],
         )
+
+
+# The old address leaves the history, or Back would only lead here again.
+dash.clientside_callback(
+    "link => { history.replaceState(null, '', link); dispatchEvent(new PopStateEvent('popstate')); }",
+    Input("moved-to", "data"),
+)
 
 
 def redraw(link: str, graph: str) -> Any:

@@ -18,6 +18,8 @@ from brinkwatch.errors import InputError
 class User:
     name: str = field(default_factory=local_user)
     can_write: bool = True
+    is_on_team: bool = False
+    """Signed in to a server that others use too."""
 
 
 # Set for each request by the server, and for each background job by its runner.

@@ -8,12 +8,11 @@ from dash import html
 from brinkwatch.analysis.spreads.table import find_any_firm
 from brinkwatch.components import cards
 from brinkwatch.components.cards import chart_card, side_by_side
-from brinkwatch.components.controls import reset_button
 from brinkwatch.errors import InputError
 from brinkwatch.pages.shared.choices import DATE, FIRM, firm_options
 from brinkwatch.pages.shared.jobs import job_panel
 from brinkwatch.pages.shared.page import View
-from brinkwatch.pages.spreads.controls import LOAN, TABS, chosen_firm, page
+from brinkwatch.pages.spreads.controls import TABS, chosen_firm, page
 
 
 @page.layout
@@ -31,10 +30,6 @@ def layout(view: View) -> Any:
             side_by_side(chart_card("spread-survival", 300), chart_card("spread-hazard", 300)),
         ],
         "market": [html.Div(id="spread-market-answer"), chart_card("spread-market", 440), html.Div(id="spread-gaps")],
-        "loan": cards.beside(
-            [html.Div(id="spread-loan-answer"), chart_card("spread-loan", 340)],
-            [cards.group_heading("The loan", reset_button(LOAN)), *map(view.show, LOAN)],
-        ),
     }
     return [
         cards.toolbar(view.show(FIRM, options=options), view.show(DATE)),
@@ -48,8 +43,7 @@ def layout(view: View) -> Any:
             "on real quotes:",
             cards.formula("ln(spread) = a + b·ln(real-world hazard) + c·ln(volatility) + d·ln(equity) + e·leverage"),
             "Other firms' quotes then move it to the day's level. It is never below the expected loss. Its shape by "
-            "tenor comes from the curves of only three firms, so trust it most near five years. A loan's spreads are "
-            "scaled to its own loss given default, and leave out funding, capital and costs.",
+            "tenor comes from the curves of only three firms, so trust it most near five years.",
             source="Fitted on Markit's quotes for large US firms, 2015–2017 and 2021–2024.",
         ),
     ]

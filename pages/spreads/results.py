@@ -15,7 +15,7 @@ from brinkwatch.errors import InputError
 from brinkwatch.pages.shared.choices import DATE, FIRM
 from brinkwatch.pages.shared.jobs import background
 from brinkwatch.pages.shared.page import View
-from brinkwatch.pages.spreads.controls import CASE, LGD, LOAN, MARGIN, TABS, YEARS, case_of, chosen_firm, page
+from brinkwatch.pages.spreads.controls import CASE, TABS, case_of, chosen_firm, page
 from brinkwatch.parallel.workers import Progress
 
 _LISTED = 10
@@ -87,12 +87,3 @@ def draw_market(view: View) -> Any:
 )
 def choose_firm(click: Any) -> Any:
     return click["points"][0].get("customdata", no_update) if click else no_update
-
-
-@page.updates(
-    Output("spread-loan-answer", "children"), Output("spread-loan", "figure"), on=[*CASE, *LOAN], tab=(TABS, "loan")
-)
-def price_loan(view: View) -> Any:
-    case = case_of(view)
-    found = case.loan(view[MARGIN], view[LGD] or 0.0, view[YEARS])
-    return cards.answer(text.loan(found)), figures.loan(case, found)

@@ -84,7 +84,25 @@
   }
 }
 
-#for chart in pack.charts {
+#let section(part) = {
+  // Narrow tables stand side by side.
+  let narrow = part.tables.filter(each => each.columns.len() <= 4)
+  let shares = if narrow.len() == 3 { (1.6fr, 1fr, 1fr) } else { (1fr,) * narrow.len() }
+  let wide = part.tables.filter(each => each.columns.len() > 4)
+  block(breakable: part.is_long, below: 20pt, width: 100%, {
+    heading(level: 2, part.title)
+    for words in part.paragraphs { par(words) }
+    if narrow.len() > 0 { grid(columns: shares, column-gutter: 14pt, ..narrow.map(panel)) }
+    for each in wide { block(breakable: each.rows.len() > 25, ruled(each, 8.5pt, (x: 8pt, y: 3.6pt))) }
+  })
+}
+
+#for (at, chart) in pack.body.enumerate() {
+  if "paragraphs" in chart {
+    if at == 0 or "paragraphs" not in pack.body.at(at - 1) { pagebreak() }
+    section(chart)
+    continue
+  }
   pagebreak()
   heading(level: 2, chart.title)
   text(size: 9pt, fill: muted, chart.caption)

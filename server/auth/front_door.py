@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 
 import dash
@@ -53,7 +54,7 @@ def protect(app: dash.Dash, access: Access, can_run_jobs: Callable[[], bool]) ->
                 return plain("Sign-in is out of order. The server's log says why.", 503)
             if not isinstance(answer, session.User):
                 return answer
-            g.user_before = session.current_user.set(answer)
+            g.user_before = session.current_user.set(replace(answer, is_on_team=True))
         g.is_admitted = True
         return None
 

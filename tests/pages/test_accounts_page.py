@@ -25,14 +25,7 @@ def test_a_listed_firm_has_both_views(show):
     shown = show(f"/accounts?{collapsing}&tab=probability")
     assert "From the market" in shown.chart("accounts-terms") and "From the market" in shown.chart("accounts-history")
     assert "The two views part" in shown.text() and "The two views part" in show(f"/firm?{collapsing}").text()
-    assert "broadly agree" in show("/accounts?firm=CORV").text()
-
-
-def test_a_what_if_breaks_a_covenant(show):
-    link, snapshot = "/accounts?tab=what-if&covenant-net-debt-to-ebitda=4", workspace_of(borrower())
-    assert "after EBITDA falls 37.5%" in show(link, snapshot).text("accounts-what-if")
-    shown = show(f"{link}&margin=-5", snapshot)
-    assert "net debt ÷ EBITDA is broken" in shown.text() and "margin −5 points" in shown.chart("accounts-what-if-terms")
+    assert "The two views differ" in show("/accounts?firm=CORV").text()
 
 
 @pytest.mark.slow

@@ -20,8 +20,6 @@ from support.browser import served
         ("tab=loss&level=99", "book-tail", "In the worst 1% of years"),
         ("tab=stress&stress=year:1933&sector=Energy", "book-stressed", "Under a year like 1933 in Energy"),
         ("tab=stress&stress=scenario:Example: recession", "book-stressed", "equity −40%"),
-        ("tab=loan&firm=CORV&amount=20", None, "A loan of USD 20.0 m to Corvessa Energy"),
-        ("tab=loan&firm=HALD", None, "has no probability to lend on"),
     ],
 )
 def test_each_tab_answers(show, query, chart, words):

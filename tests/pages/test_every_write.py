@@ -35,10 +35,15 @@ LINKS = {
     "review-mark": "/?view=review&since=2024-01-02",
     "pack-edit": PACK,
     "pack-words": PACK,
+    "facility-remove": "/decision?tab=request&firm=T",
+    "case-delete": "/decision?case=Mine&firm=T",
+    "covenant-remove": "/decision?tab=covenants&firm=T",
+    "grade-approve": "/decision?tab=approval&firm=T",
     "pack-pin": "/geske?firm=CORV",
 }
 # What is typed first, and what is changed later.
 TYPING = {
+    "case": ({"case-name": "Slow"}, {"case-name": "Slower"}),
     "borrower": ({"borrower-name": "Pell & Sons", "borrower-revenue-2": "20,000"}, {"borrower-cash-2": "55"}),
     "pack-words": ({"pack-comment-cover": LONG_TEXT}, {"pack-title-cover": "For June"}),
     "own-scale": ({"own-grades": "0.5"}, {"own-grades": "0.7"}),
@@ -79,7 +84,7 @@ def prepare(workspace):
         for name, table in TABLES.items():
             rows = demo.table(name, ["CORV", "HALD", "VANT"] if table.is_by_firm else None)
             change.upsert(name, rows[~(rows["date"] < "2022-06-01")] if name == "prices" else rows)
-        for firm in "PQRS":
+        for firm in "PQRST":
             for name, rows in borrower(firm).items():
                 change.upsert(name, rows)
         for text in ("First", "Second"):
@@ -91,8 +96,16 @@ def prepare(workspace):
     )
     Desk(workspace, link_of("own-level")).save("own-level", {"own-rate": 4})
     Desk(workspace, link_of("scenario")).save("scenario", {"scenario-name": "Mine"})
+    for form, firm, typed in [
+        ("facility", "T", {"facility-amount": 5}),
+        ("case", "T", {"case-name": "Mine"}),
+        ("covenant", "T", {"covenant-level": 3}),
+        ("grade", "T", {}),
+    ]:
+        Desk(workspace, f"{WRITES[form].link}&firm={firm}").save(form, typed)
     with workspace.transaction("a rating") as change:
         change.upsert("ratings", pd.DataFrame([{"firm": "CORV", "date": "2025-12-30", "rating": "CCC"}]))
+    Desk(workspace, link_of("grade")).save("grade", {})
 
 
 class Office:

@@ -39,8 +39,6 @@ def test_the_other_tabs_open_on_an_answer(show):
     market = show("/spreads?tab=market")
     assert re.search(r"Of \d+ quoted firms", market.text("spread-market-answer"))
     assert "Cheapest" in market.text("spread-gaps")
-    assert "a margin of 5 bp falls" in show("/spreads?firm=CORV&tab=loan&margin=5").text("spread-loan-answer")
-    assert "must be above 0%" in show("/spreads?tab=loan&lgd=0").text("spread-loan-answer")
     assert "It has no CDS quote" in show("/spreads?firm=QUIL&tab=tenor").text("spread-head")
 
 
@@ -49,7 +47,7 @@ def test_a_private_firm_gets_a_fair_spread_from_its_accounts(show, demo):
     scored, listed = score_table(demo, [firm]).iloc[0], spread_table(demo, [firm]).iloc[0]
     assert scored["basis"] == "accounts" and "fair spread from the accounts" in listed["status"]
     assert scored["fair_spread_5y"] == pytest.approx(listed["fair_spread_5y"])
-    head = show(f"/spreads?firm={firm}&tab=loan").text("spread-head")
+    head = show(f"/spreads?firm={firm}").text("spread-head")
     assert f"was {basis_points(scored['fair_spread_5y'])}" in head and "the firm's accounts" in head
 
 

@@ -3,6 +3,7 @@
 import io
 from html import unescape
 
+import docx
 import openpyxl
 import pptx
 import pypdf
@@ -20,9 +21,14 @@ def text_of(content, file_format):
         shapes = slide_shapes(content)
         cells = [cell for shape in shapes if shape.has_table for cell in shape.table.iter_cells()]
         parts = [part.text for part in [*(shape for shape in shapes if shape.has_text_frame), *cells]]
+    elif file_format == "docx":
+        document = docx.Document(io.BytesIO(content))
+        cells = [cell for table in document.tables for row in table.rows for cell in row.cells]
+        parts = [part.text for part in [*document.paragraphs, *cells, *document.sections[0].footer.paragraphs]]
     elif file_format == "xlsx":
         cells = [cell for sheet in openpyxl.load_workbook(io.BytesIO(content)) for row in sheet for cell in row]
-        assert all(cell.data_type != "f" for cell in cells)
+        # Only a projection's figures are formulas, and never a label or a user's text.
+        assert all(cell.parent.title.startswith("Case ") and cell.column > 2 for cell in cells if cell.data_type == "f")
         parts = [cell.value for cell in cells if isinstance(cell.value, str)]
     else:
         parts = [unescape(content.decode().partition("</main>")[0])]

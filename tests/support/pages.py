@@ -113,6 +113,8 @@ def rendered(link, snapshot):
     load_pages()
     address = urlsplit(link)
     (page,) = (page for page in PAGES if page.path == address.path)
+    if moved := page.moved(parse_qs(address.query)):
+        return rendered(moved, snapshot)
     with patch.object(session, "snapshot", lambda: snapshot):
         shown = Shown(_as_sent(page._render(**parse_qs(address.query))))
         with patch.object(dash, "set_props", shown.asked.__setitem__):
