@@ -328,6 +328,7 @@ declare(
             "The charge for income tax; negative for a credit.",
             "income tax expense, income tax expense benefit, provision for income taxes, "
             "provision for benefit from income taxes, income tax provision, tax provision, income taxes, income tax, "
+            "income tax benefit expense, income tax benefit, benefit from income taxes, "
             "tax expense, tax on profit, taxation, taxes, tax, txt, txtq, ertragsteuern, 所得税费用",
         ),
         local_amount(

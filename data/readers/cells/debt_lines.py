@@ -13,6 +13,7 @@ _VOCABULARY = re.compile(
 # German, French, Spanish, Italian and Portuguese, without accents.
 _IN_ENGLISH = {
     r"finanz(?:schulden|verbindlichkeiten)|finanzielle (?:schulden|verbindlichkeiten)|"
+    r"verbindlichkeiten gegenuber kreditinstituten|debiti verso banche|deudas con entidades de credito|"
     r"(?:emprunts et )?dettes? financieres?|emprunts|deudas?(?: financieras?)?|debiti finanziari|"
     r"emprestimos e financiamentos": "debt",
     r"langfristige?|non courante?s?|no corrientes?|non correnti|nao circulante|"

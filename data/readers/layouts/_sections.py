@@ -33,9 +33,12 @@ def _is_subtotal(label: str) -> bool:
 def by_headings(labels: Sequence[str], meanings: Meanings, is_line: Sequence[bool]) -> list[str]:
     """Each row's section; empty outside the liabilities, and for their subtotals."""
     sections, section = [], ""
-    for label, name, has_figures in zip(labels, meanings, is_line, strict=True):
+    for row, (label, name, has_figures) in enumerate(zip(labels, meanings, is_line, strict=True)):
         if label and not has_figures:
-            section = next((side for side, words in _HEADINGS.items() if re.match(words, label, re.IGNORECASE)), "")
+            # A ledger groups its accounts under headings of their own, inside a section.
+            is_inside = "total_liabilities" in meanings[row:] and not re.search("(?i)assets?|equity|capital", label)
+            named = (side for side, words in _HEADINGS.items() if re.match(words, label, re.IGNORECASE))
+            section = next(named, section if is_inside else "")
         elif name == "current_liabilities" and section == CURRENT:
             section = NON_CURRENT
         elif (

@@ -310,15 +310,19 @@ def _find_statement(
 def _named_statement(
     grid: Grid, header_row: int | None, told: Mapping[str, str], is_statement: bool
 ) -> tuple[int, int] | None:
-    """A statement of which too few lines are known, and the analyst has named one."""
-    if not (told or is_statement) or not 2 < grid.height <= _LONGEST_STATEMENT:
+    """A statement whose debts and totals are unknown, if the analyst has named a line or some lesser ones are known."""
+    if not 2 < grid.height <= _LONGEST_STATEMENT:
+        return None
+    is_known = len({field_of(cell) for cell in grid.columns[0].to_pylist() if len(cell) > 4} & STATEMENT_LINES) > 1
+    if not (told or is_statement or is_known):
         return None
     rows = grid.rows()
     if (shape := find_shape(with_whole_dates(rows))) is None or shape[0] >= _SEARCHED_ROWS:
         return None
     top, column = (header_row - 1 if header_row else shape[0]), shape[1]
     is_named = any(told.get(squeeze(row[column]), "ignore") != "ignore" for row in rows[top + 1 :])
-    return (top, column) if is_statement or is_named else None
+    is_dated = any(map(period_in, with_whole_dates(rows)[top][column + 1 :]))
+    return (top, column) if is_statement or is_named or (is_known and is_dated) else None
 
 
 def _names_a_debts_term(lines: list[str | None]) -> bool:

@@ -190,8 +190,11 @@ def _add_instruments(cells: Converter, columns: Columns) -> None:
         if not lines or (debt == "total_debt" and columns.keys() & DEBTS):
             continue
         line, extra = columns.get(debt, blank), _uncounted(cells, lines).sum(axis=0)
+        # What the analyst adds proves nothing about the file's own lines.
+        if (own := cells.fields.get(debt)) and (own.is_addition or own.added):
+            line = blank if own.is_addition else _uncounted(cells, [own])[0]
         room = current if debt == SHORT else liabilities - np.nan_to_num(current)
-        is_subtotal = debt in cells.fields and "total" in cells.fields[debt].heading.lower()
+        is_subtotal = own and not own.is_addition and "total" in own.heading.lower()
         is_repeated = (agree(extra, line) & (line > 0)).any() or (sum_of(line, extra) > room * (1 + ROUNDING)).any()
         if is_subtotal or is_repeated:
             cells.reading.feeds |= dict.fromkeys((source.heading for source in lines), "")

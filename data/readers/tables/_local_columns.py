@@ -90,6 +90,7 @@ def _read(cells: Converter, column: Column) -> np.ndarray | pd.Series:
     if name == "tax":  # A credit is negative too, so only the other costs can show that outflows are.
         costs = [other for other in ("interest_expense", "cost_of_sales") if other in cells.fields]
         is_outflow = any(map(cells.is_mostly_negative, costs)) and cells.is_mostly_negative(name)
+        is_outflow |= bool(re.match(r"(?i)(?:income tax )?benefit", cells.fields[name].heading))
     else:
         is_outflow = name in _NEVER_NEGATIVE and cells.is_mostly_negative(name)
     return 0.0 - amounts if is_outflow else cells.as_loss(name, amounts) if name == "equity" else amounts

@@ -78,7 +78,7 @@ def find_kinds(block: Block, records: Records, corrections: Corrections) -> list
     if records.kind:
         return [records.kind]
     if records.labels is not None:
-        return _kinds_in_statement(block, has)
+        return _kinds_in_statement(block, has | {debt for debt, _ in records.instruments})
     if marked := [name for name in TABLES if name not in _WEIGHED and has & _own_columns(name)]:
         return marked
     if not has & {"firm", "name", "date"} and _has_local_columns(records, "grades", corrections):
@@ -290,7 +290,7 @@ def complete(block: Block, records: Records, kind: str, corrections: Corrections
     supplied = {"firm", "date", "tenor", "base", "quote", "months"} | ({"currency"} if corrections.currency else set())
     supplied |= {"price"} if fields.keys() & {"yield", "dirty_price"} else set()
     missing = [name for name in TABLES[kind].required if name not in fields and name not in supplied]
-    present = fields.keys() | ({"total_debt"} if fields.keys() & DEBT_LINES else set())
+    present = fields.keys() | ({"total_debt"} if fields.keys() & DEBT_LINES or records.instruments else set())
     if TABLES[kind].any_of and not present & set(TABLES[kind].any_of):
         missing.append(TABLES[kind].any_of[0])
     if missing:

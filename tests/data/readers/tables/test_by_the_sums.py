@@ -32,6 +32,10 @@ def statement(lines):
         "Total assets,900|Accounts payable,70|Bank loan,30|Total current liabilities,100|Shareholder loan,300|"
         "Deferred tax,50|Total liabilities,450",
         "Short-term debt,10|Securitised debt current,20|Long-term debt,100|Captive debt non-current,200|Total debt,330",
+        "Cash at bank,5|Trade receivables,9|Creditors: due within one year|Bank overdraft,(30)|Trade payables,(70)|"
+        "Total current liabilities,(100)|Creditors: due after more than one year|Bank loans,(300)",
+        "Total assets,900|Current liabilities|Line of credit,10|Vehicles|Loan - truck,20|Total current liabilities,30|"
+        "Long-term liabilities|SBA loan,300|Total liabilities,330",
         "Current liabilities|Short-term borrowings,10|Short-term loans,20|Total current liabilities,90|"
         "Long-term debt,300|Total liabilities,400",
     ],
