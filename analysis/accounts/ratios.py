@@ -216,7 +216,7 @@ LENDERS_RATIOS = [
     _days("payable_days", "Payable days", (365.0, "payables", "cost_of_sales"), weak=120, strong=40),
     _days(
         "cash_cycle_days",
-        "Cash cycle, days",
+        "Cash cycle in days",
         _COLLECTED,
         _HELD,
         (-365.0, "payables", "cost_of_sales"),

@@ -19,7 +19,7 @@ _HIGHEST_RATE = 0.5
 _PARTS = (
     (("short_term_debt", "long_term_debt"), "total_liabilities"),
     (("total_debt",), "total_liabilities"),
-    (("current_liabilities",), "total_liabilities"),
+    (("current_liabilities", "long_term_debt"), "total_liabilities"),
     (("short_term_debt", "payables"), "current_liabilities"),
     (("deposits", "short_term_debt", "long_term_debt"), "total_liabilities"),
     (("current_assets", "fixed_assets", "intangibles"), "total_assets"),

@@ -4,6 +4,7 @@ import json
 from typing import Any
 from urllib.parse import urlencode
 
+import dash
 import pandas as pd
 from dash import Output, dcc, html
 
@@ -14,7 +15,7 @@ from brinkwatch.components.text.book import counted
 from brinkwatch.data import checks
 from brinkwatch.data.importing._layouts import forget_layout, remembered_layouts
 from brinkwatch.data.workspace import Transaction
-from brinkwatch.pages.data.controls import CHANGED, FIND, TABS, page
+from brinkwatch.pages.data.controls import CHANGED, FIND, TABS, changed, page
 from brinkwatch.pages.shared import session
 from brinkwatch.pages.shared.forms import STORED, Form, write
 from brinkwatch.pages.shared.page import View
@@ -40,6 +41,11 @@ def _failures(view: View, accepted: bool = False) -> pd.DataFrame:
 
 def _about(failure: Any) -> dict[str, str]:
     return {"firm": failure["firm"], "date": f"{failure['date']:%Y-%m-%d}", "check": failure["check"]}
+
+
+def _announce() -> None:
+    """So that Undo names this change."""
+    dash.set_props(CHANGED.component_id, {"data": changed()})
 
 
 def checks_panel(view: View) -> list[Any]:
@@ -101,6 +107,7 @@ def _accept_fields(view: View) -> Any:
 def accept(view: View, transaction: Transaction) -> str:
     about = json.loads(view.required(_FAILURE))
     checks.accept(transaction, about["firm"], pd.Timestamp(about["date"]), about["check"], view[_REASON] or "")
+    _announce()
     return f"Accepted. It no longer shows on the pages of {about['firm']}, unless its figure changes."
 
 
@@ -108,6 +115,7 @@ def accept(view: View, transaction: Transaction) -> str:
 def reopen(view: View, about: dict[str, str]) -> str:
     with session.editing(f"Reopen a check of {about['firm']}") as transaction:
         checks.reopen(transaction, about["firm"], pd.Timestamp(about["date"]), about["check"])
+    _announce()
     return "The failure is open again."
 
 
@@ -115,6 +123,7 @@ def reopen(view: View, about: dict[str, str]) -> str:
 def forget(view: View, about: dict[str, str]) -> str:
     with session.editing("Forget a layout") as transaction:
         forget_layout(transaction, about["layout"])
+    _announce()
     return "Forgotten. What was imported with it stays as it is."
 
 

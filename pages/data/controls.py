@@ -21,7 +21,7 @@ TABS = Tabs(
     },
     default="import",
 )
-FIND = Text("data-find", "Find a firm", placeholder="Its id or name", key="find")
+FIND = Text("data-find", "Only this firm", placeholder="Its id or name", key="find")
 page = Page("/data", "Data", order=8, announces_demo=False, controls=[TABS, FIRM, FIND])
 CHANGED = Input("data-changed", "data")
 

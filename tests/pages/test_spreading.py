@@ -1,8 +1,10 @@
 """Bringing in a statement whose every label is unknown."""
 
+import pandas as pd
 import pytest
 
 from brinkwatch.data import checks
+from brinkwatch.data.snapshot import MemorySnapshot
 from brinkwatch.data.workspace import Workspace
 from support.browser import served
 
@@ -65,3 +67,10 @@ def test_an_unknown_statement_is_spread_once_and_next_years_needs_no_clicks(visi
     assert (sheet["date"].year, sheet["short_term_debt"], sheet["long_term_debt"]) == (2024, 5e5, 4e6)
     assert list(income[["months", "interest_expense", "net_income"]]) == pytest.approx([12, 26e4, -95e3])
     assert checks.failed_checks(stored).empty and not stored.document_names("layouts")
+
+
+def test_the_checks_tab_lists_what_does_not_tie_out(show):
+    assert "No check fails" in show("/data?tab=checks").text("data-checks")
+    sheets = pd.DataFrame([{"firm": "ACME", "date": "2024-12-31", "total_debt": 9e8, "total_liabilities": 5e8}])
+    listed = show("/data?tab=checks&find=acme", MemorySnapshot({"balance_sheets": sheets})).text("data-checks")
+    assert "Total liabilities are 500 m, less than the 900 m of total debt" in listed

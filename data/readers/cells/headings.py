@@ -52,7 +52,6 @@ _OTHER_HEADINGS = {
     "item": "item, line item, field, metric, account, variable",
     "value": "value, amount, obs value",
     "upfront": "upfront, points upfront, upfront points, upfront mid, upfront payment, puf",
-    "industry_format": "indfmt",
     "ignore": "open, high, low, volume, vol, dividends, stock splits, change, return, ret, px open, px high, "
     "px low, px volume, notes",
 }

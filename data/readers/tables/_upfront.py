@@ -1,5 +1,6 @@
 """Standard CDS contracts: their dates, and the par spread that points paid up front stand for."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -29,11 +30,12 @@ def counted_from(dates: np.ndarray) -> np.ndarray:
 
 
 def _fixed_coupons(cells: Converter) -> np.ndarray | None:
-    """The column taken for the spread, if it holds nothing but standard coupons, in any unit."""
+    """The column taken for the spread, if it holds standard coupons, in any unit, and is not headed as a quote."""
     written = cells.peek(cells.fields["spread"])
-    given = written[np.isfinite(written)]
-    for per_bp in (1, 0.01, 1e-4):
-        if len(given) and np.isin(np.round(given / per_bp, 6), _COUPONS_BP).all():
+    given = written[np.isfinite(written) & cells.kept]
+    is_quote = re.search(r"(?i)par|flat|quoted|conv|mid", cells.fields["spread"].heading)
+    for per_bp in () if is_quote or not len(given) else (1, 0.01, 1e-4):
+        if np.isin(np.round(given / per_bp, 6), _COUPONS_BP).mean() > 0.5:
             return written / per_bp / 1e4
     return None
 

@@ -258,7 +258,6 @@ class Converter:
             "pair",
             "unit",
             "item",
-            "industry_format",
             "tenor",
             "default_date",
             "period_start",

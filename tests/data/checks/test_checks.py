@@ -110,14 +110,14 @@ def test_an_accepted_failure_is_quiet_until_its_figure_changes(run, tmp_path):
         assert code == 0
         return pd.read_csv(io.StringIO(out))
 
-    store(short_term_debt=3, long_term_debt=497)
+    store(short_term_debt=3, long_term_debt=497, current_liabilities=103)
     assert list(listed())[:4] == ["firm", "date", "check", "message"] and len(listed("--firm", "acme")) == 2
     flags = ["--firm", "ACME", "--accept", "debt_history", "--period", "2023-12-31"]
     assert run("check", "--workspace", tmp_path, *flags)[0] == 2
     assert listed(*flags, "--reason", "Refinanced").empty
     assert set(listed("--accepted")["reason"]) == {"Refinanced"}
     assert "debt does not" not in run("score", "--workspace", tmp_path)[1]
-    store(short_term_debt=2, long_term_debt=498)
+    store(short_term_debt=2, long_term_debt=498, current_liabilities=102)
     assert len(listed()) == 2
 
 

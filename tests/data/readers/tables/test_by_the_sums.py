@@ -143,6 +143,11 @@ def test_points_up_front_give_quantlibs_par_spread(coupon, spread, tenor):
     assert stored_rows(read(text), "spread") == [(pytest.approx(spread, rel=0.005),)]
 
 
+def test_a_row_of_totals_does_not_make_the_coupon_a_spread():
+    text = "Ticker,Date,Tenor,Upfront,Spread\nA,2024-04-15,5Y,28.5,500\nB,2024-04-15,5Y,-1.9,100\nTotal,,,26.6,600"
+    assert stored_rows(read(text), "spread")[0][0] > 0.15
+
+
 def test_a_six_month_contract_that_has_just_rolled_is_not_a_year():
     text = "Date,Ticker,Maturity,Spread\n2024-03-21,X,2024-12-20,40\n2024-03-21,X,2025-06-20,55"
     assert stored_rows(read(text, "cds.csv"), "tenor") == [(0.5,), (1,)]
