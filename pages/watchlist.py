@@ -9,17 +9,16 @@ from dash import Input, Output, State, dcc, html
 
 from brinkwatch.analysis import master_scale
 from brinkwatch.analysis.book import review as reviews
-from brinkwatch.analysis.book.positions import firms_in_book
-from brinkwatch.analysis.book.watchlist import is_quick, needs_attention, prepare, watchlist
+from brinkwatch.analysis.book import watchlist
 from brinkwatch.analysis.firm.scenarios import find_scenario, scenarios
 from brinkwatch.analysis.migration.rating_default import rate_sources
 from brinkwatch.analysis.register import LEADER
 from brinkwatch.components import cards
-from brinkwatch.components.controls import Buttons, Choice, Hidden, Text
+from brinkwatch.components.controls import Buttons, Choice, Choices, Hidden, Text
 from brinkwatch.components.figures.validation_ratings import warning_level_against_change
+from brinkwatch.components.text import book as book_text
 from brinkwatch.components.text import watchlist as watchlist_text
-from brinkwatch.components.watchlist_grid import columns, filled_fields, grid, grid_rows
-from brinkwatch.data.csv_output import as_csv
+from brinkwatch.components.watchlist_grid import COLUMN_SETS, columns, filled_fields, grid, list_rows, sets_with
 from brinkwatch.errors import InputError
 from brinkwatch.pages import review
 from brinkwatch.pages.shared import session
@@ -30,64 +29,100 @@ from brinkwatch.pages.shared.page import Page, View
 from brinkwatch.parallel.workers import Progress
 
 GRID = "watchlist-grid"
-RANKING = Buttons(
+FIRMS = Buttons(
+    "watchlist-firms",
+    "Firms",
+    options={"mine": "Mine", "all": "All firms"},
+    key="firms",
+    help="Mine are those we lend to.",
+)
+RANKING = Choice(
     "watchlist-view",
-    "View",
-    options={"riskiest": "Riskiest", "review": "What changed", "attention": "Needs attention"},
-    default="riskiest",
+    "List",
+    options={
+        "action": "Action first",
+        "review": "Only with reasons",
+        "riskiest": "Riskiest first",
+        "attention": "By warning score",
+    },
+    default="action",
     key="view",
 )
+OFFICER = Choice("watchlist-officer", "Officer", placeholder="All", key="officer")
+COLUMNS = Choices("watchlist-columns", "More columns", options=COLUMN_SETS, placeholder="None", key="columns")
 MATRIX = Choice(
     "watchlist-matrix",
     "Default rates from",
     default=master_scale.KEY,
     key="matrix",
-    help="What turns an implied rating into its grade's default rate.",
+    help="What turns a grade into its default rate, among the warning score's columns.",
 )
-SEARCH = Text("search", "Search", placeholder="Firm, sector or flag")
+SEARCH = Text("search", "Search", placeholder="Firm, sector or badge")
 SCENARIO = Choice("scenario", "Scenario", placeholder="None", help="Save scenarios on the firm page.")
 SORT = Hidden("watchlist-sort", key="sort")
 FILTERS = Hidden("watchlist-filters", key="filter")
+_LIST = [FIRMS, RANKING, DATE, BOOK, OFFICER, COLUMNS, SCENARIO, MATRIX, *review.CONTROLS]
+_WARNING_FIELDS = ["warning_score", "rating_gap", "implied_pd", "is_flagged", "is_live"]
 
-page = Page(
-    "/", "Watchlist", order=0, controls=[RANKING, DATE, BOOK, SEARCH, SCENARIO, MATRIX, SORT, FILTERS, *review.CONTROLS]
-)
+page = Page("/", "Watchlist", order=0, controls=[*_LIST, SEARCH, SORT, FILTERS])
+
+
+def _open_on_the_link(view: View) -> None:
+    """A link that sorts, filters or searches without saying whose firms meant them all, with those columns."""
+    named = [field for control in (SORT, FILTERS) if isinstance(view[control], dict) for field in view[control]]
+    if view[FIRMS] is None:
+        asks_for_all = any([named, view[SEARCH], view[SCENARIO], view[RANKING] != RANKING.default])
+        view.values[FIRMS.id] = "mine" if view.snapshot.row_count("positions") and not asks_for_all else "all"
+    view.values[COLUMNS.id] = [name for name in COLUMN_SETS if name in (*view[COLUMNS], *sets_with(named))]
 
 
 @page.layout
 def layout(view: View) -> list[Any]:
-    download = html.Button("Download CSV", id="watchlist-download", className="btn btn-outline-secondary")
+    _open_on_the_link(view)
+    officers = {name: name for name in reviews.officers(view.snapshot)}
+    buttons = view.show(FIRMS, inputClassName="btn-check", labelClassName="btn btn-outline-primary")
+    more = cards.toolbar(
+        view.show(COLUMNS),
+        view.show(SCENARIO, options={name: name for name in scenarios(view.snapshot)}, clearable=True),
+        html.Div(view.show(MATRIX, options=rate_sources(view.snapshot)), id="watchlist-rates", hidden=True),
+    )
+    is_unusual = bool(view[COLUMNS] or view[SCENARIO]) or review.is_unusual(view)
     return [
         job_panel("watchlist"),
         dcc.Store(id="watchlist-wanted"),
         dcc.Store(id="watchlist-scored"),
         html.Div(id="watchlist-summary", className="summary"),
         cards.toolbar(
-            view.show(RANKING, inputClassName="btn-check", labelClassName="btn btn-outline-primary"),
-            html.Div(view.show(review.SINCE), className="for-review"),
-            view.show(DATE),
+            html.Div(buttons, hidden=not view.snapshot.row_count("positions")),
+            view.show(RANKING),
             book_picker(view),
+            html.Div(
+                view.show(OFFICER, options=officers, clearable=True), className="book-picker", hidden=not officers
+            ),
             view.show(SEARCH),
-            view.show(SCENARIO, options={name: name for name in scenarios(view.snapshot)}, clearable=True),
-            html.Div(view.show(MATRIX, options=rate_sources(view.snapshot)), id="watchlist-rates", hidden=True),
-            download,
-            html.Button("Download CSV", id="review-download", className="btn btn-outline-secondary for-review"),
+            view.show(DATE),
+            html.Button("Download CSV", id="watchlist-download", className="btn btn-outline-secondary"),
         ),
-        review.settings(view),
+        html.Div(
+            cards.fold("Columns, scenario and period", more, review.settings(view), open=is_unusual),
+            className="watchlist-more",
+        ),
         html.Div([grid(GRID, view[FILTERS]), html.Div(id="watchlist-beside")], className="watchlist-pair"),
         view.show(SORT),
         view.show(FILTERS),
+        html.Div(id="watchlist-history"),
         cards.method(
-            "Each row is the firm's last price on or before the date, with the balance sheet published by then. "
-            "A firm with no usable price is scored from its accounts, by a model fitted on listed US firms. "
-            "The leading probability is real-world, over one year. I² is risk-neutral, at a barrier uncertainty of 2. "
-            "Firms that have defaulted or stopped trading come last. The download has more columns.",
+            "Firms with a reason that nobody has seen come first: the most urgent, and then the largest exposure. "
+            "A borrower's reasons stand until they are seen; another firm's are shown in the period in which they "
+            "arise. “Mark seen” covers the reasons in that row as they stand, and nothing that comes later.",
+            book_text.review_rule(reviews.USUAL),
+            "The probability is real-world, over one year, from the last price and the balance sheet published by "
+            "then. A firm with no usable price is scored from its accounts. The other models are risk-neutral.",
             "“Inverted” means that Geske's near-term risk is above the long-term. “Peak leverage” is a six-month high.",
-            "“Riskiest third” compares the probability within a letter grade or a sector that has three firms or more.",
             html.P(
                 [
                     "The warning score is the chance of a downgrade or default within six months. It rises with the "
-                    "gap between the implied and the agency rating, with a share return behind the other firms', and "
+                    "gap between the grade and the agency rating, with a share return behind the other firms', and "
                     "after a downgrade. ",
                     dcc.Link("See how well it has worked on this data", href="/validation"),
                     ".",
@@ -98,89 +133,99 @@ def layout(view: View) -> list[Any]:
     ]
 
 
+def _warns(view: View) -> bool:
+    return view[RANKING] == "attention" or "warning" in view[COLUMNS]
+
+
+def _is_ready(view: View) -> bool:
+    return reviews.is_quick(view.snapshot, view[review.SINCE], view[DATE], trend=True) and (
+        not _warns(view) or watchlist.is_quick(view.snapshot, view[DATE], signals=True)
+    )
+
+
+def _listed(view: View) -> pd.DataFrame:
+    """The firms that the link's filters leave, in the order of what needs action."""
+    asked = view[review.SINCE], view[DATE], view[BOOK], review.thresholds_of(view), view[OFFICER]
+    rows = reviews.one_list(view.snapshot, *asked)
+    is_mine = view[FIRMS] == "mine" and view.snapshot.row_count("positions")
+    rows = rows[rows["is_mine"]] if is_mine else rows
+    if rows.empty:
+        raise InputError("No position is stored for these firms by this date. Choose a later date, or all firms.")
+    return rows
+
+
+def _warned(view: View, rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `needs_attention` for the listed firms."""
+    warned = watchlist.needs_attention(view.snapshot, view[DATE], view[MATRIX])
+    if (warned := warned[warned["firm"].isin(rows["firm"])]).empty:
+        raise InputError("None of these borrowers matches a stored firm, so none has a warning score.")
+    return warned
+
+
 @page.updates(
     Output("watchlist-summary", "children"),
     Output(GRID, "rowData"),
     Output(GRID, "columnDefs"),
     Output("watchlist-beside", "children"),
-    on=[
-        RANKING,
-        DATE,
-        BOOK,
-        SCENARIO,
-        MATRIX,
-        *review.CONTROLS,
-        Input("watchlist-scored", "data"),
-        State(SORT.id, SORT.prop),
-        STORED,
-    ],
+    Output("watchlist-history", "children"),
+    on=[*_LIST, Input("watchlist-scored", "data"), State(SORT.id, SORT.prop), STORED],
 )
 def summary(view: View, _scored: Any, sort: dict[str, str] | None, _marked: Any = None) -> tuple[Any, ...]:
-    warns, beside = view[RANKING] == "attention", None
-    is_review, since = view[RANKING] == "review", view[review.SINCE]
-    if not (
-        reviews.is_quick(view.snapshot, since, view[DATE]) if is_review else is_quick(view.snapshot, view[DATE], warns)
-    ):
-        wanted = {"date": view.values[DATE.id], "signals": warns, "request": uuid.uuid4().hex}
-        wanted |= {"since": view.values[review.SINCE.id]} if is_review else {}
-        dash.set_props("watchlist-wanted", {"data": wanted})
-        return cards.finding("Scoring the firms for this date. It is done once, and kept."), [], [], None
-    if is_review:
-        head, items = review.drawn(view)
-        return head, [], [], items
-    if warns:
-        rows = _in_book(view, needs_attention(view.snapshot, view[DATE], view[MATRIX]))
-        sentence, numbers = watchlist_text.attention(rows), watchlist_text.attention_numbers(rows)
-        beside = cards.chart_card("watchlist-change", 420, warning_level_against_change(rows, view.snapshot.is_demo))
-    else:
-        rows = _in_book(view, watchlist(view.snapshot, view[DATE]))
-        sentence, numbers = watchlist_text.headline(rows), watchlist_text.key_numbers(rows)
+    if not _is_ready(view):
+        dates = {"date": view.values[DATE.id], "since": view.values[review.SINCE.id]}
+        dash.set_props("watchlist-wanted", {"data": dates | {"signals": _warns(view), "request": uuid.uuid4().hex}})
+        return cards.finding("Scoring the firms for this date. It is done once, and kept."), [], [], None, None
+    rows, beside = _listed(view), None
+    since, as_of = reviews.span(view.snapshot, view[review.SINCE], view[DATE])
+    items, data_ends = rows[rows["reasons"] != ""], reviews.last_news_before(view.snapshot, view[DATE])
+    sentence, numbers = book_text.review_headline(items, since, as_of, data_ends), book_text.review_numbers(items)
+    if _warns(view):
+        warned = _warned(view, rows)
+        signals = warned.set_index("firm")[_WARNING_FIELDS].assign(warning_reasons=warned["reasons"].array)
+        rows = rows.join(signals.rename(columns={"is_live": "is_warned"}), on="firm")
     if scenario_name := view[SCENARIO]:
         scenario = find_scenario(view.snapshot, scenario_name)
-        rows = rows.assign(
-            scenario_pd=scenario.probabilities(rows, model=LEADER, snapshot=view.snapshot),
-            scenario=f"{view[SCENARIO]}: {scenario}",
-        )
-        if not warns:
-            rows = rows.sort_values(["is_live", "scenario_pd"], ascending=False)
-            sentence = watchlist_text.under_scenario(rows)
+        matched = watchlist.watchlist(view.snapshot, view[DATE]).set_index("firm", drop=False)
+        moved = scenario.probabilities(matched[matched.index.isin(rows["firm"])], model=LEADER)
+        rows = rows.assign(scenario_pd=rows["firm"].map(moved), scenario=f"{scenario_name}: {scenario}")
+    fields = [*filled_fields(rows.drop(columns="reasons")), *(["reasons"] if _warns(view) else []), "rating"]
+    if view[RANKING] == "attention":
+        rows = rows.sort_values(["is_warned", "warning_score"], ascending=False, kind="stable")
+        sentence, numbers = watchlist_text.attention(warned), watchlist_text.attention_numbers(warned)
+        beside = cards.chart_card("watchlist-change", 420, warning_level_against_change(warned, view.snapshot.is_demo))
+    elif view[RANKING] == "riskiest":
+        rows = rows.sort_values(["is_live", "real_world_pd_1y"], ascending=False, kind="stable")
+        sentence, numbers = watchlist_text.headline(rows), watchlist_text.key_numbers(rows)
+        if scenario_name:
+            rows = rows.sort_values(["is_live", "scenario_pd"], ascending=False, kind="stable")
+    if scenario_name and view[RANKING] != "attention":
+        under = watchlist_text.under_scenario(rows)
+        sentence = under if view[RANKING] == "riskiest" else f"{sentence} {under}"
+    if view[RANKING] == "review":
+        rows = rows[(rows["reasons"] != "") & ((rows["seen_by"] == "") | view[review.SHOW_SEEN])]
     figures = cards.key_figures(*(cards.key_figure(*figure) for figure in numbers))
-    return [cards.finding(sentence), figures], grid_rows(rows), columns(filled_fields(rows), sort), beside
+    cells = list_rows(rows, as_of, review.latest_notes(view, rows["firm"][rows["reasons"] != ""]))
+    chosen = [*view[COLUMNS], *(["warning"] if _warns(view) else [])]
+    return [cards.finding(sentence), figures], cells, columns(fields, sort, chosen), beside, review.history(view)
 
 
-def _in_book(view: View, rows: pd.DataFrame) -> pd.DataFrame:
-    if view[BOOK] is None:
-        return rows
-    rows = rows[rows["firm"].isin(firms_in_book(view.snapshot, view[BOOK], view[DATE]))]
-    if rows.empty:
-        raise InputError(f"The book '{view[BOOK]}' has no position with a stored firm by this date.")
-    return rows
-
-
-@write(page, "review-mark", "view=review")
+@write(page, "review-mark")
 def mark_seen(view: View, mark: dict[str, Any]) -> str:
-    items = review.items_of(view)
+    """`mark` came with the row, so what has been imported since is no part of it."""
     with session.editing(f"Review of {mark['firm']}") as transaction:
-        if not mark["seen"]:
-            transaction.delete_document(reviews.KIND, mark["firm"])
-        for _, item in items[(items["firm"] == mark["firm"]) & bool(mark["seen"])].iterrows():
-            reviews.mark_seen(transaction, item, reviews.span(view.snapshot, None, view[DATE])[1])
+        if "undo" in mark:
+            reviews.undo_marks(transaction, mark["firm"], mark["undo"])
+        else:
+            reviews.add_mark(transaction, mark)
     return ""
 
 
-@page.action(Input("review-download", "n_clicks"), Output("review-file", "data"), reads=[DATE, BOOK, *review.CONTROLS])
-def download_review(view: View, _clicks: int) -> tuple[str, Any]:
-    return "", dcc.send_string("\ufeff" + as_csv(review.items_of(view)[reviews.REVIEW_COLUMNS]), "review.csv")
-
-
 def _change_chart(view: View) -> Any:
-    return warning_level_against_change(
-        _in_book(view, needs_attention(view.snapshot, view[DATE])), view.snapshot.is_demo
-    )
+    return warning_level_against_change(_warned(view, _listed(view)), view.snapshot.is_demo)
 
 
 # The chart is made only in the view that shows it, so that the usual view does not wait for Plotly.
-page.remember_charts([Output("watchlist-change", "figure")], [DATE, BOOK], _change_chart)
+page.remember_charts([Output("watchlist-change", "figure")], _LIST, _change_chart)
 
 
 @background(
@@ -192,22 +237,29 @@ page.remember_charts([Output("watchlist-change", "figure")], [DATE, BOOK], _chan
     prevent_initial_call=True,
 )
 def score_in_background(progress: Progress, view: View, wanted: dict[str, Any]) -> str:
-    if "since" in wanted:
-        reviews.prepare(view.snapshot, DATE.read(wanted["since"]), DATE.read(wanted["date"]), progress)
-    else:
-        prepare(view.snapshot, DATE.read(wanted["date"]), progress, wanted["signals"])
+    date = DATE.read(wanted["date"])
+    progress(0, "Reading the prices")
+    reviews.prepare(view.snapshot, DATE.read(wanted.get("since")), date, progress, trend=True)
+    if wanted["signals"]:
+        watchlist.prepare(view.snapshot, date, progress, signals=True)
     return wanted["request"]
 
 
 # The next step is nearly always a firm's page.
 dash.clientside_callback(
-    "() => { brinkwatch.loadPlotlyWhenIdle(); }", Input(GRID, "columnDefs"), prevent_initial_call=True
+    f"columns => {{ brinkwatch.fitColumns('{GRID}', columns); brinkwatch.loadPlotlyWhenIdle(); }}",
+    Input(GRID, "columnDefs"),
+    prevent_initial_call=True,
 )
 dash.clientside_callback(
-    "view => view !== 'attention'", Output("watchlist-rates", "hidden"), Input(RANKING.id, RANKING.prop)
+    "(view, columns) => view !== 'attention' && !columns?.includes('warning')",
+    Output("watchlist-rates", "hidden"),
+    Input(RANKING.id, RANKING.prop),
+    Input(COLUMNS.id, COLUMNS.prop),
 )
 dash.clientside_callback(
-    "(text, options) => ({...options, quickFilterText: text ?? '', includeHiddenColumnsInQuickFilter: true})",
+    """(text, options) =>
+        ({...options, quickFilterText: brinkwatch.searchable(text), includeHiddenColumnsInQuickFilter: true})""",
     Output(GRID, "dashGridOptions"),
     Input(SEARCH.id, SEARCH.prop),
     State(GRID, "dashGridOptions"),
@@ -223,7 +275,7 @@ dash.clientside_callback(
     "model => model", Output(FILTERS.id, FILTERS.prop), Input(GRID, "filterModel"), prevent_initial_call=True
 )
 dash.clientside_callback(
-    "cell => { if (cell.colId !== 'name') brinkwatch.openFirm(cell.rowId); }",
+    f"cell => {{ if (!['name', 'why'].includes(cell.colId)) brinkwatch.openRow('{GRID}', cell.rowId); }}",
     Input(GRID, "cellClicked"),
     prevent_initial_call=True,
 )

@@ -22,7 +22,11 @@ def book_pack(snapshot: Snapshot, name: str | None, date: pd.Timestamp | None) -
     """The review covers the last month."""
     book = book_on(snapshot, name, date)
     since = month_before(book.as_of)
-    change, rows, items = book.change_since(since), with_origination(book), review.review(snapshot, since, date, name)
+    change, rows, items = (
+        book.change_since(since),
+        with_origination(book),
+        review.review(snapshot, since, date, name, with_marks=False),
+    )
     items = items[items["firm"].isin(book.rows["firm"])]
     drawn: dict[str, tuple[Any, str]] = {
         "map": (figures.exposure_map(book), text.concentration(book)),

@@ -8,18 +8,19 @@ from typing import Any
 import pandas as pd
 
 from brinkwatch.analysis.assessment._level import stored_level
-from brinkwatch.analysis.book import notes
+from brinkwatch.analysis.book import notes, review
 from brinkwatch.analysis.book._decisions import decision_on
 from brinkwatch.analysis.book.positions import firms_in_book
 from brinkwatch.analysis.book.score_table import score_table
-from brinkwatch.analysis.book.watchlist import needs_attention, watchlist
+from brinkwatch.analysis.book.watchlist import watchlist
 from brinkwatch.analysis.decision._record import firms_with_records
 from brinkwatch.analysis.firm.case import FirmCase
 from brinkwatch.analysis.inputs.dates import as_date
 from brinkwatch.analysis.inputs.firms import find_firm, label_of
-from brinkwatch.analysis.register import LEADER, usual_models
+from brinkwatch.analysis.register import LEADER, leader
 from brinkwatch.components import formats
 from brinkwatch.components.figures import committee
+from brinkwatch.components.text import book as book_text
 from brinkwatch.components.text import watchlist as watchlist_text
 from brinkwatch.components.text.book import note_line
 from brinkwatch.components.watchlist_grid import badges
@@ -72,37 +73,31 @@ def _watchlist_pack(snapshot: Snapshot, date: pd.Timestamp | None) -> Pack:
         {
             "Firm": top["name"],
             "Grade": top["grade"],
+            leader().label: top[leader().column].map(formats.probability),
             "Rating": top["agency_rating"],
-            **{model.label: top[model.column].map(formats.probability) for model in usual_models()},
             "12-month change": top["change_12m"].map(formats.probability_change),
             "Flags": ["; ".join(words) for words in badges(top)],
         }
     )
-    warned = needs_attention(snapshot, date)
-    flagged = warned[warned["is_flagged"]].head(LISTED_FIRMS)
-    attention = pd.DataFrame(
-        {
-            "Firm": flagged["name"],
-            "Rating": flagged["agency_rating"],
-            "Grade": flagged["grade"],
-            "Warning": flagged["warning_score"].map(lambda chance: formats.percent(chance, 0)),
-            "Why": flagged["reasons"],
-        }
+    items = review.review(snapshot, date=date, with_marks=False)
+    attention = book_text.review_table(items[items["direction"] == "worse"].head(LISTED_FIRMS))
+    needs = book_text.review_headline(
+        items, *review.span(snapshot, None, date), review.last_news_before(snapshot, date)
     )
     doubts = rows.loc[rows["status"] != "ok", "status"].str.replace(r" on \d[\d-]+", "", regex=True)
     counts = doubts.str.split("; ").explode().value_counts()
     statuses = "Firms by status: " + "; ".join(f"{words} ({count})" for words, count in counts.items()) + "."
     titles, tables = (
         watchlist_text.titles(rows),
-        {"The riskiest firms": listing, "Firms that need attention": attention},
+        {"Firms that need attention": attention, "The riskiest firms": listing},
     )
     return Pack(
         f"Watchlist: default risk on {formats.day(rows['as_of'].iloc[0])}",
         snapshot.content_hash,
         headline=watchlist_text.headline(rows),
         key_numbers=[list(figure) for figure in watchlist_text.key_numbers(rows)],
-        findings=[*watchlist_text.findings(rows), watchlist_text.attention(warned)],
-        assumptions=[statuses] if len(counts) else [],
+        findings=[needs, *watchlist_text.findings(rows)],
+        assumptions=[book_text.review_rule(review.USUAL), *([statuses] if len(counts) else [])],
         charts=[Chart.of(figure, snapshot, key).stating(titles[key]) for key, figure in figures.items() if figure.data],
         tables=[Table.of(title, table).without_blanks() for title, table in tables.items() if len(table)],
         scores=_scores(snapshot, None, date),

@@ -1,6 +1,7 @@
 """What pages, reports and the command say about a book of positions, and about the review."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Mapping
 
 import pandas as pd
 
@@ -8,7 +9,7 @@ from brinkwatch.analysis.assessment._level import stored_level
 from brinkwatch.analysis.book.expected_loss import Book
 from brinkwatch.analysis.book.notes import Note
 from brinkwatch.analysis.book.positions import ASSUMED_LGD, ASSUMED_YEARS
-from brinkwatch.analysis.book.review import KINDS, Thresholds
+from brinkwatch.analysis.book.review import LEVELS, Thresholds
 from brinkwatch.analysis.book.tail_loss import LAWS, LEVEL, LossDistribution, NewLoan
 from brinkwatch.components import formats
 from brinkwatch.components.text.committee import listed
@@ -285,35 +286,65 @@ def loan_numbers(book: Book, loan: NewLoan) -> list[tuple[str, str, str]]:
     ]
 
 
-def review_headline(items: pd.DataFrame, since: pd.Timestamp, as_of: pd.Timestamp) -> str:
+def review_headline(
+    items: pd.DataFrame, since: pd.Timestamp, as_of: pd.Timestamp, data_ends: pd.Timestamp | None = None
+) -> str:
+    """It counts only what nobody has seen. `data_ends` is given where that was long before `as_of`."""
+    unseen = items[items["seen_by"] == ""]
+    worse, seen = unseen[unseen["direction"] == "worse"], len(items) - len(unseen)
     span = f"From {formats.day(since)} to {formats.day(as_of)}"
-    worse = items[items["direction"] == "worse"]
-    better = f" {counted(len(items) - len(worse), 'firm')} got better." if len(items) > len(worse) else ""
+    more = f" {counted(len(unseen) - len(worse), 'firm')} got better." if len(unseen) > len(worse) else ""
+    more += f" {seen:,} {'was' if seen == 1 else 'were'} already seen." if seen else ""
+    late = ""
+    if data_ends is not None:
+        late = f"The data ends on {formats.day(data_ends)}, so it cannot say what happened up to {formats.day(as_of)}."
     if worse.empty:
-        return f"{span}, no firm got worse by enough to need a look.{better}"
-    stake = (
-        f", with {formats.money(worse['exposure'].sum(), worse['currency'].iloc[0])} lent"
-        if worse["exposure"].any()
-        else ""
-    )
-    return f"{span}, {counted(len(worse), 'firm')} got worse{stake}, led by {_names(worse.head(1))}.{better}"
+        return (late or f"{span}, no firm has a new reason for a look.") + more
+    stake = f", with {lent_to(worse)} lent" if lent_to(worse) else ""
+    needs = f"{counted(len(worse), 'firm')} {'needs' if len(worse) == 1 else 'need'} a look"
+    return f"{late} {span}, {needs}{stake}, led by {_names(worse.head(1))}.{more}".strip()
+
+
+def lent_in_words(exposure: float, currency: str, unconverted: Mapping[str, float]) -> str:
+    """An amount with no exchange rate keeps its own currency: "USD 12.0 m + GBP 9.00 m"."""
+    parts = [] if pd.isna(exposure) else [formats.money(exposure, currency)]
+    return " + ".join(parts + [formats.money(amount, unit) for unit, amount in unconverted.items()])
+
+
+def lent_to(items: pd.DataFrame) -> str:
+    """For rows of the review. Empty where nothing is lent."""
+    unconverted: Counter[str] = Counter()
+    for own in items.get("unconverted", ()):
+        unconverted.update(own)
+    return lent_in_words(items["exposure"].sum(min_count=1), next(iter(items["currency"]), ""), unconverted)
 
 
 def review_numbers(items: pd.DataFrame) -> list[tuple[str, str, str]]:
-    counts = items["kinds"].str.split("; ").explode().value_counts()
-    return [(label, f"{counts[label]:,}", "") for label in KINDS.values() if label in counts]
+    unseen, figures = items[items["seen_by"] == ""], []
+    for urgency, label, examples in (
+        ("act", "Act now", "defaults, arrears, breaches"),
+        ("look", "Look closer", "rising risk, tight cover"),
+        ("tidy", "Chase up", "overdue or doubtful data"),
+    ):
+        own = unseen[unseen["urgency"] == urgency]
+        figures.append((label, f"{len(own):,}", f"{lent_to(own)} lent" if lent_to(own) else examples))
+    return [*figures, ("Seen", f"{len(items) - len(unseen):,}", "until there is news")]
 
 
 def review_rule(thresholds: Thresholds) -> str:
     return (
         f"A probability counts when it grows {thresholds.multiple:g} times to above {100 * thresholds.level:g}%, or by "
-        f"{100 * thresholds.points:g} points; or falls as far."
+        f"{100 * thresholds.points:g} points, or falls as far; and when it passes "
+        f"{', '.join(f'{level:.0%}' for level in LEVELS[:-1])} or {LEVELS[-1]:.0%}."
     )
 
 
 def review_table(items: pd.DataFrame) -> pd.DataFrame:
     stake = amounts("Exposure", items["exposure"], items["currency"].iloc[0]) if items["exposure"].notna().any() else {}
-    return pd.DataFrame({"Firm": items["name"], **stake, "What changed": items["reasons"]})
+    probability = items["real_world_pd_1y"].map(formats.probability).mask(items["real_world_pd_1y"] == 1, "In default")
+    return pd.DataFrame(
+        {"Firm": items["name"], "Grade": items["grade"], "Probability": probability, **stake, "Why": items["reasons"]}
+    )
 
 
 def note_line(note: Note) -> str:

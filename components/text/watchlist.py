@@ -4,9 +4,12 @@ import pandas as pd
 
 from brinkwatch.analysis import master_scale
 from brinkwatch.analysis.book.firm_signals import FirmSignals
+from brinkwatch.analysis.book.review import Mark
+from brinkwatch.analysis.inputs.firms import label_of
 from brinkwatch.analysis.register import leader
 from brinkwatch.analysis.status import FACTS
 from brinkwatch.components import formats
+from brinkwatch.data.snapshot import Snapshot
 
 # Roughly the one-year default rate at which speculative grades begin.
 ELEVATED = 0.01
@@ -94,7 +97,7 @@ def attention(rows: pd.DataFrame) -> str:
     top, flagged = live.iloc[0], live["is_flagged"].sum()
     why = f": {top['reasons']}" if top["reasons"] else ""
     return (
-        f"On {date}, {flagged:,} of {len(live):,} firms needed attention. {top['name']} had the highest chance of a "
+        f"On {date}, {flagged:,} of {len(live):,} firms stood out. {top['name']} had the highest chance of a "
         f"downgrade or default within six months ({formats.percent(top['warning_score'], 0)}){why}."
     )
 
@@ -103,11 +106,25 @@ def attention_numbers(rows: pd.DataFrame) -> list[tuple[str, str, str]]:
     live = rows[rows["is_live"]]
     median = live["warning_score"].median() if len(live) else None
     return [
-        ("Need attention", f"{live['is_flagged'].sum():,}", "triple the median odds, or over 50%"),
+        ("High warning score", f"{live['is_flagged'].sum():,}", "triple the median odds, or over 50%"),
         ("Median warning score", formats.percent(median, 0), "6 months, real-world"),
-        ("Implied 3+ notches lower", f"{(live['rating_gap'].round() >= 3).sum():,}", "than the agency rating"),
+        ("Graded 3+ notches lower", f"{(live['rating_gap'].round() >= 3).sum():,}", "than the agency rating"),
         ("No agency rating", f"{live['notch'].isna().sum():,}", "warned by share return alone"),
     ]
+
+
+def history_table(snapshot: Snapshot, marks: list[tuple[str, Mark]]) -> pd.DataFrame:
+    def when(time: str) -> str:
+        return f"{formats.day(pd.Timestamp(time[:10]))}, {time[11:16]}"
+
+    rows = [
+        (
+            *(when(mark.saved), mark.by, label_of(snapshot, firm), formats.day(pd.Timestamp(mark.as_of))),
+            mark.words + (f" (Undone by {mark.undone_by}, {when(mark.undone)}.)" if mark.undone else ""),
+        )
+        for firm, mark in marks
+    ]
+    return pd.DataFrame(rows, columns=["When (UTC)", "Who", "Firm", "List as of", "What was shown"])
 
 
 def firm_signals(found: FirmSignals) -> str:

@@ -38,7 +38,7 @@ def test_every_tab_of_a_private_firms_page_answers_or_says_why_not(show, tab):
 
 def test_a_workspace_with_no_prices_has_a_watchlist_and_packs(show):
     snapshot = workspace_of(borrower())
-    assert "had the highest real-world probability" in show("/", snapshot).text()
+    assert "had the highest real-world probability" in show("/?view=riskiest", snapshot).text()
     assert "No firm has a warning score" in show("/?view=attention", snapshot).text()
     pack = standard_pack(snapshot, "P")
     assert {"Accounts", "Ratios"} <= {table.title for table in pack.tables}

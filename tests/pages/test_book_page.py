@@ -1,4 +1,4 @@
-"""The book page and the review."""
+"""The book page."""
 
 import pytest
 
@@ -8,7 +8,6 @@ from brinkwatch.errors import InputError
 from brinkwatch.pages import watchlist
 from brinkwatch.pages.firm import notes as notes_tab
 from brinkwatch.pages.shared import session
-from support.browser import served
 
 
 @pytest.mark.parametrize(
@@ -48,18 +47,3 @@ def test_a_reader_can_write_no_note_and_mark_nothing(tmp_path, monkeypatch):
     finally:
         session.current_user.reset(token)
     assert not any(Workspace(tmp_path).snapshot().document_names(kind) for kind in (notes.KIND, review.KIND))
-
-
-def test_marking_an_item_seen_and_keeping_a_note(visit, tmp_path):
-    with served(tmp_path) as address:
-        visitor = visit(address, "/?view=review&since=2025-06-30")
-        row = visitor.page.locator(".review tr", has_text="Corvessa Energy")
-        row.get_by_role("link", name="Note").click()
-        visitor.page.locator("#note-text").fill("<i>Waiver</i> agreed")
-        visitor.page.get_by_role("button", name="Save note").click()
-        visitor.page.locator("#note-list").get_by_text("<i>Waiver</i> agreed").wait_for()
-        visitor.open("/?view=review&since=2025-06-30")
-        row.get_by_role("button", name="Mark seen").click()
-        visitor.page.get_by_text("Marked as seen, and hidden: 1.").wait_for()
-        assert row.count() == 0
-        visitor.page.close()

@@ -32,7 +32,6 @@ LINKS = {
     "data-firm": "/data?tab=edit&firm=S",
     "data-delete": "/data?tab=edit&firm=Q",
     "currency-save": "/currency?firm=CORV&foreign-debt=37",
-    "review-mark": "/?view=review&since=2024-01-02",
     "pack-edit": PACK,
     "pack-words": PACK,
     "facility-remove": "/decision?tab=request&firm=T",

@@ -61,7 +61,7 @@ def test_back_reaches_the_first_view_and_reset_clears_a_what_if(visit, demo_serv
 
 
 def test_from_the_watchlist_to_a_firm_and_on_with_the_date(visit, real_server):
-    analyst = visit(real_server, "/?date=2016-03-31")
+    analyst = visit(real_server, "/?date=2016-03-31&view=riskiest&columns=models")
     page = analyst.page
     assert "Chesapeake" in analyst.text(".ag-row[row-index='0']")
     page.fill("#search", "energy")

@@ -36,7 +36,7 @@ def test_a_tab_follows_the_validation_job(visit, demo_server):
 
 def test_the_watchlist_says_who_needs_attention_and_why(visit, real_server):
     analyst = visit(real_server, "/?date=2016-03-31")
-    analyst.page.get_by_text("Needs attention", exact=True).click()
+    analyst.choose("watchlist-view", "By warning score")
     analyst.page.wait_for_url(lambda url: "view=attention" in url)
     assert "MRO" in analyst.reopen().chart("watchlist-change")
     assert "for peers" in analyst.text(".ag-row[row-id=MRO] [col-id=reasons]")

@@ -1,4 +1,4 @@
-"""A book of positions, the review, and notes."""
+"""A book of positions, and notes."""
 
 import io
 
@@ -8,7 +8,7 @@ import pytest
 from scipy.integrate import quad
 
 from brinkwatch.analysis import assessment
-from brinkwatch.analysis.book import notes, review, tail_loss
+from brinkwatch.analysis.book import notes, tail_loss
 from brinkwatch.analysis.book.expected_loss import book_on, with_origination
 from brinkwatch.analysis.book.scores import score
 from brinkwatch.analysis.firm.scenarios import EXAMPLES
@@ -22,7 +22,7 @@ from brinkwatch.models.book import basel
 from brinkwatch.reports import export
 from brinkwatch.reports.standard import standard_pack
 from support.documents import text_of
-from support.firms import as_known_on, one_firm
+from support.firms import one_firm
 
 NASTY = '=1+1 <b>"bold"</b> #x'
 
@@ -116,32 +116,6 @@ def test_risk_is_compared_with_the_month_end_before_each_loan(demo):
     assert rows["has_deteriorated"] == (rows["real_world_pd_1y"] >= max(2 * rows["pd_at_origination"], 0.005))
 
 
-def test_the_review_names_each_kind_of_change_by_the_money_at_stake(demo, run):
-    since, day = as_date("2024-06-28"), as_date("2025-01-31")
-    items = review.review(demo, since, day)
-    by_firm = items.set_index("firm")
-    assert by_firm["reasons"]["HALD"].startswith("Defaulted on ")
-    before, after = (score(demo, date=date).set_index("firm")["real_world_pd_1y"] for date in (since, day))
-    risen = ((after >= 2 * before) & (after > 0.005)) | (after - before >= 0.1)
-    assert set(by_firm.index[by_firm["kinds"].str.contains("Riskier")]) == set(risen.index[risen]) != set()
-    assert items["exposure"].dropna().is_monotonic_decreasing and "over its limit" in by_firm["reasons"]["CORV"]
-    pd.testing.assert_frame_equal(items, review.review(as_known_on(demo, day), since, day))
-    assert len(review.review(demo, since, day, thresholds=review.Thresholds(1.1, 0))) > len(items)
-    code, out, _ = run("review", "--since", "2024-06-28", "--date", "2025-01-31", "--book", "corporate")
-    corporate = set(demo.table("positions").query("book == 'Corporate'")["firm"])
-    assert code == 0 and list(pd.read_csv(io.StringIO(out))["firm"]) == [f for f in items["firm"] if f in corporate]
-    assert run("review", "--since", "2030-01-01")[0] == 2
-
-
-def test_a_collapse_and_a_stale_price_get_their_reason():
-    tables = one_firm()
-    tables["prices"].loc[395:, "close"] /= 20
-    snapshot = MemorySnapshot(tables)
-    assert "as its market value fell 9" in review.review(snapshot, as_date("2021-06-30"))["reasons"][0]
-    assert list(review.review(snapshot, as_date("2021-07-14"), as_date("2021-09-01"))["kinds"]) == ["Stale"]
-    assert review.review(snapshot, as_date("2021-06-01"), as_date("2021-06-08")).empty
-
-
 @pytest.fixture
 def workspace(demo, tmp_path):
     """One firm of the demo, in a book with an awkward name."""
@@ -153,18 +127,6 @@ def workspace(demo, tmp_path):
     return workspace
 
 
-def test_a_seen_item_stays_seen_until_there_is_news(workspace):
-    def seen(since, day):
-        return list(review.review(workspace.snapshot(), as_date(since), as_date(day))["seen_by"])
-
-    with workspace.transaction("seen", "ana") as change:
-        item = review.review(workspace.snapshot(), as_date("2025-10-31"), as_date("2025-11-10")).iloc[0]
-        review.mark_seen(change, item, as_date("2025-11-10"))
-    assert seen("2025-10-31", "2025-11-10") == seen("2025-11-10", "2025-11-17") == ["ana"]
-    assert seen("2025-10-31", "2025-11-25") == [""]
-
-
-@pytest.mark.slow
 def test_notes_and_book_names_stay_text_on_pages_and_in_packs(workspace, show):
     with workspace.transaction("note", "ana") as change:
         notes.add_note(change, "CORV", NASTY, "BB-")
@@ -172,7 +134,7 @@ def test_notes_and_book_names_stay_text_on_pages_and_in_packs(workspace, show):
         notes.delete_note(change, "CORV", notes.notes_on(change.snapshot, "CORV")[0].saved, NASTY)
     snapshot, line = workspace.snapshot(), f"ana: Own rating BB-. {NASTY}"
     assert line in show("/firm?firm=CORV&tab=notes", snapshot).text()
-    assert line in show("/?view=review&since=2025-06-30", snapshot).text()
+    assert line in show("/", snapshot)["watchlist-grid"]["rowData"][0]["note"]
     assert line in standard_pack(snapshot, "CORV").tables[0].rows[0][0]
     pack = standard_pack(snapshot, book=NASTY)
     assert all("<b>" not in str(chart.figure) for chart in pack.charts) and pack.title.startswith(NASTY)
