@@ -1,5 +1,7 @@
 """The list for Monday: the firms that need a look, each with its reasons, by urgency and the money at stake."""
 
+from typing import Any
+
 import pandas as pd
 
 from brinkwatch.analysis.book._monday import marks
