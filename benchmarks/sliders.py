@@ -19,6 +19,7 @@ SLIDERS = {
     "/firm?firm=CORV": ["uncertainty", "horizon", "equity-shock", "debt-shock", "volatility-shock"],
     "/firm?firm=SERR": ["currency-shock"],
     "/firm?firm=CORV&tab=terms": ["recovery"],
+    "/decision?firm=WYNF": ["decision-margin"],
     "/geske?firm=CORV": ["refinanced"],
     "/currency?firm=SERR": ["fx-correlation", "fx-volatility", "devaluation"],
     "/migration": ["migration-horizon"],

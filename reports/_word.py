@@ -4,7 +4,10 @@ import io
 from typing import Any
 
 from docx import Document
+from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls
 from docx.shared import Mm, Pt, RGBColor
 
 from brinkwatch.reports.pack import Chart, Pack, Section, Table
@@ -14,6 +17,13 @@ _PAGE, _MARGIN = (Mm(210), Mm(297)), Mm(18)
 _WIDTH = _PAGE[0] - 2 * _MARGIN
 _INK = RGBColor(0x1C, 0x27, 0x33)
 _KEPT_TOGETHER = 25
+_RULE = 'w:val="single" w:sz="4" w:color="C5CED6"'
+_RULED = f"""<w:tblPr {nsdecls("w")}>
+    <w:tblBorders><w:bottom {_RULE}/><w:insideH {_RULE}/></w:tblBorders>
+    <w:tblCellMar><w:left w:w="50" w:type="dxa"/><w:right w:w="50" w:type="dxa"/></w:tblCellMar>
+</w:tblPr>"""
+# About how many characters of a table's type fit across the page.
+_CHARACTERS = 100
 
 
 def _blank(pack: Pack) -> Any:
@@ -22,23 +32,35 @@ def _blank(pack: Pack) -> Any:
     page.page_width, page.page_height = _PAGE
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = _MARGIN
     properties.title, properties.author, properties.comments = pack.title[:255], pack.author[:255], ""
-    for name, size in {"Normal": 10, "Title": 18, "Heading 1": 13, "Heading 2": 11, "Caption": 8, "Footer": 8}.items():
+    for name, size in {"Normal": 10, "Title": 16, "Heading 1": 13, "Heading 2": 11, "Caption": 8, "Footer": 8}.items():
         font = document.styles[name].font
         font.name, font.size, font.color.rgb = "Arial", Pt(size), _INK
     document.styles["Normal"].paragraph_format.space_after = Pt(6)
     document.styles["Caption"].font.bold = False
-    in_tables = document.styles.add_style("Table Text", document.styles["Normal"].type)
+    in_tables = document.styles.add_style("Table Text", WD_STYLE_TYPE.PARAGRAPH)
     in_tables.base_style, in_tables.font.size = document.styles["Normal"], Pt(8.5)
     in_tables.paragraph_format.space_before = in_tables.paragraph_format.space_after = Pt(1.5)
+    document.styles.add_style("Ruled Table", WD_STYLE_TYPE.TABLE).element.append(parse_xml(_RULED))
     page.footer.paragraphs[0].text = pack.footer
     return document
 
 
+def _widths(rows: list[list[str]]) -> list[int]:
+    """Each column has room for its short cells and its longest word. Longer text shares what is left."""
+    needs, wants = [], []
+    for heading, *cells in zip(*rows, strict=True):
+        pieces = [*heading.split(), *(cell for cell in cells if len(cell) <= 12), *" ".join(cells).split()]
+        needs.append(min(max(map(len, pieces), default=0), 24) + 1.5)
+        wants.append(min(max(map(len, [heading, *cells])), 80) + 3 - needs[-1])
+    spare = max(_CHARACTERS - sum(needs), 0)
+    shares = [need + spare * want / sum(wants) for need, want in zip(needs, wants, strict=True)]
+    return [int(_WIDTH * share / sum(shares)) for share in shares]
+
+
 def _table(document: Any, table: Table) -> None:
     rows = [["" if cell is None else str(cell) for cell in row] for row in (table.columns, *table.rows)]
-    lengths = [min(max(len(cell) for cell in column), 50) + 3 for column in zip(*rows, strict=True)]
-    widths, numeric = [int(_WIDTH * length / sum(lengths)) for length in lengths], table.numeric
-    grid = document.add_table(len(rows), len(widths), "Light List")
+    widths, numeric = _widths(rows), table.numeric
+    grid = document.add_table(len(rows), len(widths), "Ruled Table")
     grid.autofit = False
     for column, width in zip(grid.columns, widths, strict=True):
         column.width = width

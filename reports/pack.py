@@ -13,6 +13,7 @@ import pandas as pd
 from plotly.io.json import to_json_plotly
 
 import brinkwatch
+from brinkwatch.analysis.decision._record import stored_hash
 from brinkwatch.data.documents import known_fields
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.data.workspace import Transaction, now
@@ -32,7 +33,7 @@ NOT_REDRAWN = "Not refreshed: this page keeps its earlier numbers"
 _OFFICE_MARKS = str.maketrans(
     {"\v": "\n", "\x85": "\n", "\f": "\n", "\x1e": "-", "\uf0b7": "•", "\uf0a7": "•", "\uf0d8": "•"}
 )
-_FIGURE = re.compile(r"–|([A-Z]{3} )?[<>+−×÷]?\s?[\d,.]+\s?(%|×|pp|bp|m|bn|tn)?( ± [\d.]+)?")
+_FIGURE = re.compile(r"–|([A-Z]{3} )?[<>+−×÷]?\s?[\d,.]+\s?(%|×|pp|bp|m|bn|tn)?( ± [\d.]+| \(\d+%\)| broken| short)?")
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0d-\x1f\x7f-\x9f\ud800-\udfff\ue000-\uf8ff\ufdd0-\ufdef\ufeff\ufff9-\uffff]")
 
 
@@ -181,6 +182,8 @@ class Pack:
     sections: list[Section] = field(default_factory=list)
     sheets: list[dict[str, Any]] = field(default_factory=list)
     """For the workbook alone: each one's name, and its rows of labels, inputs and formulas."""
+    decision_hash: str = ""
+    """For a credit paper, the `stored_hash` that it was made from."""
     given_comment: str = ""
     """The recommendation as the firm's decision gave it. A refresh takes the new one unless it was edited here."""
 
@@ -282,6 +285,9 @@ class Pack:
     def is_stale(self, snapshot: Snapshot) -> bool:
         """Whether the data has changed since the pack was made or last refreshed."""
         parts: list[Chart | Pack] = [*self.charts, *([self] if self.subject else [])]
+        is_paper = self.decision_hash and not self.not_redrawn_on
+        if is_paper and self.decision_hash != stored_hash(snapshot, self.about_firm):
+            return True
         return any(snapshot.content_hash not in (part.data_hash, part.not_redrawn_on) for part in parts)
 
     def with_chart(self, key: str, **changes: Any) -> "Pack":

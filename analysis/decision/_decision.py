@@ -4,17 +4,18 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from brinkwatch.analysis import master_scale
-from brinkwatch.analysis.accounts.statements import spread
+from brinkwatch.analysis.accounts.statements import accounts_on, spread
 from brinkwatch.analysis.assessment import Assessment, assess, grade_names, known_on
 from brinkwatch.analysis.decision import _price, _security
 from brinkwatch.analysis.decision._approved import Approval, approvals
 from brinkwatch.analysis.decision._cases import BASE, DOWNSIDE, from_stored, shifted
-from brinkwatch.analysis.decision._covenants import covenant_lines, tests_on
+from brinkwatch.analysis.decision._covenants import covenant_lines, tested, tests_on
 from brinkwatch.analysis.decision._financing import Loans, as_arrays, financing_of, requested_loans
 from brinkwatch.analysis.decision._projections import (
     Limit,
@@ -31,6 +32,7 @@ from brinkwatch.analysis.decision._starts import Starts, part_of
 from brinkwatch.analysis.decision._terms import correlation_terms
 from brinkwatch.analysis.inputs.firms import directory, label_of
 from brinkwatch.analysis.spreads.case import spread_case
+from brinkwatch.data.schema import conform
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 from brinkwatch.models._projection import YEARS, Assumptions, Financing, Opening, project
@@ -54,6 +56,16 @@ def _requested(
 ) -> pd.DataFrame:
     is_financial = bool(directory(snapshot)["is_financial"][firm])
     return requested_loans(snapshot, facilities, currency=currency, day=day, is_financial=is_financial)
+
+
+@lru_cache(maxsize=64)
+def _past_tests(
+    snapshot: Snapshot, firm: str, date: pd.Timestamp | None, day: pd.Timestamp, steps: tuple[tuple[Any, ...], ...]
+) -> pd.DataFrame:
+    known, covenants = known_on(snapshot, date), conform("covenants")
+    if (accounts := spread(known, firm, day)).empty:
+        accounts = accounts_on(known, pd.Series([firm], dtype="str"), day)
+    return tests_on(pd.DataFrame(steps, columns=covenants.columns).astype(covenants.dtypes), covenant_lines(accounts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -245,7 +257,10 @@ class Decision:
             "our loans exceed its reported debt, so only that much of them is projected": lent
             > 1.001 * self.opening.debt,
             "a requested facility has no margin, so it pays only the base rate": self.requested["margin"].isna().any(),
-            "debt is left after the last projected year": self.financing.new_owed[self.years] > 0,
+            "a covenant cannot be tested, for want of a line in the accounts": any(
+                np.isnan(tested(limit.ratio, 1.0, self.lines[BASE])[2]).any() for limit in self.limits
+            ),
+            "some of the request is still owed after the last projected year": self.financing.new_owed[self.years] > 0,
             "saved cases date from other accounts, and have lost the years reported since": any(
                 pd.Timestamp(content["from"]) < self.accounts["date"] for _, content in saved
             ),
@@ -255,8 +270,8 @@ class Decision:
     @cached_property
     def past_tests(self) -> pd.DataFrame:
         """`TEST_COLUMNS` for each covenant on each of the last five years' statements, and on the latest."""
-        accounts = spread(known_on(self.snapshot, self.date), self.firm, self.day)
-        return tests_on(self.covenants, covenant_lines(accounts if len(accounts) else self.starts.accounts.iloc[:0]))
+        steps = tuple(self.covenants.itertuples(index=False, name=None))
+        return _past_tests(self.snapshot, self.firm, self.date, self.day, steps)
 
     # Recovery, grade and price
 

@@ -11,7 +11,7 @@ from brinkwatch.data.workspace import Transaction
 from brinkwatch.errors import InputError
 from brinkwatch.models.book import basel
 
-_DOCUMENT = ("pricing", "pricing")
+PRICING = ("pricing", "pricing")
 PARTS = {
     "funding": "Funding",
     "costs": "Costs",
@@ -36,7 +36,7 @@ class Pricing:
 
 
 def stored_pricing(snapshot: Snapshot) -> Pricing:
-    return Pricing(**known_fields(Pricing, snapshot.document(*_DOCUMENT) or {}))
+    return Pricing(**known_fields(Pricing, snapshot.document(*PRICING) or {}))
 
 
 def save_pricing(transaction: Transaction, funding: float, costs: float, capital: float, hurdle: float) -> None:
@@ -45,7 +45,7 @@ def save_pricing(transaction: Transaction, funding: float, costs: float, capital
     if not (0.01 <= capital <= 1 and 0 <= hurdle <= 1):
         raise InputError("Capital must be from 1% to 100%, and its return from 0% to 100%.")
     content = asdict(Pricing(funding, costs, capital, hurdle, transaction.author))
-    transaction.put_document(*_DOCUMENT, (transaction.snapshot.document(*_DOCUMENT) or {}) | content)
+    transaction.put_document(*PRICING, (transaction.snapshot.document(*PRICING) or {}) | content)
 
 
 def priced(loans: pd.DataFrame, long_run: float, size: pd.Series, pricing: Pricing) -> pd.DataFrame:

@@ -1,9 +1,12 @@
 """A borrower's stored decision: the request, its cases, the analyst's words and the proposed grade."""
 
+import hashlib
+import json
 import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from brinkwatch.analysis.decision._price import PRICING
 from brinkwatch.analysis.decision._terms import COLLATERAL, PURPOSES, REPAYMENTS, SENIOR, SENIORITIES
 from brinkwatch.data.demo.snapshot import DEMO_DECISIONS
 from brinkwatch.data.documents import known_fields
@@ -102,6 +105,12 @@ def _kind(snapshot: Snapshot) -> str:
 
 def firms_with_records(snapshot: Snapshot) -> list[str]:
     return snapshot.document_names(_kind(snapshot))
+
+
+def stored_hash(snapshot: Snapshot, firm: str) -> str:
+    """Changes with the firm's record and with the pricing assumptions, which `content_hash` leaves out."""
+    stored = [snapshot.document(_kind(snapshot), firm), snapshot.document(*PRICING)]
+    return hashlib.sha256(json.dumps(stored, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def record_of(snapshot: Snapshot, firm: str) -> Record:

@@ -16,6 +16,9 @@ from brinkwatch.components.decision._words import caption, in_a_sentence
 from brinkwatch.components.text.book import in_one_unit
 from brinkwatch.components.theme import Trace, axis, chart, line, message_chart
 
+# A year with almost no earnings would flatten every other.
+_HIGHEST_MULTIPLE = 15
+
 
 def _by_case(decision: Decision, unmoved: Decision | None, values: Callable[[Lines], np.ndarray]) -> list[Trace]:
     """With `unmoved`, the cases as they were before the what-if lie faintly behind."""
@@ -30,13 +33,13 @@ def _by_case(decision: Decision, unmoved: Decision | None, values: Callable[[Lin
     return traces
 
 
-def _yearly(decision: Decision, traces: list[Trace], title: str, unit: str) -> go.Figure:
+def _yearly(decision: Decision, traces: list[Trace], title: str, unit: str, **window: list[float]) -> go.Figure:
     return chart(
         traces,
         f"{decision.label}: {title}",
         caption(decision),
         xaxis={"type": "category"},
-        yaxis=axis(unit, hoverformat=",.2f", rangemode="tozero", zerolinewidth=2),
+        yaxis=axis(unit, hoverformat=",.2f", rangemode="tozero", zerolinewidth=2, **window),
         showlegend=True,
     )
 
@@ -56,7 +59,10 @@ def ratio(decision: Decision, key: str, limit: Limit | None = None, unmoved: Dec
     if limit := limit or next((each for each in decision.limits if each.ratio == key), None):
         name, style = f"Covenant, at {'most' if covenant.is_ceiling else 'least'}", {"color": theme.INK, "shape": "hvh"}
         traces.append(line(year_names(decision), limit.levels[: decision.years] / scale, name, width=1.2, line=style))
-    return _yearly(decision, traces, in_a_sentence(covenant.label), unit)
+    values = np.concatenate([trace["y"] for trace in traces])
+    is_extreme = bool(covenant.bottom) and np.nanmax(values) > _HIGHEST_MULTIPLE > 2 * np.nanmedian(values)
+    window = {"range": [max(min(np.nanmin(values), 0), -_HIGHEST_MULTIPLE), _HIGHEST_MULTIPLE]} if is_extreme else {}
+    return _yearly(decision, traces, in_a_sentence(covenant.label), unit, **window)
 
 
 def tightest_covenant(decision: Decision, unmoved: Decision | None = None) -> go.Figure:

@@ -1,6 +1,7 @@
 """A decision's tables, as text."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,7 @@ STATEMENT_LINES = {
 _IF_ANY = ("new_debt", "drawn_on_lines", "cash_shortfall")
 
 
+@lru_cache(maxsize=4)
 def unit_of(decision: Decision) -> tuple[float, str]:
     """Fine enough for a year's interest to show beside revenue."""
     return in_one_unit(
@@ -54,7 +56,9 @@ def year_names(decision: Decision) -> list[str]:
 
 
 def _amounts(decision: Decision, values: Sequence[float] | np.ndarray) -> list[str]:
-    return [formats.number(value / unit_of(decision)[0], 1) for value in values]
+    scale = unit_of(decision)[0]
+    decimals = 0 if decision.accounts["revenue"] >= 3000 * scale else 1
+    return [formats.number(value / scale, decimals) for value in values]
 
 
 def _by_year(decision: Decision, first: str, rows: Mapping[str, Sequence[str]]) -> pd.DataFrame:
@@ -64,14 +68,14 @@ def _by_year(decision: Decision, first: str, rows: Mapping[str, Sequence[str]]) 
 
 def outcome(decision: Decision, case: str) -> pd.DataFrame:
     """What a committee reads first of one case."""
-    lines, scale = decision.lines[case], unit_of(decision)[0]
+    lines = decision.lines[case]
     short, earns = lines["cash_shortfall"], lines["ebitda"] > 0
-    cash = zip(_amounts(decision, lines["cash"]), short, strict=True)
+    cash = zip(_amounts(decision, lines["cash"]), _amounts(decision, short), short > 0, strict=True)
     rows = {
         "EBITDA": _amounts(decision, lines["ebitda"]),
         "Debt-service cover": [times(value) for value in lines["debt_service_cover"]],
         "Net debt ÷ EBITDA": np.where(earns, [times(value) for value in lines["net_debt_to_ebitda"]], "loss").tolist(),
-        "Cash": [f"{formats.number(gap / scale, 1)} short" if gap > 0 else held for held, gap in cash],
+        "Cash": [f"{gap} short" if is_short else held for held, gap, is_short in cash],
         "Probability, 1 year": [formats.probability(value) for value in decision.probabilities[case]],
     }
     return _by_year(decision, f"{case} ({unit_of(decision)[1] or 'units'})", rows)

@@ -1,6 +1,7 @@
 """A decision in sentences."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,8 +16,11 @@ from brinkwatch.analysis.notes import Gravity
 from brinkwatch.components import formats
 from brinkwatch.components.text.book import counted
 from brinkwatch.components.text.committee import listed
+from brinkwatch.models._projection import YEARS
 
 _AIMS = {"invest": "invest", "refinance": "refinance debt", "acquire": "buy a business", "pay out": "pay its owners"}
+# In US dollars. Below this, one year in ten wipes out a listed firm's EBITDA.
+_SMALL_REVENUE = 1e8
 DOWNSIDE_METHOD = (
     "In the downside's first year, revenue and EBITDA each fall to what one listed US firm in ten of this size and "
     "margin came in under, in 2000–2011. Lost revenue stays lost, about a quarter of the lost margin returns each "
@@ -93,11 +97,12 @@ def repayment(decision: Decision) -> str:
     if decision.refusal:
         return f"It cannot be projected: {decision.refusal}."
     base, downside = (decision.failure_in(decision.lines[name]) for name in (BASE, DOWNSIDE))
-    is_cash = any(failure and not failure.covenant for failure in (base, downside))
-    unless = ", if no maturing debt is refinanced" if is_cash and not decision.cases[BASE].refinanced.any() else ""
+    failing = replace(decision.cases[BASE if base else DOWNSIDE], refinanced=np.ones(YEARS))
+    is_cured = (base or downside) and decision.failure_in(decision.lines_of(failing)) is None
+    unless = ", unless its maturing debt is refinanced" if is_cured else ""
     if base:
-        worse = f", and in the downside it {_what_fails(downside)}" if downside and downside != base else ""
-        return f"Even in the base case it {_what_fails(base)}{worse}{unless}."
+        worse = f" In the downside it {_what_fails(downside)}." if downside and downside != base else ""
+        return f"Even in the base case it {_what_fails(base)}{unless}.{worse}"
     if downside:
         return f"It can pay in the base case, but in the downside it {_what_fails(downside)}{unless}."
     keeps = " and keep its covenants" if decision.limits else ""
@@ -136,6 +141,9 @@ def capacity(decision: Decision) -> str:
         first = "The downside sets no limit on the amount, since none of it falls due in these years."
     else:
         first = f"Up to {money(decision, decision.capacity)} {terms} would pass the downside."
+    is_fitted = DOWNSIDE not in decision.record.cases and decision.downside is None
+    if is_fitted and decision.starts.dollars[decision.row] < _SMALL_REVENUE:
+        first += " That downside is a small listed firm's, and a steady private one may swing less."
     fall, failure = decision.breaking_fall
     if np.isnan(fall):
         return first
@@ -151,7 +159,7 @@ def grade_figure(decision: Decision) -> tuple[str, str, str]:
     return (
         "Grade",
         grade or "Unknown",
-        source if whose == "model's" else f"{whose}; the model's is {assessed.grade or 'unknown'}",
+        source if whose == "model's" else f"{whose}; model {assessed.grade or 'unknown'}",
     )
 
 

@@ -25,7 +25,7 @@ _NUMBERS = {
     "expected_loss_lifetime": ("Lifetime loss", 114, lambda amount: formats.number(amount, 0)),
     "risk_weight": ("Risk weight", 104, lambda share: formats.percent(share, 0)),
 }
-_WORDS = {"facility": ("Facility", 100), "grade": ("Grade", 84), "currency": ("Currency", 84)}
+_WORDS = {"facility": ("Facility", 100), "grade": ("Grade", 130), "currency": ("Currency", 84)}
 
 
 def panel() -> list[Any]:
@@ -65,6 +65,8 @@ def every_position(view: View, book: Book) -> list[dict[Hashable, Any]]:
     rows = book.rows.sort_values("expected_loss_1y", ascending=False, na_position="first")
     texts = {f"{field}_text": rows[field].map(show) for field, (_, _, show) in _NUMBERS.items()}
     texts["real_world_pd_1y_text"] = texts["real_world_pd_1y_text"].mask(rows["in_default"], "In default")
+    beside = rows["grade"] + " (model: " + rows["model_grade"] + ")"
+    texts["grade"] = rows["grade"].mask(rows["is_approved"], beside)
     return rows[["name", "status", *_WORDS, *_NUMBERS]].assign(**texts).to_dict("records")
 
 

@@ -1,6 +1,8 @@
 """The decision page's controls, and the decision that they describe."""
 
+import json
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -8,10 +10,12 @@ from dash import html
 
 from brinkwatch.analysis.book._decisions import decision_on, usual_borrower
 from brinkwatch.analysis.decision import BASE, Decision
+from brinkwatch.analysis.decision._record import stored_hash
 from brinkwatch.analysis.decision._trial import with_trial
 from brinkwatch.analysis.inputs.firms import find_firm
 from brinkwatch.components import cards
 from brinkwatch.components.controls import Choice, Hidden, Slider, Tabs
+from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.pages.shared.choices import DATE, FIRM, firm_options
 from brinkwatch.pages.shared.forms import STORED
 from brinkwatch.pages.shared.page import Page, View
@@ -78,10 +82,19 @@ def stored_decision(view: View) -> Decision:
     return decision_on(view.snapshot, firm_of(view))
 
 
+@lru_cache(maxsize=16)
+def _tried(
+    snapshot: Snapshot, firm: str, date: pd.Timestamp | None, trial: str, sizes: tuple[float, ...], _stored: str
+) -> Decision:
+    """Kept, because the finding and the open tab ask for the same one at each step of a slider."""
+    decision = with_trial(decision_on(snapshot, firm, date), json.loads(trial))
+    return replace(decision, shift={name: size for name, size in zip(SLIDERS, sizes, strict=True) if size})
+
+
 def decision_of(view: View) -> Decision:
     """With the link's date, trial and sliders."""
-    decision = with_trial(decision_on(view.snapshot, firm_of(view), view[DATE]), view[TRIAL])
-    return replace(decision, shift={name: size for name, slider in SLIDERS.items() if (size := view[slider])})
+    firm, sizes = firm_of(view), tuple(view[slider] for slider in SLIDERS.values())
+    return _tried(view.snapshot, firm, view[DATE], json.dumps(view[TRIAL]), sizes, stored_hash(view.snapshot, firm))
 
 
 def unmoved(decision: Decision) -> Decision | None:

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from dash import Output, html
+from dash import Output, dcc, html
 
 from brinkwatch.analysis.book._decisions import added_to_book
+from brinkwatch.analysis.book.watchlist import is_quick
 from brinkwatch.analysis.decision._price import save_pricing, stored_pricing
 from brinkwatch.components import cards
 from brinkwatch.components.controls import Control, Number
@@ -13,6 +14,7 @@ from brinkwatch.components.theme import message_chart
 from brinkwatch.data.workspace import Transaction
 from brinkwatch.errors import InputError
 from brinkwatch.pages.decision._controls import SHOWN, TABS, decision_of, on_screen, page, panel
+from brinkwatch.pages.shared.choices import DATE
 from brinkwatch.pages.shared.forms import Form, Submitted
 from brinkwatch.pages.shared.page import View
 
@@ -68,6 +70,9 @@ def _add_to_book(view: View, _changed: Any) -> Any:
     decision = decision_of(view)
     if decision.priced.empty:
         return None
+    if not is_quick(view.snapshot, view[DATE]):
+        link = dcc.Link("Open the book", href="/book")
+        return cards.notice(["What it adds to the book shows once all the firms are scored. ", link], "info")
     try:
         added = added_to_book(decision)
     except InputError as error:

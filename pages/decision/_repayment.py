@@ -41,7 +41,7 @@ _NAME = Text("case-name", "Save as", help="Base and Downside are the two that th
 _GRID = Grid(
     "case-years",
     columns=[
-        {"field": "lever", "headerName": "In percent", "editable": False, "width": 205},
+        {"field": "lever", "headerName": "In percent", "editable": False, "width": 240},
         *(
             {"field": field, "headerName": f"Year {year}", "flex": 1, "minWidth": 80, "type": "rightAligned"}
             for year, field in enumerate(_COLUMNS, 1)

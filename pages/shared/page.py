@@ -135,7 +135,7 @@ class Page:
 
     def _render(self, **query: Any) -> Any:
         if link := self.moved(query):
-            return dcc.Store(id="moved-to", data=link)
+            return html.Div([dcc.Store(id="moved-to", data=link), dcc.Store(id="moved-on")])
         (view, ignored), content = self.read_query(query), list[Any]()
         damage = []
         try:
@@ -307,6 +307,7 @@ class Page:
 # The old address leaves the history, or Back would only lead here again.
 dash.clientside_callback(
     "link => { history.replaceState(null, '', link); dispatchEvent(new PopStateEvent('popstate')); }",
+    Output("moved-on", "data"),
     Input("moved-to", "data"),
 )
 

@@ -8,6 +8,7 @@ import pandas as pd
 from brinkwatch.analysis.accounts.ratios import LINES
 from brinkwatch.analysis.book._decisions import added_to_book
 from brinkwatch.analysis.decision import BASE, DOWNSIDE, Decision
+from brinkwatch.analysis.decision._record import stored_hash
 from brinkwatch.components import formats
 from brinkwatch.components.decision import figures, tables, words
 from brinkwatch.errors import InputError
@@ -119,7 +120,7 @@ def _cover(decision: Decision) -> tuple[list[Chart], list[Table]]:
     if decision.refusal:
         return [], panels
     outcome = tables.outcome(decision, DOWNSIDE)
-    downside = Table.of("Downside", outcome.iloc[:, :6])
+    downside = Table.of("Downside", outcome.iloc[:, :4])
     chart = Chart.of(figures.cash(decision), decision.snapshot, COVER)
     return [replace(chart, title="Cash at each year's end", subject="Cash")], [*panels, downside]
 
@@ -148,13 +149,14 @@ def with_decision(pack: Pack, decision: Decision) -> Pack:
     return replace(
         pack,
         title=f"{decision.label}: {kind}, {formats.day(decision.day)}",
-        subject=(pack.subject or {}) | {"decision": True},
+        subject=(pack.subject or {}) | {"firm": decision.firm, "decision": True},
         headline=words.headline(decision),
         key_numbers=[list(figure) for figure in words.key_numbers(decision)],
         findings=[words.covenants(decision), words.recovery(decision), words.standing(decision)],
         warnings=list(dict.fromkeys([*pack.warnings, *words.cautions(decision)])),
         assumptions=[*words.assumptions(decision), *methods, *pack.assumptions],
         comment=record.recommendation,
+        decision_hash=stored_hash(decision.snapshot, decision.firm),
         given_comment=record.recommendation,
         charts=[*cover, *others],
         panels=panels or pack.panels[:1],

@@ -87,7 +87,7 @@
 #let section(part) = {
   // Narrow tables stand side by side.
   let narrow = part.tables.filter(each => each.columns.len() <= 4)
-  let shares = if narrow.len() == 3 { (1.6fr, 1fr, 1fr) } else { (1fr,) * narrow.len() }
+  let shares = if narrow.len() == 3 { (1.6fr, 1fr, 1fr) } else { (1fr,) * calc.max(narrow.len(), 2) }
   let wide = part.tables.filter(each => each.columns.len() > 4)
   block(breakable: part.is_long, below: 20pt, width: 100%, {
     heading(level: 2, part.title)

@@ -62,6 +62,7 @@ def test_word_has_real_headings_tables_and_pictures_for_a_listed_firms_review(de
 
 def test_a_refresh_takes_the_new_recommendation_unless_it_was_edited_in_the_pack(demo):
     pack, later = standard_pack(demo, "WYNF"), with_words(recommendation="Decline.")
+    assert pack.is_stale(later) and not pack.is_stale(demo)
     assert refreshed(pack, later, None)[0].comment == "Decline."
     assert refreshed(replace(pack, comment="Mine."), later, None)[0].comment == "Mine."
 
