@@ -174,8 +174,9 @@ def key_numbers(decision: Decision) -> list[tuple[str, str, str]]:
         most, fall = decision.capacity, decision.breaking_fall[0]
         amount = "Nothing" if np.isnan(most) else "No limit" if np.isinf(most) else money(decision, most)
         share = "None" if np.isnan(fall) else "Over 100%" if np.isinf(fall) else formats.percent(fall, 0)
+        cover = times(base), f"at least; downside {times(downside)}"
         figures += [
-            ("Debt-service cover", times(base), f"at least; downside {times(downside)}"),
+            ("Debt-service cover", *(("No debt", "") if np.isnan(base) else cover)),
             ("Most it can borrow", amount, "and pass the downside"),
             ("EBITDA may fall by", share, "the base case fails" if np.isnan(fall) else "in every year"),
         ]

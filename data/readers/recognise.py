@@ -24,7 +24,7 @@ from brinkwatch.data.readers.reading import Known, Reading
 from brinkwatch.data.readers.tables._local_columns import read_local_columns
 from brinkwatch.data.readers.tables._qualifiers import currencies_in_amounts, set_aside_by_qualifiers
 from brinkwatch.data.readers.tables.bond_table import read_bonds, yield_basis, yields_as_bonds
-from brinkwatch.data.readers.tables.credit_tables import read_cds, read_defaults, read_positions
+from brinkwatch.data.readers.tables.credit_tables import read_cds, read_covenants, read_defaults, read_positions
 from brinkwatch.data.readers.tables.income_table import read_income
 from brinkwatch.data.readers.tables.kinds import complete, find_kinds
 from brinkwatch.data.readers.tables.period_ends import moved_to_period_ends
@@ -252,6 +252,8 @@ def _by_rule(cells: Converter, kind: str, read: Columns, known: Known) -> Column
         return read_fx(cells, read["date"])
     if kind == "positions":
         return read_positions(cells, read.get("date"))
+    if kind == "covenants":
+        return read_covenants(cells)
     if kind == "cds":
         return read_cds(cells, read["firm"], read["date"], known)
     by_firm_and_date = {

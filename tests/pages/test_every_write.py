@@ -84,7 +84,7 @@ def prepare(workspace):
             rows = demo.table(name, ["CORV", "HALD", "VANT"] if table.is_by_firm else None)
             change.upsert(name, rows[~(rows["date"] < "2022-06-01")] if name == "prices" else rows)
         for firm in "PQRST":
-            for name, rows in borrower(firm).items():
+            for name, rows in borrower(firm, (2023, 2024) if firm == "T" else (2022, 2023)).items():
                 change.upsert(name, rows)
         for text in ("First", "Second"):
             notes.add_note(change, "CORV", text)

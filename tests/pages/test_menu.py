@@ -27,6 +27,14 @@ def pages():
     return {page.path: page for page in PAGES}
 
 
+def test_a_released_link_to_a_moved_tab_opens_its_new_page_and_back_still_works(visit, demo_server):
+    analyst = visit(demo_server, "/accounts?firm=OSKA")
+    analyst.page.evaluate("brinkwatch.go('/spreads?firm=CORV&tab=loan&margin=5')")
+    analyst.page.wait_for_selector("#decision-price :text('margin of 5 bp')")
+    analyst.page.go_back()
+    assert analyst.settle().page.url.endswith("/accounts?firm=OSKA") and analyst.problems == []
+
+
 def test_every_page_has_its_place_in_the_menu():
     listed = sections(PAGES)
     assert [one.name for one in listed] == ["Watchlist", "Book", "Firm", "Ratings", "Validation", "Data", "Pack"]

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from brinkwatch.data.readers.cells.currencies import find_currency
 from brinkwatch.data.readers.cells.names import one_spelling
@@ -16,6 +17,7 @@ from brinkwatch.data.readers.tables.values import Columns, Converter
 # Quotes of names in distress pass 100% a year.
 _WIDEST_SPREAD = 10.0
 _LONGEST_LOAN_YEARS = 100
+_AROUND_A_LEVEL = r"(?i)^\s*(?:[<>≤≥]=?|m(?:ax|in)(?:imum|\.)?)\s*|\s*(?:[x×]|times|(?::|to)\s*1(?:[.,]0+)?x?)\s*$"
 _SURVIVED = (
     r"^(?:0(?:[.,]0+)?|no?|nein|non|false|f|alive|active|performing|solvent|healthy|"
     r"survived|none|#?n/?a|nan|null|[-–.]+|)$"
@@ -98,6 +100,12 @@ def read_positions(cells: Converter, dates: np.ndarray | None) -> Columns:
         if name in cells.fields and "maturity" not in columns:
             columns["maturity"] = _maturities(cells, name, dates)
     return columns
+
+
+def read_covenants(cells: Converter) -> Columns:
+    """A level as agreements write it: 3.5x, ≤ 3.50:1 or max 3.5 times. The ratio itself says which way it binds."""
+    bare = pc.replace_substring_regex(cells.fields["level"].cells, _AROUND_A_LEVEL, "")
+    return {"level": cells.numbers("level", bare).values}
 
 
 def _maturities(cells: Converter, name: str, dates: np.ndarray | None) -> np.ndarray:

@@ -4,12 +4,15 @@ import re
 
 import pytest
 
+from brinkwatch.analysis.book._decisions import decision_on
+from brinkwatch.analysis.decision._grading import digest_of
 from brinkwatch.analysis.firm.scenarios import scenarios
 from brinkwatch.data.workspace import Workspace
 from brinkwatch.reports import pack
 from support.browser import Visitor, served
 from support.firms import one_firm
 from support.team import PASSWORD, Analyst, prices_csv, shock_of, slide_during_import, write_users
+from support.writing import Desk
 
 ANALYSTS = [f"analyst{number}" for number in range(20)]
 MARKUP = "<i>x</i>"
@@ -172,3 +175,18 @@ def test_in_a_browser_sign_in_keeps_the_link_and_an_ended_session_leads_back_to_
         other_tab.get_by_label("Password").wait_for()
         visitor.move_slider("uncertainty")
         page.wait_for_url("**/sign-in?next=*firm*")
+
+
+def test_only_a_colleague_approves_a_grade(site):
+    address, workspace, _ = site
+
+    def send(name, action, about, **typed):
+        request = {"name": action, "about": about, "typed": typed, "opened": opened, "token": action}
+        return json.dumps(Analyst(address, name).open("/decision").call({"write-request.data": request}))
+
+    opened = Desk(workspace, "/decision?firm=X&tab=approval").opened("grade")
+    override = opened | {"grade-proposed": "CCC", "grade-reason": "A fraud"}
+    assert "Proposed CCC" in send("editor", "grade", {"firm": "X"}, **override)
+    shown = {"firm": "X", "shown": digest_of(decision_on(workspace.snapshot(), "X"))}
+    assert "a colleague must approve" in send("editor", "grade-approve", shown)
+    assert "analyst0 approved CCC" in send("analyst0", "grade-approve", shown)

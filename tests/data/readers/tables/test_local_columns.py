@@ -14,6 +14,11 @@ def test_a_loan_list_gives_its_terms():
     assert stored_rows(reading, *columns) == [(1e7, 5e6, 0.0275, "Senior secured", 31, "J. Roe")]
 
 
+@pytest.mark.parametrize("cell", ["3.5x", "≤ 3.50:1.00", "max 3.5 times", "<3,5×", "3.5 to 1"])
+def test_a_covenants_level_is_read_as_agreements_write_it(cell):
+    assert stored_rows(read(f"Borrower;Covenant;Level\nACME;Leverage;{cell}"), "level") == [(3.5,)]
+
+
 @pytest.mark.parametrize("cell", ["SOFR + spread", "1500000"])
 def test_a_margin_that_is_no_rate_costs_no_loan(cell):
     reading = read(f"firm,exposure,margin\nACME,1e7,{cell}")
