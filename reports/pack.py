@@ -33,7 +33,9 @@ NOT_REDRAWN = "Not refreshed: this page keeps its earlier numbers"
 _OFFICE_MARKS = str.maketrans(
     {"\v": "\n", "\x85": "\n", "\f": "\n", "\x1e": "-", "\uf0b7": "•", "\uf0a7": "•", "\uf0d8": "•"}
 )
-_FIGURE = re.compile(r"–|([A-Z]{3} )?[<>+−×÷]?\s?[\d,.]+\s?(%|×|pp|bp|m|bn|tn)?( ± [\d.]+| \(\d+%\)| broken| short)?")
+_FIGURE = re.compile(
+    r"–|([A-Z]{3} )?[<>+−×÷]?\s?[\d,.]+\s?(%|×|pp|bp|m|bn|tn|years?|months?)?( ± [\d.]+| \(\d+%\)| broken| short)?"
+)
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0d-\x1f\x7f-\x9f\ud800-\udfff\ue000-\uf8ff\ufdd0-\ufdef\ufeff\ufff9-\uffff]")
 
 

@@ -33,13 +33,23 @@ def _by_case(decision: Decision, unmoved: Decision | None, values: Callable[[Lin
     return traces
 
 
-def _yearly(decision: Decision, traces: list[Trace], title: str, unit: str, **window: list[float]) -> go.Figure:
+def _round_range(traces: list[Trace]) -> list[float]:
+    """From 0 or below, and in round steps, so that the axis mostly holds still while a slider is dragged."""
+    values = np.concatenate([[0.0], *(trace["y"] for trace in traces)])
+    low, high = 1.04 * np.nanmin(values), 1.04 * np.nanmax(values)
+    step = 2.0 ** np.floor(np.log2((high - low) / 2 or 1))
+    return [float(step * np.floor(low / step)), float(step * np.ceil(high / step)) or float(step / 4)]
+
+
+def _yearly(
+    decision: Decision, traces: list[Trace], title: str, unit: str, window: list[float] | None = None
+) -> go.Figure:
     return chart(
         traces,
         f"{decision.label}: {title}",
         caption(decision),
         xaxis={"type": "category"},
-        yaxis=axis(unit, hoverformat=",.2f", rangemode="tozero", zerolinewidth=2, **window),
+        yaxis=axis(unit, hoverformat=",.2f", range=window or _round_range(traces), zerolinewidth=2),
         showlegend=True,
     )
 
@@ -61,8 +71,8 @@ def ratio(decision: Decision, key: str, limit: Limit | None = None, unmoved: Dec
         traces.append(line(year_names(decision), limit.levels[: decision.years] / scale, name, width=1.2, line=style))
     values = np.concatenate([trace["y"] for trace in traces])
     is_extreme = bool(covenant.bottom) and np.nanmax(values) > _HIGHEST_MULTIPLE > 2 * np.nanmedian(values)
-    window = {"range": [max(min(np.nanmin(values), 0), -_HIGHEST_MULTIPLE), _HIGHEST_MULTIPLE]} if is_extreme else {}
-    return _yearly(decision, traces, in_a_sentence(covenant.label), unit, **window)
+    window = [max(min(np.nanmin(values), 0), -_HIGHEST_MULTIPLE), _HIGHEST_MULTIPLE] if is_extreme else None
+    return _yearly(decision, traces, in_a_sentence(covenant.label), unit, window)
 
 
 def tightest_covenant(decision: Decision, unmoved: Decision | None = None) -> go.Figure:

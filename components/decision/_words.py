@@ -212,8 +212,8 @@ def covenants(decision: Decision) -> str:
     sentences = []
     if len(last):
         broken, ended = int(last["broken"].sum()), formats.day(last["date"].iloc[0])
-        outcome = f"break {broken} of the {counted(len(last), 'covenant')}" if broken else "meet every covenant"
-        sentences.append(f"The accounts to {ended} {outcome} that could be tested.")
+        outcome = f"break {counted(broken, 'covenant')}" if broken else "meet every covenant that could be tested"
+        sentences.append(f"The accounts to {ended} {outcome}.")
     for name in () if decision.refusal else decision.cases:
         failure = decision.failure_in(decision.lines[name], counts_cash=False)
         case = {BASE: "the base case", DOWNSIDE: "the downside"}.get(name, f"“{name}”")

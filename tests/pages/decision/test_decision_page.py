@@ -73,7 +73,7 @@ def test_a_request_and_covenants_stay_with_their_borrower(workspace):
     assert Desk(workspace, request).opened("facility")["facility-margin"] == 250
     for level, start in ((9, None), (4, None), (2, "2023-06-30")):
         Desk(workspace, covenants).save("covenant", {"covenant-level": level, "covenant-from": start})
-    assert "break 1 of the 1 covenant" in Desk(workspace, covenants).shown.text()
+    assert "break 1 covenant." in Desk(workspace, covenants).shown.text()
     assert "No covenant is stored" in Desk(workspace, covenants.replace("=P", "=Q")).shown.text()
     Desk(workspace, covenants).press("covenant-remove", key=["net_debt_to_ebitda", "2023-06-30", ""])
     assert stored_covenants(workspace.snapshot())["level"].tolist() == [4]
