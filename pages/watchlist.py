@@ -62,7 +62,7 @@ SCENARIO = Choice("scenario", "Scenario", placeholder="None", help="Save scenari
 SORT = Hidden("watchlist-sort", key="sort")
 FILTERS = Hidden("watchlist-filters", key="filter")
 _LIST = [FIRMS, RANKING, DATE, BOOK, OFFICER, COLUMNS, SCENARIO, MATRIX, *review.CONTROLS]
-_WARNING_FIELDS = ["warning_score", "rating_gap", "implied_pd", "is_flagged", "is_live"]
+_WARNING_FIELDS = ["warning_score", "rating_gap", "implied_pd", "is_flagged"]
 
 page = Page("/", "Watchlist", order=0, controls=[*_LIST, SEARCH, SORT, FILTERS])
 
@@ -182,7 +182,7 @@ def summary(view: View, _scored: Any, sort: dict[str, str] | None, _marked: Any 
     if _warns(view):
         warned = _warned(view, rows)
         signals = warned.set_index("firm")[_WARNING_FIELDS].assign(warning_reasons=warned["reasons"].array)
-        rows = rows.join(signals.rename(columns={"is_live": "is_warned"}), on="firm")
+        rows = rows.join(signals.assign(warning_rank=range(len(signals))), on="firm")
     if scenario_name := view[SCENARIO]:
         scenario = find_scenario(view.snapshot, scenario_name)
         matched = watchlist.watchlist(view.snapshot, view[DATE]).set_index("firm", drop=False)
@@ -190,7 +190,7 @@ def summary(view: View, _scored: Any, sort: dict[str, str] | None, _marked: Any 
         rows = rows.assign(scenario_pd=rows["firm"].map(moved), scenario=f"{scenario_name}: {scenario}")
     fields = [*filled_fields(rows.drop(columns="reasons")), *(["reasons"] if _warns(view) else []), "rating"]
     if view[RANKING] == "attention":
-        rows = rows.sort_values(["is_warned", "warning_score"], ascending=False, kind="stable")
+        rows = rows.sort_values("warning_rank")
         sentence, numbers = watchlist_text.attention(warned), watchlist_text.attention_numbers(warned)
         beside = cards.chart_card("watchlist-change", 420, warning_level_against_change(warned, view.snapshot.is_demo))
     elif view[RANKING] == "riskiest":

@@ -17,6 +17,7 @@ from brinkwatch.analysis.book._monday.reason import Reason as Reason
 from brinkwatch.analysis.book._monday.reason import Thresholds as Thresholds
 from brinkwatch.analysis.book._monday.reason import Urgency as Urgency
 from brinkwatch.analysis.book._monday.risk import LEVELS as LEVELS
+from brinkwatch.analysis.book._past import figures_on
 from brinkwatch.analysis.book.scores import score_on, unscored
 from brinkwatch.analysis.book.watchlist import QUICK_ROWS, latest_date, trend_dates, watchlist
 from brinkwatch.analysis.decision import approved_grades
@@ -175,6 +176,7 @@ def one_list(
 
     Firms with no reason come last, the riskiest first. `is_mine` marks those that we lend to.
     """
+    figures_on(snapshot, _dates(snapshot, since, date, trend=True))
     rows = watchlist(snapshot, date)
     findings = findings_of(Period(snapshot, *span(snapshot, since, date), date), book, thresholds)
     items = items_of(findings, marks.marks_by(snapshot, findings.period.as_of), since is None)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from brinkwatch.analysis import assessment, master_scale
 from brinkwatch.analysis.assessment import drivers
+from brinkwatch.analysis.book._past import figures_on
 from brinkwatch.analysis.book.score_table import book_signals, has_book_signals
 from brinkwatch.analysis.book.scores import assessed_on, score_on, unscored
 from brinkwatch.analysis.inputs.input_digests import has_digests
@@ -92,9 +93,9 @@ def watchlist(snapshot: Snapshot, date: pd.Timestamp | None = None, settings: Se
 def _watchlist(snapshot: Snapshot, date: pd.Timestamp | None, settings: Settings) -> pd.DataFrame:
     as_of, leading = date or latest_date(snapshot), leader().column
     # All dates in one pass over the prices. The last is then found on disk.
-    earlier = score_on(snapshot, trend_dates(as_of), settings)[leading].to_numpy()
+    earlier = figures_on(snapshot, trend_dates(as_of), settings)[:-1]
     rows = assessed_on(snapshot, date, settings).reset_index(drop=True)
-    trend = np.column_stack([earlier.reshape(TREND_MONTHS + 1, len(rows))[:-1].T, rows[leading]])
+    trend = np.column_stack([*(figures["leading"] for figures in earlier), rows[leading]])
     rows = rows.join(ratings_on(snapshot, rows.assign(date=rows["assessed_on"])))
     live = rows["is_live"]
     traded = live & ~has(rows["flags"], Flag.STALE_PRICE)

@@ -109,9 +109,14 @@ document.addEventListener("keydown", ({ key, target }) => {
   brinkwatch.fitColumns = async (id, columns) => {
     const grid = await dash_ag_grid.getApiAsync(id);
     const others = columns.filter(({ field, hide }) => !hide && field !== "why").map(({ field }) => field);
-    fitAgain = () => grid.isDestroyed() || grid.setColumnsVisible(others, !phone.matches);
-    // The grid takes its new columns a moment after Dash has told of them.
-    if (phone.matches) for (const wait of [0, 100, 500]) setTimeout(() => fitAgain(), wait);
+    fitAgain = () => {
+      if (grid.isDestroyed()) return;
+      grid.setColumnsVisible(others, !phone.matches);
+      // Rows that have only moved are not measured again unless they are drawn again.
+      grid.redrawRows();
+    };
+    // The grid takes its new rows and columns a moment after Dash has told of them.
+    setTimeout(() => fitAgain(), 50);
   };
 })();
 

@@ -71,4 +71,4 @@ def uncertainty_by_grade(data: Panel, fit: UncertaintyFit) -> go.Figure:
 
 def warning_level_against_change(rows: pd.DataFrame, is_demo: bool) -> go.Figure:
     """For rows of `needs_attention`."""
-    return level_against_change(rows, is_demo, rows["is_flagged"], "Need attention", as_multiple=True)
+    return level_against_change(rows, is_demo, rows["is_flagged"], "High warning score", as_multiple=True)

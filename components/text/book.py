@@ -97,6 +97,12 @@ def _names(rows: pd.DataFrame) -> str:
     return listed(names[:_NAMED] + ([f"{len(names) - _NAMED:,} more"] if len(names) > _NAMED else [])).removesuffix(".")
 
 
+def held(positions: pd.DataFrame) -> str:
+    """What positions add up to, in each currency that no rate joins to another."""
+    totals = positions.groupby("currency", sort=False)["exposure"].sum()
+    return " and ".join(formats.money(amount, str(currency)) for currency, amount in totals.items())
+
+
 def gaps(book: Book) -> list[str]:
     """What the totals lack."""
     sentences, unscored, outside = [], book.unscored, book.rows.drop(book.counted.index)
@@ -105,8 +111,12 @@ def gaps(book: Book) -> list[str]:
         ("have no probability", unscored[unscored["is_matched"]]),
     ):
         if len(rows):
-            amount = formats.money(book.counted["exposure"].reindex(rows.index).sum(), book.currency)
-            sentences.append(f"Positions of {amount} {why}, so their risk is unknown and in no loss: {_names(rows)}.")
+            named = rows.sort_values("exposure", ascending=False, kind="stable")
+            largest = named[named["name"].isin(named["name"].unique()[:_NAMED])].groupby("name", sort=False)
+            named["name"] = named["name"].replace({name: f"{name} ({held(own)})" for name, own in largest})
+            sentences.append(
+                f"Positions of {held(rows)} {why}, so their risk is unknown and in no loss: {_names(named)}."
+            )
     if len(outside):
         sentences.append(
             f"Left out of all totals, for a negative amount or no exchange rate to {book.currency}: {_names(outside)}."

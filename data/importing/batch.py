@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from brinkwatch.data.importing._layouts import remember, remembered_statements
+from brinkwatch.data.importing._loan_list import note_unmatched
 from brinkwatch.data.importing._tie_out import add_failed_checks
 from brinkwatch.data.importing.changes import describe_changes, differs
 from brinkwatch.data.importing.issuers import settle_issuers
@@ -143,7 +144,21 @@ def read_batch(uploads: Sequence[Upload], snapshot: Snapshot | None = None, prog
         except Question as question:
             batch.problems.append(Problem(reading.file, reading.sheet, question))
     add_failed_checks(batch.readings, snapshot)
+    for reading in (reading for reading in batch.readings if reading.kind == "positions"):
+        note_unmatched(reading, snapshot, _coming_firms(batch))
     return batch
+
+
+def _coming_firms(batch: Batch) -> dict[str, str]:
+    """The name, which may be empty, of every firm that the batch would add."""
+    names: dict[str, str] = {}
+    for reading in batch.readings:
+        if reading.kind in ("firms", "prices", "balance_sheets", "income_statements", "ratings"):
+            names = dict.fromkeys(reading.rows["firm"].unique(), "") | names
+        for listing in (reading.firm_details, reading.rows if reading.kind == "firms" else None):
+            if listing is not None and "name" in listing:
+                names |= {firm: name for firm, name in zip(listing["firm"], listing["name"], strict=True) if name}
+    return names
 
 
 def _firm_names(batch: Batch, snapshot: Snapshot | None) -> dict[str, str]:

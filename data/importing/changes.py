@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from brinkwatch.data.importing._loan_list import describe_corrections, under_corrected_names
 from brinkwatch.data.importing.merging import FIRMS_IN_MEMORY, is_among, reconciled
 from brinkwatch.data.readers.corrections import Question
 from brinkwatch.data.readers.reading import Reading
@@ -38,7 +39,8 @@ def describe_changes(reading: Reading, snapshot: Snapshot) -> None:
             f"{label} changes in {count:,} stored {'row' if count == 1 else 'rows'}: {examples[column]}."
         )
     if name == "positions":
-        _describe_book(reading, snapshot.table(name))
+        describe_corrections(reading, snapshot)
+        _describe_book(reading, under_corrected_names(snapshot, reading.rows))
 
 
 def differs(old: pd.Series, new: pd.Series) -> pd.Series:

@@ -5,6 +5,7 @@ from typing import Protocol
 
 import pandas as pd
 
+from brinkwatch.data.importing._loan_list import under_corrected_names
 from brinkwatch.data.importing.merging import FIRMS_IN_MEMORY, after_splits, combined, is_among, reconciled
 from brinkwatch.data.readers.formats.grid import Progress, no_progress
 from brinkwatch.data.readers.reading import Reading
@@ -61,7 +62,8 @@ def upsert_rows(transaction: Tables, name: str, rows: pd.DataFrame) -> str:
     elif name == "prices":
         transaction.replace(name, pd.concat(_merged_prices(before, rows), ignore_index=True))
     else:
-        transaction.replace(name, merge_rows(name, *reconciled(name, before.table(name), rows)))
+        stored = under_corrected_names(before, rows) if name == "positions" else before.table(name)
+        transaction.replace(name, merge_rows(name, *reconciled(name, stored, rows)))
     after, title = transaction.snapshot, name.replace("_", " ")
     if after.table_hash(name) == before.table_hash(name):
         return f"{title}: nothing new"

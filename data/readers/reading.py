@@ -86,6 +86,8 @@ class Reading:
     """The heading of each amount that is counted -> the stored column that it goes to."""
     failed_checks: list[str] = field(default_factory=list)
     """What will not tie out once the rows are stored."""
+    unmatched: dict[str, dict[str, str]] = field(default_factory=dict)
+    """For a loan list's largest borrowers that match no firm, the ids and labels of those that they may mean."""
     memory: dict[str, Any] = field(default_factory=dict)
     """What tells this statement's layout and firm again, if its corrections are remembered."""
     is_recalled: bool = False

@@ -8,7 +8,7 @@ from dash import Input, Output
 from brinkwatch.analysis.book import tail_loss
 from brinkwatch.analysis.book.expected_loss import Book, book_on
 from brinkwatch.analysis.book.watchlist import is_quick
-from brinkwatch.components.controls import Buttons, Choice, Control, Slider, Tabs
+from brinkwatch.components.controls import Buttons, Choice, Control, Hidden, Slider, Tabs
 from brinkwatch.pages.shared._moved_tabs import from_book
 from brinkwatch.pages.shared.choices import BOOK, DATE
 from brinkwatch.pages.shared.page import Page, View, placeholders
@@ -41,8 +41,11 @@ FREEDOM = Slider(
 )
 STRESS = Choice("book-stress", "Stress", key="stress", default="year:2009")
 SECTOR = Choice("book-sector", "On", key="sector", placeholder="All firms")
+POSITION = Hidden("book-position", key="position")
 
-page = Page("/book", "Book", order=0.5, controls=[BOOK, DATE, TABS, LEVEL, FREEDOM, STRESS, SECTOR], moved=from_book)
+page = Page(
+    "/book", "Book", order=0.5, controls=[BOOK, DATE, TABS, POSITION, LEVEL, FREEDOM, STRESS, SECTOR], moved=from_book
+)
 
 
 def book_of(view: View) -> Book:

@@ -37,7 +37,7 @@ def _panels(view: View) -> dict[str, Any]:
             side_by_side(*(chart_card(f"book-by-{by}") for by in ("name", "sector", "grade"))),
             html.Div(id="book-limits"),
         ],
-        "positions": positions.panel(),
+        "positions": positions.panel(view),
         "lifetime": [job_panel("book-lifetime"), html.Div(id="book-deteriorated")],
         "loss": [
             cards.toolbar(view.show(controls.LEVEL), view.show(controls.FREEDOM)),
@@ -68,6 +68,7 @@ def layout(view: View) -> list[Any]:
         job_panel("book"),
         dcc.Store(id="book-wanted"),
         dcc.Store(id=SCORED),
+        view.show(controls.POSITION),
         html.Div(id="book-summary", className="summary"),
         view.show(controls.TABS, panels=_panels(view)),
         cards.method(

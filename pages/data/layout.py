@@ -65,6 +65,7 @@ def _import_panel() -> list[Any]:
         html.Div([templates, dcc.Download(id="data-download")], className="panel"),
         html.Div(id="data-layouts"),
         dcc.Store(id="data-staged", data=[]),
+        dcc.Store(id="data-matched"),
         dcc.Store(id="data-corrections", data={}),
     ]
 

@@ -24,6 +24,7 @@ from brinkwatch.data.schema import TABLES
 from brinkwatch.errors import InputError
 from brinkwatch.pages.data._spreading import LINE, corrections_of_lines, spreading_view
 from brinkwatch.pages.data.grids import plain_name
+from brinkwatch.pages.shared.forms import WRITES
 
 Answers = Mapping[str, str]
 _FIRMS_SHOWN = 8
@@ -234,6 +235,17 @@ def _account(reading: Reading, left_out: Sequence[str] = ()) -> Any:
     return html.Dl(lines)
 
 
+def _near_matches(reading: Reading) -> list[Any]:
+    def button(name: str, firm: str, label: str) -> Any:
+        return WRITES["name-match"].button(f"It is {label}", {"name": name, "firm": firm, "in_preview": True})
+
+    return [
+        html.Div([html.B(name), *(button(name, *match) for match in near.items())], className="unmatched-name")
+        for name, near in reading.unmatched.items()
+        if near
+    ]
+
+
 def _probability(readings: Sequence[Reading], effect: Effect | None) -> str:
     firms = [firm for reading in readings if "firm" in reading.rows for firm in reading.rows["firm"].iloc[:1]]
     own = None if effect is None else effect.rows[effect.rows["firm"].isin(firms[:1])]
@@ -262,7 +274,11 @@ def reading_card(key: str, readings: Sequence[Reading], answers: Answers, effect
     if first.spreads:
         return _spreading_card(key, readings, answers, effect)
     for reading in readings:
-        content += [_account(reading), _sample(reading.kind, reading.rows) if len(reading.rows) else None]
+        content += [
+            _account(reading),
+            *_near_matches(reading),
+            _sample(reading.kind, reading.rows) if len(reading.rows) else None,
+        ]
     proposed = "issuers" if "Issuers" in first.understood else ""
     if proposed:
         content.append(html.Div(_option(key, proposed, answers), className="fixes question"))

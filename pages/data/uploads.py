@@ -139,11 +139,13 @@ def _cards(staged: Staged, corrections: Mapping[str, Answers], batch: Batch, eff
     Output("data-actions", "hidden"),
     Output("data-import", "disabled"),
     Output("data-readiness", "children"),
-    on=[Input("data-staged", "data"), Input("data-corrections", "data")],
+    on=[Input("data-staged", "data"), Input("data-corrections", "data"), Input("data-matched", "data")],
     cached=False,
     prevent_initial_call=True,
 )
-def show_preview(progress: Progress, view: View, staged: Staged, corrections: dict[str, Answers]) -> Any:
+def show_preview(
+    progress: Progress, view: View, staged: Staged, corrections: dict[str, Answers], _matched: Any = None
+) -> Any:
     if not staged:
         return None, True, True, None
     snapshot = session.workspace().snapshot().without_damaged_tables()

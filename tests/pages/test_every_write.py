@@ -27,11 +27,15 @@ from support.writing import Desk
 load_pages()
 LONG_TEXT = "A page of reasons, with a comma.\n" * 150 + "DECISION: DECLINE"
 PACK = "/pack?pack=saved:P"
+POSITION = '/book?tab=positions&position=["{}","","",""]'
 LINKS = {
     "borrower": "/accounts?tab=new&firm=P",
     "data-firm": "/data?tab=edit&firm=S",
     "data-delete": "/data?tab=edit&firm=Q",
     "currency-save": "/currency?firm=CORV&foreign-debt=37",
+    "position": POSITION.format("Edited"),
+    "position-note": POSITION.format("Edited"),
+    "position-remove": POSITION.format("Removed"),
     "pack-edit": PACK,
     "pack-words": PACK,
     "facility-remove": "/decision?tab=request&firm=T",
@@ -86,6 +90,7 @@ def prepare(workspace):
         for firm in "PQRST":
             for name, rows in borrower(firm, (2023, 2024) if firm == "T" else (2022, 2023)).items():
                 change.upsert(name, rows)
+        change.upsert("positions", pd.DataFrame({"firm": ["Edited", "Removed", "Corvesa Energy"], "exposure": 5.0}))
         for text in ("First", "Second"):
             notes.add_note(change, "CORV", text)
         charts = [packs.Chart(key, key, "", {"data": [], "layout": {}}, change.snapshot.content_hash) for key in "abc"]

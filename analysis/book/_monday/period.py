@@ -1,12 +1,12 @@
 """The two dates of a review, with every firm's assessment on them and at the months' ends before."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import pandas as pd
 
-from brinkwatch.analysis.book.scores import assessed_on, score_on
-from brinkwatch.analysis.status import Flag, has
+from brinkwatch.analysis.book._past import figures_on
+from brinkwatch.analysis.book.scores import assessed_on
 from brinkwatch.data.snapshot import Snapshot
 
 # A borrower that nobody has looked at is compared with the month's end this far back.
@@ -18,19 +18,13 @@ def month_end(day: pd.Timestamp, back: int = 0) -> pd.Timestamp:
     return (day + pd.Timedelta(days=1) - pd.offsets.MonthEnd(back + 1)).as_unit("us")
 
 
+def month_ends_needed(since: pd.Timestamp, as_of: pd.Timestamp) -> pd.DatetimeIndex:
+    ends = {month_end(day, back) for day in (since, as_of) for back in (0, 1)}
+    return pd.DatetimeIndex(sorted({*ends, month_end(as_of, SLIDE_MONTHS)})).as_unit("us")
+
+
 def dates_needed(since: pd.Timestamp, as_of: pd.Timestamp) -> pd.DatetimeIndex:
-    ends = [month_end(day, back) for day in (since, as_of) for back in (0, 1)]
-    return pd.DatetimeIndex(sorted({since, as_of, *ends, month_end(as_of, SLIDE_MONTHS)})).as_unit("us")
-
-
-@lru_cache(maxsize=16)
-def _at_month_end(snapshot: Snapshot, day: pd.Timestamp) -> pd.DataFrame:
-    rows = score_on(snapshot, pd.DatetimeIndex([day])).set_index("firm")
-    return pd.DataFrame({"probability": rows["real_world_pd_1y"], "inverted": is_inverted(rows)})
-
-
-def is_inverted(rows: pd.DataFrame) -> pd.Series:
-    return rows["inverted"].astype(bool) & (rows["basis"] != "") & ~has(rows["flags"], Flag.STALE_PRICE)
+    return month_ends_needed(since, as_of).union(pd.DatetimeIndex([since, as_of]).as_unit("us"))
 
 
 @dataclass(frozen=True)
@@ -51,4 +45,5 @@ class Period:
 
     def at_month_end(self, day: pd.Timestamp, back: int = 0) -> pd.DataFrame:
         """Each firm's `probability`, and whether it was `inverted`."""
-        return _at_month_end(self.snapshot, month_end(day, back)).reindex(self.after.index)
+        dates = month_ends_needed(self.since, self.as_of)
+        return figures_on(self.snapshot, dates)[list(dates).index(month_end(day, back))].reindex(self.after.index)

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from brinkwatch.analysis import assessment
 from brinkwatch.analysis.assessment import _market_model as market
-from brinkwatch.analysis.book._monday.period import SLIDE_MONTHS, Period, is_inverted, month_end
+from brinkwatch.analysis.book._monday.period import SLIDE_MONTHS, Period, month_end
 from brinkwatch.analysis.book._monday.reason import DECLARED, Raised, Reason, Thresholds, in_words, percent
+from brinkwatch.analysis.book._past import is_inverted
 from brinkwatch.analysis.book.expected_loss import has_risen
 from brinkwatch.analysis.inputs.ratings import in_own_notation, rating_changes
 from brinkwatch.analysis.status import Flag, has
