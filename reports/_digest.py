@@ -33,7 +33,8 @@ def _firm(item: Any, address: str, dated: dict[str, str]) -> str:
         if not seen:
             tab = DECLARED[reason.kind].decision_tab
             label = _link(reason.label, address if tab else "", "/decision", firm | {"tab": tab})
-            lines.append(f"<br><i>{label}:</i> {escape(reason.words)}")
+            words = reason.words.removeprefix(f"{reason.label} ")
+            lines.append(f"<br><i>{label}{':' if words == reason.words else ''}</i> {escape(words)}")
     page = ("/book", {"tab": "positions"}) if item.status == "no such firm" else ("/firm", firm)
     return (
         '<tr><td style="padding:8px 0;border-top:1px solid #dde3ea">'

@@ -33,7 +33,7 @@ Object.assign((window.dashAgGridComponentFunctions ??= {}), {
       data.model_grade && data.model_grade !== data.grade ? React.createElement("small", null, `model: ${data.model_grade}`) : null,
     ),
 
-  // On a phone this is the only column, and `card-head` stands in for the others.
+  // On a narrow screen this is the only column, and `card-head` stands in for the others.
   Reasons: ({ data }) => {
     const el = React.createElement;
     const link = (href, words) => el("a", { href, "data-inside": "" }, words);
@@ -103,7 +103,7 @@ document.addEventListener("keydown", ({ key, target }) => {
 });
 
 (() => {
-  const phone = matchMedia("(max-width: 700px)");
+  const phone = matchMedia("(max-width: 980px)");
   let fitAgain = () => {};
   phone.addEventListener("change", () => fitAgain());
   brinkwatch.fitColumns = async (id, columns) => {
