@@ -50,6 +50,9 @@ DOCUMENT_KINDS = {
     "demo_covenants": DocumentKind("covenants of demo firms"),
     "level": DocumentKind("own levels of default"),
     "borrower_names": DocumentKind("matches of borrowers' names"),
+    "provision_policy": DocumentKind("rules for provisions"),
+    "overlays": DocumentKind("overlays on provisions"),
+    "closed_quarters": DocumentKind("closed quarters"),
     "former_ids": DocumentKind("former names of firms"),
 }
 

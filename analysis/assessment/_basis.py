@@ -16,7 +16,10 @@ LINGERING = np.timedelta64(365, "D")
 
 Rows = Callable[[pd.DataFrame], np.ndarray]
 Changes = Mapping[str, Values]
-"""Relative changes by the names of `Shock`'s fields, each one number or one for each row."""
+"""Relative changes by the names of `Shock`'s fields, each one number or one for each row.
+
+`earnings` is added to the year's net income, as a share of assets.
+"""
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,7 @@ def _moved(rows: pd.DataFrame, changes: dict[str, Values]) -> pd.DataFrame:
 
 
 def shocked_by(rows: pd.DataFrame, **changes: Values) -> pd.DataFrame:
-    """After relative changes in equity, debt, volatility and devaluation, each one number or one for each row."""
+    """After `Changes` in equity, debt, volatility, devaluation and earnings, each one number or one for each row."""
     return _finished(rows, _moved(rows, changes))
 
 

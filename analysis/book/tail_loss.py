@@ -7,18 +7,17 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from brinkwatch.analysis import assessment
+from brinkwatch.analysis.book._under_scenario import under
 from brinkwatch.analysis.book.by_grade import year_end_states
 from brinkwatch.analysis.book.expected_loss import Book, priced
 from brinkwatch.analysis.book.positions import positions_on
-from brinkwatch.analysis.decision import approved_hazards
 from brinkwatch.analysis.inputs.firms import find_firm, label_of
+from brinkwatch.analysis.scenarios import Scenario
 from brinkwatch.analysis.settings import Shock
 from brinkwatch.data.matrices import builtin_table
 from brinkwatch.data.schema import conform
 from brinkwatch.errors import InputError
-from brinkwatch.models import real_world
-from brinkwatch.models.book import basel, credit_risk_plus, simulation
+from brinkwatch.models.book import credit_risk_plus, simulation
 from brinkwatch.models.book._added_loss import shortfalls
 from brinkwatch.models.book.dependence import Student
 from brinkwatch.parallel.workers import Progress, no_progress
@@ -118,15 +117,9 @@ def stressed(book: Book, stress: Shock | int, sector: str | None = None) -> pd.D
 
     With `sector`, the other firms are left as they are.
     """
-    firms = book.performing
-    now = firms["real_world_pd_1y"]
-    if isinstance(stress, Shock):
-        rows = assessment.shocked(book.assessed.loc[firms.index], stress, book.snapshot)
-        after = pd.Series(real_world.cumulative(approved_hazards(rows), 1.0), firms.index)
-    else:
-        after = pd.Series(basel.conditional(now, bad_years()[stress]), firms.index)
-    after = after.fillna(now) if sector is None else after.where(firms["sector"] == sector).fillna(now)
-    return firms.assign(stressed_pd=after, stressed_loss=after * firms["at_risk"])
+    scenario = Scenario(stress) if isinstance(stress, Shock) else Scenario(factor=bad_years()[stress])
+    after = under(book, replace(scenario, sector=sector)).firms["scenario_pd_1y"]
+    return book.performing.assign(stressed_pd=after, stressed_loss=after * book.performing["at_risk"])
 
 
 @dataclass(frozen=True)

@@ -97,6 +97,7 @@ def _loans() -> pd.DataFrame:
             "exposure": [18e6, 9.5e6],
             "limit": [20e6, 12e6],
             "lgd": 0.45,
+            "days_past_due": [np.nan, 95],
             "maturity": pd.to_datetime(["2028-06-30", "2027-03-31"]),
             "originated": pd.to_datetime(["2023-06-30", "2022-03-31"]),
         }

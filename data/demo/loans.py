@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 _LISTED, _PRIVATE = 31, 3
+_ARREARS = {"CALB": 41.0}
 _LAST_DAY = pd.Timestamp("2025-12-31")
 
 
@@ -27,4 +28,6 @@ def loans(firms: pd.DataFrame, defaulted: list[str], rng: np.random.Generator) -
         originated=pd.to_datetime(rng.choice(["2022-03-31", "2023-06-30", "2024-03-28", "2025-03-31"], count)),
     )
     rows.loc[rows.index[7::16], "lgd"] = np.nan
+    for firm, days in _ARREARS.items():
+        rows.loc[(rows["firm"] == firm) & ~is_revolver, "days_past_due"] = days
     return rows

@@ -38,6 +38,9 @@ def _challenges(rows: pd.DataFrame) -> np.ndarray:
 def _shocked(rows: pd.DataFrame, changes: Changes) -> pd.DataFrame:
     """A devaluation revalues foreign debt and assets, and book equity takes the difference."""
     rows = model.shocked(rows, changes.get("equity", 0.0), changes.get("debt", 0.0))
+    rows = rows.assign(
+        **{name: rows[name] + changes.get("earnings", 0.0) for name in ("book_earnings", "book_cash_flow")}
+    )
     if not np.any(devaluation := np.asarray(changes.get("devaluation", 0.0))):
         return rows
     owed, held = (devaluation / (1 - devaluation) * rows[name].fillna(0).to_numpy() for name in _FOREIGN)

@@ -63,7 +63,8 @@ def _shocked(rows: pd.DataFrame, changes: Changes) -> pd.DataFrame:
     capital = rows["bank_capital"].to_numpy(float)
     gain = np.maximum(capital, 0) * np.asarray(changes.get("equity", 0.0))
     borrowed = rows["book_debt"].fillna(1 - rows["bank_capital"]).to_numpy(float) * np.asarray(changes.get("debt", 0.0))
-    return rows.assign(bank_capital=(capital + gain) / (1 + gain + borrowed))
+    earnings = rows["bank_earnings"] + changes.get("earnings", 0.0)
+    return rows.assign(bank_capital=(capital + gain) / (1 + gain + borrowed), bank_earnings=earnings)
 
 
 register_basis(

@@ -79,7 +79,8 @@ def _challenges(rows: pd.DataFrame) -> np.ndarray:
 
 
 def _shocked(rows: pd.DataFrame, changes: Changes) -> pd.DataFrame:
-    return structural.shocked_market(rows, **changes)
+    rows = structural.shocked_market(rows, **{name: size for name, size in changes.items() if name != "earnings"})
+    return rows.assign(return_on_assets=rows["return_on_assets"] + changes.get("earnings", 0.0))
 
 
 def _levers(row: pd.Series) -> list[str]:
