@@ -34,7 +34,7 @@ def provisions(
         moved = movement(result)
     write_csv([result.rows[PROVISION_COLUMNS]], out)
     findings = [text.finding(result), *([text.change(result, moved)] if moved else []), *text.overlay_lines(result)]
-    cautions = [*text.cautions(result), *book_text.gaps(result.book), *book_text.assumptions(result.book)]
+    cautions = [*text.cautions(result), *book_text.assumptions(result.book)]
     for sentence in [*findings, *text.rules(result), *cautions, book_text.DISCLAIMER]:
         tell(sentence)
 

@@ -12,10 +12,10 @@ from brinkwatch.components.figures import book as figures
 from brinkwatch.components.text import book as text
 from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
+from brinkwatch.reports._economy import provisions_part, scenarios_part
 from brinkwatch.reports.pack import Chart, Pack, Table
 
 _LISTED = 20
-_BAD_YEAR = 2009
 
 
 def book_pack(snapshot: Snapshot, name: str | None, date: pd.Timestamp | None) -> Pack:
@@ -41,25 +41,27 @@ def book_pack(snapshot: Snapshot, name: str | None, date: pd.Timestamp | None) -
         "The largest expected losses": text.contributors_table(book),
     }
     with suppress(InputError):  # With nothing at risk there is no distribution, and the warnings say why.
-        losses, stressed = tail_loss.loss_distribution(book), tail_loss.stressed(book, _BAD_YEAR)
-        year = f"a year like {_BAD_YEAR}"
+        losses = tail_loss.loss_distribution(book)
         drawn["tail"] = figures.loss_tail(book, losses), text.tail(book, losses)
-        drawn["stress"] = figures.stress(book, stressed, year), text.under_stress(book, stressed, year)
-        worst, multiple = losses.risk["value_at_risk"]["normal"], stressed["stressed_loss"].sum() / losses.expected_loss
+        worst = losses.risk["value_at_risk"]["normal"]
         titles["tail"] = f"One year in a thousand would cost {formats.money(worst, book.currency)} or more"
-        titles["stress"] = f"A year like {_BAD_YEAR} would bring {multiple:.1f} times the expected loss"
         tables["Losses in a bad year"] = text.risk_table(book, losses)
     tables["Risk risen much since lending"] = text.deterioration_table(book, rows)
     tables["The fullest limits"] = text.limits_table(book)
     findings = [text.review_headline(items, since, book.as_of), text.deterioration(book, rows)]
+    warnings, assumptions = text.gaps(book), [text.DISCLAIMER, *text.assumptions(book), text.review_rule(review.USUAL)]
+    for part in (scenarios_part(book), provisions_part(book)):
+        drawn, titles, tables = drawn | part.drawn, titles | part.titles, tables | part.tables
+        findings, warnings = findings + part.findings, warnings + part.warnings
+        assumptions += part.assumptions
     return Pack(
         f"{book.name or 'The book'}: credit risk on {formats.day(book.as_of)}",
         snapshot.content_hash,
         headline=text.totals(book),
         key_numbers=[list(figure) for figure in text.key_numbers(book)],
         findings=findings + [drawn[key][1] for key in ("map", "tail") if key in drawn],
-        warnings=text.gaps(book),
-        assumptions=[text.DISCLAIMER, *text.assumptions(book), text.review_rule(review.USUAL)],
+        warnings=warnings,
+        assumptions=assumptions,
         charts=[
             Chart.of(figure, snapshot, key, finding=words).stating(titles.get(key, ""))
             for key, (figure, words) in drawn.items()

@@ -1,6 +1,7 @@
 """Refit how defaults follow the economy, and copy the built-in paths: python scripts/fit_economy.py DATA [--write]
 
-DATA holds macro/ (the Federal Reserve's history and scenarios) and default_rates/ (S&P's yearly counts by grade).
+DATA holds macro/ (the Federal Reserve's history and scenarios), default_rates/ (S&P's yearly counts by grade) and
+us_accounts/ (listed firms' statements).
 """
 
 import sys
@@ -63,7 +64,35 @@ def probit(rows: pd.DataFrame, terms: list[str]) -> pd.Series:
 
 def coefficients(rows: pd.DataFrame) -> pd.Series:
     fits = [probit(rows, terms)[terms] for terms in REGRESSIONS.values()]
-    return pd.concat(fits).groupby(level=0, sort=False).first().round(3).rename_axis("term").rename("coefficient")
+    return pd.concat(fits).groupby(level=0, sort=False).first().round(3)
+
+
+def accounts_slopes(data: Path) -> pd.Series:
+    """How the median firm's growth in revenue, and the change in its EBITDA margin, follow real growth."""
+    income = pd.read_parquet(data / "us_accounts/income_statements.parquet").query("revenue > 1e7")
+    margin = (income["ebit"] + income["depreciation"]) / income["revenue"]
+    rows = income.assign(year=pd.to_datetime(income["date"]).dt.year, margin=margin)[
+        ["firm", "year", "revenue", "margin"]
+    ]
+    pairs = rows.merge(rows.assign(year=rows["year"] + 1), on=["firm", "year"], suffixes=("", "_before"))
+    changes = {
+        "revenue": pairs["revenue"] / pairs["revenue_before"] - 1,
+        "margin": pairs["margin"] - pairs["margin_before"],
+    }
+    medians = pd.DataFrame(changes).groupby(pairs["year"]).median()
+    history = pd.read_csv(data / "macro/fed_history_1976_2025.csv")
+    output = (
+        (1 + history["real_gdp_growth"] / 100)
+        .pow(0.25)
+        .cumprod()
+        .groupby(history["quarter"].str[:4].astype(int))
+        .mean()
+    )
+    return medians.apply(lambda own: np.polyfit(output.pct_change()[own.index], own, 1)[0]).round(3)
+
+
+def shipped(data: Path) -> pd.Series:
+    return pd.concat([coefficients(years(data)), accounts_slopes(data)]).rename_axis("term").rename("coefficient")
 
 
 def out_of_sample(rows: pd.DataFrame, until: int = 2006) -> pd.DataFrame:
@@ -79,7 +108,7 @@ def out_of_sample(rows: pd.DataFrame, until: int = 2006) -> pd.DataFrame:
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
-    fitted, later = coefficients(years(folder)), 100 * out_of_sample(years(folder))
+    fitted, later = shipped(folder), 100 * out_of_sample(years(folder))
     print(fitted.to_string(), later.round(1).to_string(), sep="\n")
     print(
         "Root mean square error, points:", (later.sub(later["actual"], axis=0) ** 2).mean().pow(0.5).round(1).to_dict()

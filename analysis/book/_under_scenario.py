@@ -65,8 +65,10 @@ class UnderScenario:
 
     @cached_property
     def lgd(self) -> np.ndarray:
-        """Ten years'."""
-        return self.scenario.lgd(self.book.rows["lgd"].to_numpy(float), self.book.rows["sector"].to_numpy(object))
+        """Ten years'. That of a default which has happened stays as it is."""
+        rows = self.book.rows
+        stressed = self.scenario.lgd(rows["lgd"].to_numpy(float), rows["sector"].to_numpy(object))
+        return np.where(rows[["in_default"]], rows[["lgd"]], stressed)
 
     @cached_property
     def _is_performing(self) -> np.ndarray:

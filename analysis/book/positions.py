@@ -108,6 +108,7 @@ def positions_on(
         **loss_notes,
         f"maturity assumed ({ASSUMED_YEARS:g} years)": years.isna(),
         "past its maturity, so one more year is assumed": years <= 0,
+        "past due": rows["days_past_due"] > 0,
         "negative exposure, so left out of totals": rows["exposure"] < 0,
     }
     positions = loans.assign(

@@ -16,6 +16,8 @@ from brinkwatch.data.matrices import builtin_table
 _SPREAD_LAG = 2
 # The Federal Reserve's proposed model of January 2026: recovery falls 4 points for each point of BBB spread.
 _LGD_PER_SPREAD = 4.0
+# The usual rule of thumb: a point of unemployment goes with two of output.
+_OKUN = 2.0
 
 
 @cache
@@ -36,6 +38,13 @@ def cycle_shift(paths: Sequence[Path]) -> np.ndarray:
     growth = by_year(np.log1p(quarterly(paths, "growth") / (1 + USUAL_GROWTH)))
     slump = counted_once(slopes()["unemployment"] * jobs, slopes()["growth"] * growth)
     return slopes()["spread"] * spread + slump
+
+
+def growth_gap(paths: Sequence[Path]) -> np.ndarray:
+    """Each year's growth, less the usual. With no path of its own, it follows unemployment by Okun's law."""
+    if (growth := quarterly(paths, "growth")).any():
+        return by_year(growth)
+    return -_OKUN * np.diff(quarterly(paths, "unemployment")[3::4], prepend=0)
 
 
 def markets_shift(shares: np.ndarray, volatility: np.ndarray | float = 0.0) -> np.ndarray:

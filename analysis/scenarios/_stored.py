@@ -52,6 +52,13 @@ def find_scenario(snapshot: Snapshot, name: str) -> Scenario:
     raise InputError(f"There is no scenario named '{name}'. It may have been deleted; choose from: {', '.join(known)}.")
 
 
+def free_name(snapshot: Snapshot, name: str) -> str:
+    """The name itself, numbered if it is taken."""
+    taken, name = {*snapshot.document_names(KIND), *built_in()}, name[: LONGEST_NAME - 6]
+    names = [name, *(f"{name} ({number})" for number in range(2, len(taken) + 3))]
+    return next(each for each in names if each not in taken)
+
+
 def store_scenario(transaction: Transaction, name: str, scenario: Scenario, may_replace: bool = False) -> None:
     if not 0 < len(name) <= LONGEST_NAME:
         raise InputError(f"Give the scenario a name of 1 to {LONGEST_NAME} characters.")

@@ -2,7 +2,9 @@
 
 import pandas as pd
 
+from brinkwatch.analysis.book.expected_loss import Book
 from brinkwatch.analysis.book.provisions import BASES, Movement, Overlay, Provisions, closed_on
+from brinkwatch.analysis.corrections._renaming import present_id
 from brinkwatch.analysis.inputs.firms import label_of
 from brinkwatch.analysis.scenarios import scenario_labels
 from brinkwatch.components import formats
@@ -51,12 +53,15 @@ def key_numbers(provisions: Provisions) -> list[tuple[str, str, str]]:
     return [(f"Provision, {BASES[provisions.basis]}", _money(provisions, provisions.total), note), *numbers]
 
 
-def overlay_line(provisions: Provisions, overlay: Overlay, amount: float) -> str:
-    firm = overlay.firm and label_of(provisions.book.snapshot, overlay.firm)
+def overlay_line(book: Book, overlay: Overlay) -> str:
+    firm = overlay.firm and label_of(book.snapshot, present_id(book.snapshot, overlay.firm))
     scope = ", ".join(filter(None, [firm, overlay.sector, overlay.book])) or "all positions"
-    whole = formats.money(overlay.amount, overlay.currency)
-    here = "" if _money(provisions, amount) == whole else f", of which {_money(provisions, amount)} falls here"
-    return f"Overlay of {whole} on {scope}{here}, by {overlay.author} from {overlay.since}: {overlay.reason}"
+    whole, here = (
+        formats.money(overlay.amount, overlay.currency),
+        formats.money(overlay.spread_over(book).sum(), book.currency),
+    )
+    part = "" if here == whole else f", of which {here} falls here"
+    return f"Overlay of {whole} on {scope}{part}, by {overlay.author} from {overlay.since}: {overlay.reason}"
 
 
 def rules(provisions: Provisions) -> list[str]:
@@ -79,7 +84,7 @@ def rules(provisions: Provisions) -> list[str]:
 
 
 def overlay_lines(provisions: Provisions) -> list[str]:
-    return [overlay_line(provisions, *each) for each in provisions.overlays.values()]
+    return [overlay_line(provisions.book, each) for each in provisions.overlays]
 
 
 def cautions(provisions: Provisions) -> list[str]:
@@ -91,6 +96,10 @@ def cautions(provisions: Provisions) -> list[str]:
     if len(unknown := rows[rows["loss_lifetime"].isna()]):
         amount = _money(provisions, unknown["ead"].sum())
         sentences.append(f"No loss is provided on {amount} that has no probability. An overlay can cover it.")
+    if count := len(provisions.rows) - len(rows):
+        sentences.append(
+            f"The totals leave out {counted(count, 'position')} with a negative amount or no exchange rate."
+        )
     closed = closed_on(provisions)
     if closed and abs(closed.total - provisions.total) > 1e-9 * closed.total:
         sentences.append(

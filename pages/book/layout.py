@@ -7,15 +7,12 @@ import dash
 from dash import Input, Output, dcc, html
 
 from brinkwatch.analysis.book.expected_loss import month_before
-from brinkwatch.analysis.book.tail_loss import bad_years
 from brinkwatch.analysis.book.watchlist import is_quick, prepare
-from brinkwatch.analysis.firm.scenarios import scenarios
-from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.components import cards
 from brinkwatch.components.cards import chart_card, side_by_side
 from brinkwatch.components.text import book as text
 from brinkwatch.errors import InputError
-from brinkwatch.pages.book import controls, positions
+from brinkwatch.pages.book import _provisions, _scenario_editor, _scenarios, controls, positions
 from brinkwatch.pages.book.controls import SCORED, book_of, page
 from brinkwatch.pages.shared.choices import BOOK, DATE, book_picker
 from brinkwatch.pages.shared.jobs import background, job_panel
@@ -24,9 +21,6 @@ from brinkwatch.parallel.workers import Progress
 
 
 def _panels(view: View) -> dict[str, Any]:
-    stresses = {f"year:{year}": f"A year like {year}" for year in bad_years()}
-    stresses |= {f"scenario:{name}": name for name in scenarios(view.snapshot)}
-    sectors = {sector: sector for sector in sorted(set(directory(view.snapshot)["sector"]) - {""})}
     return {
         "map": [
             chart_card("book-map", 440),
@@ -46,14 +40,9 @@ def _panels(view: View) -> dict[str, Any]:
             side_by_side(chart_card("book-tail", 420), chart_card("book-tail-names", 420)),
             html.Div(id="book-risk"),
         ],
-        "stress": [
-            cards.toolbar(
-                view.show(controls.STRESS, options=stresses),
-                view.show(controls.SECTOR, options=sectors, clearable=True),
-            ),
-            html.Div(id="book-stress-text"),
-            chart_card("book-stressed", 440),
-        ],
+        **_provisions.panels(view),
+        **_scenarios.panels(view),
+        "edit": _scenario_editor.panel(view),
     }
 
 
@@ -77,8 +66,12 @@ def layout(view: View) -> list[Any]:
             "its repayment schedule. A firm in default counts at 100%. The risk weight is Basel's for a "
             "corporate borrower, at a probability of 0.05% or more.",
             "The loss distribution has one common factor, Basel's correlations and a fixed LGD. Heavy tails are "
-            "Student's dependence on the same probabilities. A bad year sets that factor to the value that best "
-            "matches Moody's default rates of the year.",
+            "Student's dependence on the same probabilities.",
+            "A scenario shifts the probit of each firm's probability, year by year: through the economy, by a fit to "
+            "S&P's default rates of 1990–2025; and through its own shares, sector, debt and currencies. A crash and a "
+            "recession describe the same year, so only the worse counts. Fitted only up to 2006, the method overshot "
+            "2009 fourfold: read it as an order of magnitude. “A year like” sets the common factor to the value that "
+            "best matches Moody's default rates of that year.",
             source="Basel Committee (2006); Vasicek (2002); Credit Suisse, CreditRisk+ (1997); "
             "J. P. Morgan, CreditMetrics (1997).",
         ),

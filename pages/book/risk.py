@@ -6,8 +6,6 @@ from dash import Output, html
 
 from brinkwatch.analysis.book import tail_loss
 from brinkwatch.analysis.book.expected_loss import Book, month_before
-from brinkwatch.analysis.firm.scenarios import find_scenario
-from brinkwatch.analysis.settings import Shock
 from brinkwatch.components import cards
 from brinkwatch.components.figures import book as figures
 from brinkwatch.components.text import book as text
@@ -68,24 +66,3 @@ def simulate(progress: Progress, view: View) -> tuple[Any, ...]:
         figures.loss_tail(book, found),
         figures.tail_contributors(book, found),
     )
-
-
-def _stress(view: View) -> tuple[Shock | int, str]:
-    kind, _, name = view[controls.STRESS].partition(":")
-    if kind == "year" and name in map(str, tail_loss.bad_years()):
-        return int(name), f"a year like {name}"
-    scenario = find_scenario(view.snapshot, name)
-    return scenario.shock, f"“{name}” ({scenario.shock})"
-
-
-@tab(
-    "stress",
-    Output("book-stress-text", "children"),
-    Output("book-stressed", "figure"),
-    on=[controls.STRESS, controls.SECTOR],
-)
-def stress(view: View, book: Book) -> tuple[Any, Any]:
-    (chosen, words), sector = _stress(view), view[controls.SECTOR]
-    words += f" in {sector}" if sector else ""
-    rows = tail_loss.stressed(book, chosen, sector)
-    return cards.answer(text.under_stress(book, rows, words)), figures.stress(book, rows, words)

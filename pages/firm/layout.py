@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from brinkwatch.analysis.assessment import grade_names
-from brinkwatch.analysis.firm.scenarios import scenarios
+from brinkwatch.analysis.scenarios import scenario_labels
 from brinkwatch.components import cards
 from brinkwatch.components.cards import chart_card
 from brinkwatch.components.controls import reset_button
@@ -18,10 +18,10 @@ from brinkwatch.pages.shared.page import View
 
 
 def _scenarios(view: View) -> list[Any]:
-    compared = view.show(controls.COMPARED, options={name: name for name in scenarios(view.snapshot)})
+    compared = view.show(controls.COMPARED, options=scenario_labels(view.snapshot))
     return [
         cards.side_by_side(SCENARIO.show(view), compared),
-        chart_card("firm-scenarios", 280),
+        chart_card("firm-scenarios", 360),
         html.Div(id="scenario-table"),
     ]
 

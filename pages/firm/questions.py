@@ -1,13 +1,17 @@
 """The firm page's tabs for a committee's questions: the evidence, why it moved, what would break it, and scenarios."""
 
 from typing import Any
+from urllib.parse import urlencode
 
-from dash import Output, html
+import pandas as pd
+from dash import Output, dcc, html
 
 from brinkwatch.analysis.assessment import grade_names
 from brinkwatch.analysis.book.firm_signals import firm_signals
+from brinkwatch.analysis.book.provisions._policy import require_unweighted
 from brinkwatch.analysis.firm import attribution, evidence, scenarios, stress
 from brinkwatch.analysis.firm.currency import estimated_correlation
+from brinkwatch.analysis.scenarios import scenario_labels
 from brinkwatch.components import cards, formats
 from brinkwatch.components.controls import Text, as_options
 from brinkwatch.components.figures import committee as figures
@@ -107,13 +111,31 @@ def what_would_break_it(view: View) -> tuple[Any, ...]:
 def compare(view: View, _changed: Any = None) -> tuple[Any, ...]:
     case, known = chosen_case(view), scenarios.scenarios(view.snapshot)
     table = scenarios.compare(case, [name for name in view[COMPARED] if name in known])
-    shown = table.assign(actions=[_actions(known, name, estimated_correlation(case)) for name in table["name"]])
-    shown[case.model.column] = table[case.model.column].map(formats.probability)
-    shown.columns = ["Scenario", "What changes", "Saved by", "Probability", "Actions"]
-    return _panel(shown, ["Probability"]), figures.scenarios(case, table), as_options({name: name for name in known})
+    labels, estimate = scenario_labels(view.snapshot), estimated_correlation(case)
+    saved = view.snapshot.document_names(scenarios.KIND)
+    details = zip(table["description"], table["author"], table["assumed"], strict=True)
+    named = table.assign(name=table["name"].replace(labels))
+    shown = pd.DataFrame(
+        {
+            "Scenario": named["name"],
+            "What changes": [_described(*each) for each in details],
+            "Hurt most by": table["channel"],
+            "Probability": table[case.model.column].map(formats.probability),
+            "Actions": [_actions(known, name, estimate, saved) for name in table["name"]],
+        }
+    )
+    # The paths are too long for a caption, and the table has them.
+    has_paths = table["name"].isin([name for name, each in known.items() if each.paths])
+    chart = figures.scenarios(case, named.assign(description=table["description"].mask(has_paths, "")))
+    return _panel(shown, ["Probability"]), chart, as_options(labels)
 
 
-def _actions(known: dict[str, scenarios.Scenario], name: str, estimate: float | None) -> Any:
+def _described(description: str, author: str, assumed: str) -> Any:
+    remarks = [f"Saved by {author}." if author else "", f"Assumed: {assumed}." if assumed else ""]
+    return [description, html.Div(" ".join(remarks), className="muted")]
+
+
+def _actions(known: dict[str, scenarios.Scenario], name: str, estimate: float | None, saved: list[str]) -> Any:
     if name not in known:
         return ""
     shock, style = known[name].shock, "btn btn-sm btn-link py-0"
@@ -124,7 +146,9 @@ def _actions(known: dict[str, scenarios.Scenario], name: str, estimate: float | 
     }
     values |= {UNCERTAINTY.id: {"value": known[name].uncertainty}, TABS.id: {TABS.prop: "history"}}
     buttons = [cards.setter("Load", values, style)]
-    if name not in scenarios.EXAMPLES:
+    if known[name].paths:
+        buttons = [dcc.Link("Edit", href=f"/book?{urlencode({'tab': 'edit', 'edit': name})}", className=style)]
+    if name in saved:
         buttons.append(delete.button("Delete", name, style))
     return html.Div(buttons, className="text-nowrap")
 
@@ -148,5 +172,6 @@ def save(view: View, transaction: Transaction) -> str:
 @write(page, "scenario-delete", "tab=scenarios")
 def delete(view: View, name: str) -> str:
     with session.editing(f"Delete scenario {name}") as transaction:
+        require_unweighted(transaction.snapshot, name)
         transaction.delete_document(scenarios.KIND, name)
     return f"Deleted the scenario “{name}”."

@@ -82,7 +82,7 @@ def close(transaction: Transaction, provisions: Provisions) -> None:
         "saved": now(),
         "policy": asdict(provisions.policy),
         "scenarios": [[asdict(each), weight] for each, weight in provisions.policy.weighted_scenarios(book.snapshot)],
-        "overlays": [asdict(overlay) for overlay, _ in provisions.overlays.values()],
+        "overlays": [asdict(overlay) for overlay in provisions.overlays],
         "positions": _ledger(provisions).to_dict("list"),
     }
     transaction.put_document(_KIND, name, content)
@@ -96,7 +96,9 @@ def reopen(transaction: Transaction, name: str) -> None:
 
 def _paired(before: pd.DataFrame, after: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Both on one index. A position that either lacks has the other's terms there, and no exposure."""
-    before, after = (rows.set_index([*_KEY, rows.groupby(_KEY).cumcount()]) for rows in (before, after))
+    before, after = (
+        rows.assign(nth=rows.groupby(_KEY).cumcount()).set_index([*_KEY, "nth"]) for rows in (before, after)
+    )
     before, after = before.align(after, axis=0)
     before, after = (rows.fillna({"ead": 0, "overlay": 0}) for rows in (before, after))
     return before.fillna(after), after.fillna(before)

@@ -25,7 +25,10 @@ STAGE_RATES = ["rate_1", "rate_2", "rate_3"]
 
 
 def coverage(book: Book, scenarios: Sequence[Scenario]) -> np.ndarray:
-    """Scenarios × positions × `STAGE_RATES`: twelve months' loss, the lifetime's, and the LGD."""
+    """Scenarios × positions × `STAGE_RATES`: twelve months' loss, the lifetime's, and the LGD.
+
+    Recoveries follow the spread at the time of default, so no scenario moves those of a default that has happened.
+    """
     schedule = book.rows[["years", "exposure", "ead", "interest_rate", "repayment"]]
     years, rate, ead = (schedule[name].to_numpy(float) for name in ("years", "interest_rate", "ead"))
     shares_owed: dict[bytes, np.ndarray] = {}
@@ -38,7 +41,7 @@ def coverage(book: Book, scenarios: Sequence[Scenario]) -> np.ndarray:
             return shares_owed[key] * lgd[np.arange(len(lgd)), np.minimum(after.astype(int), lgd.shape[1] - 1)]
 
         expected = [lifetime_share(hazards, term, rate, lost) for term in (np.minimum(years, 1), years)]
-        return np.column_stack([*expected, lgd[:, 0]])
+        return np.column_stack([*expected, book.rows["lgd"]])
 
     return np.array([rates(under(book, each).hazards, under(book, each).lgd) for each in scenarios])
 
@@ -58,7 +61,9 @@ def staged(rows: pd.DataFrame, policy: Policy) -> pd.DataFrame:
     own = rows["days_past_due"].fillna(0)
     worst = own.groupby(rows["firm"]).transform("max")
     days, then, today = worst if policy.by_borrower else own, rows["pd_at_origination"], rows["model_pd_1y"]
-    late = days.map("{:.0f} days past due".format).astype("str") + np.where(days > own, " on another facility", "")
+    late: pd.Series = days.map("{:.0f} days past due".format).astype("str") + np.where(
+        days > own, " on another facility", ""
+    )
     rules = [
         (3, rows["in_default"], "in default"),
         (3, days >= policy.stage_3_days, late),
@@ -92,8 +97,7 @@ class Provisions:
     """Every position, with `PROVISION_COLUMNS` and `STAGE_RATES`. `provision` includes `overlay`."""
     by_scenario: pd.Series
     """The total before overlays, had each of the policy's scenarios all the weight."""
-    overlays: dict[str, tuple[Overlay, float]]
-    """By id, each with the amount that falls on this book."""
+    overlays: list[Overlay]
 
     @property
     def counted(self) -> pd.DataFrame:
@@ -118,14 +122,12 @@ def provisions_of(book: Book, basis: str | None = None, progress: Progress = no_
     rows = staged(with_origination(book, progress), policy)
     each = coverage(book, scenarios)
     rates, ead = np.average(each, axis=0, weights=weights), rows["ead"].where(rows["exposure"] >= 0)
-    overlays = overlays_on(book)
-    parts = {key: overlay.spread_over(book) for key, overlay in overlays.items()}
-    overlay = sum(parts.values(), pd.Series(0.0, rows.index))
+    overlays = list(overlays_on(book).values())
+    overlay = sum((each.spread_over(book) for each in overlays), pd.Series(0.0, rows.index))
     modelled = ead * at_stage(rates, rows["stage"], basis)
     is_impaired = (rows["stage"].fillna(1) == 3).to_numpy()
     rows = rows.assign(
         **dict(zip(STAGE_RATES, rates.T, strict=True)),
-        lgd=rates[:, 2],
         loss_12m=ead * np.where(is_impaired, rates[:, 2], rates[:, 0]),
         loss_lifetime=ead * np.where(is_impaired, rates[:, 2], rates[:, 1]),
         overlay=overlay,
@@ -133,4 +135,4 @@ def provisions_of(book: Book, basis: str | None = None, progress: Progress = no_
     )
     counted_ead = ead.where(rows.index.isin(book.counted.index)).to_numpy()
     totals = pd.Series(np.nansum(counted_ead * at_stage(each, rows["stage"], basis), axis=1), list(policy.weights))
-    return Provisions(book, policy, basis, rows, totals, {key: (overlays[key], parts[key].sum()) for key in parts})
+    return Provisions(book, policy, basis, rows, totals, overlays)
