@@ -30,7 +30,8 @@ def provisions(
     joining.use_every_core()
     day, basis = None if date is None else as_date(date), None if basis is None else checked_basis(basis)
     with progress_bar() as progress, workers.keeping_processes():
-        result = provisions_of(book_on(open_snapshot(workspace), book, day), basis, progress)
+        snapshot = open_snapshot(workspace)
+        result = provisions_of(snapshot, book_on(snapshot, book, day), basis, progress)
         moved = movement(result)
     write_csv([result.rows[PROVISION_COLUMNS]], out)
     findings = [text.finding(result), *([text.change(result, moved)] if moved else []), *text.overlay_lines(result)]

@@ -10,9 +10,9 @@ from dash import Input, Output, State, dcc, html
 from brinkwatch.analysis import master_scale
 from brinkwatch.analysis.book import review as reviews
 from brinkwatch.analysis.book import watchlist
-from brinkwatch.analysis.firm.scenarios import find_scenario, scenarios
 from brinkwatch.analysis.migration.rating_default import rate_sources
 from brinkwatch.analysis.register import LEADER
+from brinkwatch.analysis.scenarios import find_scenario, scenario_labels
 from brinkwatch.components import cards
 from brinkwatch.components.controls import Buttons, Choice, Choices, Hidden, Text
 from brinkwatch.components.figures.validation_ratings import warning_level_against_change
@@ -58,7 +58,7 @@ MATRIX = Choice(
     help="What turns a grade into its default rate, among the warning score's columns.",
 )
 SEARCH = Text("search", "Search", placeholder="Firm, sector or badge")
-SCENARIO = Choice("scenario", "Scenario", placeholder="None", help="Save scenarios on the firm page.")
+SCENARIO = Choice("scenario", "Scenario", placeholder="None", help="Make your own on the firm page or the Book page.")
 SORT = Hidden("watchlist-sort", key="sort")
 FILTERS = Hidden("watchlist-filters", key="filter")
 _LIST = [FIRMS, RANKING, DATE, BOOK, OFFICER, COLUMNS, SCENARIO, MATRIX, *review.CONTROLS]
@@ -83,7 +83,7 @@ def layout(view: View) -> list[Any]:
     buttons = view.show(FIRMS, inputClassName="btn-check", labelClassName="btn btn-outline-primary")
     more = cards.toolbar(
         view.show(COLUMNS),
-        view.show(SCENARIO, options={name: name for name in scenarios(view.snapshot)}, clearable=True),
+        view.show(SCENARIO, options=scenario_labels(view.snapshot), clearable=True),
         html.Div(view.show(MATRIX, options=rate_sources(view.snapshot)), id="watchlist-rates", hidden=True),
     )
     is_unusual = bool(view[COLUMNS] or view[SCENARIO]) or review.is_unusual(view)
@@ -186,7 +186,7 @@ def summary(view: View, _scored: Any, sort: dict[str, str] | None, _marked: Any 
     if scenario_name := view[SCENARIO]:
         scenario = find_scenario(view.snapshot, scenario_name)
         matched = watchlist.watchlist(view.snapshot, view[DATE]).set_index("firm", drop=False)
-        moved = scenario.probabilities(matched[matched.index.isin(rows["firm"])], model=LEADER)
+        moved = scenario.probabilities(matched[matched.index.isin(rows["firm"])], model=LEADER, snapshot=view.snapshot)
         rows = rows.assign(scenario_pd=rows["firm"].map(moved), scenario=f"{scenario_name}: {scenario}")
     fields = [*filled_fields(rows.drop(columns="reasons")), *(["reasons"] if _warns(view) else []), "rating"]
     if view[RANKING] == "attention":

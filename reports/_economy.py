@@ -14,6 +14,7 @@ from brinkwatch.components import formats
 from brinkwatch.components.figures import _economy as figures
 from brinkwatch.components.text import _provisions as provision_text
 from brinkwatch.components.text import _scenarios as scenario_text
+from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.errors import InputError
 
 
@@ -29,10 +30,10 @@ class Part:
     assumptions: list[str] = field(default_factory=list)
 
 
-def scenarios_part(book: Book) -> Part:
+def scenarios_part(snapshot: Snapshot, book: Book) -> Part:
     """The Federal Reserve's and the replays, and any others that the provisions weigh."""
-    names, labels = dict.fromkeys([*LABELS, *policy_of(book.snapshot).weights]), scenario_labels(book.snapshot)
-    results = {labels[name]: under(book, find_scenario(book.snapshot, name)) for name in names if name in labels}
+    names, labels = dict.fromkeys([*LABELS, *policy_of(snapshot).weights]), scenario_labels(snapshot)
+    results = {labels[name]: under(book, find_scenario(snapshot, name)) for name in names if name in labels}
     name = max(results, key=lambda name: results[name].loss)
     if (worst := results[name]).firms.empty:
         return Part()
@@ -40,7 +41,7 @@ def scenarios_part(book: Book) -> Part:
     return Part(
         drawn={
             "scenarios": (figures.losses_by_year(results), finding),
-            "stress": (figures.names(worst, name), f"At its furthest: {worst.scenario}."),
+            "stress": (figures.names(worst, name), f"At its worst: {worst.scenario}."),
         },
         titles={"scenarios": f"“{name}” would cost {formats.money(worst.loss, book.currency)} in {YEARS} years"},
         tables={"The book under each scenario": scenario_text.side_by_side(results)},
@@ -49,9 +50,9 @@ def scenarios_part(book: Book) -> Part:
     )
 
 
-def provisions_part(book: Book) -> Part:
+def provisions_part(snapshot: Snapshot, book: Book) -> Part:
     try:
-        result = provisions_of(book)
+        result = provisions_of(snapshot, book)
     except InputError as error:
         return Part(warnings=[f"The provisions are left out. {error}"])
     moved, finding = movement(result), provision_text.finding(result)

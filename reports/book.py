@@ -50,7 +50,7 @@ def book_pack(snapshot: Snapshot, name: str | None, date: pd.Timestamp | None) -
     tables["The fullest limits"] = text.limits_table(book)
     findings = [text.review_headline(items, since, book.as_of), text.deterioration(book, rows)]
     warnings, assumptions = text.gaps(book), [text.DISCLAIMER, *text.assumptions(book), text.review_rule(review.USUAL)]
-    for part in (scenarios_part(book), provisions_part(book)):
+    for part in (scenarios_part(snapshot, book), provisions_part(snapshot, book)):
         drawn, titles, tables = drawn | part.drawn, titles | part.titles, tables | part.tables
         findings, warnings = findings + part.findings, warnings + part.warnings
         assumptions += part.assumptions

@@ -16,6 +16,11 @@ from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.models._projection import YEARS
 
 _IN_ACCOUNTS = {"growth", "unemployment", "rates", "revenue", "margin", "currency"}
+LIMITS = (
+    "The scenario strikes as it would a middling firm: through revenue, margin and interest. Share prices do not enter "
+    "the projection, and exchange rates move the interest on foreign debt, but not the debt. The probabilities are "
+    "those of the projected accounts alone."
+)
 
 
 def downside_choices(snapshot: Snapshot) -> dict[str, str]:
@@ -32,7 +37,7 @@ def _projected(yearly: np.ndarray) -> np.ndarray:
     return np.pad(yearly, (0, YEARS - len(yearly)))
 
 
-def with_scenario(decision: Decision, scenario: Scenario, name: str) -> Decision:
+def with_scenario(decision: Decision, scenario: Scenario) -> Decision:
     """Revenue and margin follow growth as the median listed firm's have. The scenario starts with year 1."""
     base, paths = replace(decision, shift={}).cases[BASE], scenario.paths
     firm = pd.DataFrame({"firm": [decision.firm], "assessed_on": [decision.day]})
@@ -46,13 +51,10 @@ def with_scenario(decision: Decision, scenario: Scenario, name: str) -> Decision
     case = replace(
         base,
         growth=(1 + base.growth) * kept / np.append(1, kept[:-1]) - 1,
-        # A loss does not shrink with revenue, and no working capital is set free.
+        # A loss does not shrink with revenue, no working capital is set free, and investment goes on as planned.
         margin=np.minimum(base.margin, base.margin / kept) + margin,
         working_capital=np.maximum(base.working_capital, base.working_capital / kept),
+        investment=base.investment / kept,
         interest=base.interest + np.maximum(_projected(borrowing_cost(paths)), -rate) + rate * dearer_debt,
     )
-    note = (
-        f"The downside is the scenario “{name}”, as it would strike a middling firm: through revenue, margin and "
-        "interest. Share prices do not enter it, and exchange rates move the interest on foreign debt but not the debt."
-    )
-    return replace(decision, downside=case, loan_notes=(*decision.loan_notes, note))
+    return replace(decision, downside=case)

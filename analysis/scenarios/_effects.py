@@ -22,7 +22,7 @@ from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.models import real_world
 
 CHANNELS = {
-    "sliders": "The firm's own what-if",
+    "sliders": "The sliders",
     "economy": "The economy",
     "market": "The share market",
     "business": "Sector and earnings",

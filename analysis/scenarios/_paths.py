@@ -37,6 +37,8 @@ VARIABLES = {
     "margin": Variable("EBITDA margin", False, -1, 1, "sector"),
     "new_debt": Variable("New debt ÷ assets", False, 0, 2, "sector"),
 }
+_HARMFUL_SIGNS = dict.fromkeys(("shares", "growth", "revenue", "margin"), -1)
+_HARMFUL_SIGNS |= dict.fromkeys(("volatility", "spread", "rates", "unemployment"), 1)
 
 
 def in_sector(sectors: np.ndarray, wanted: str) -> np.ndarray:
@@ -60,8 +62,9 @@ class Path:
         return "%" if VARIABLES[self.variable].is_relative else "points"
 
     def __str__(self) -> str:
-        """Its furthest move."""
-        size, variable = 100 * max(self.values, key=abs), VARIABLES[self.variable]
+        """Its worst quarter or, if none is bad, its furthest."""
+        harmful = [value for value in self.values if value * _HARMFUL_SIGNS.get(self.variable, 0) > 0]
+        size, variable = 100 * max(harmful or self.values, key=abs), VARIABLES[self.variable]
         amount = f"{size:+.0f}%" if variable.is_relative else f"{round(size, 1):+g} points"
         noun = variable.label if variable.label[1].isupper() else variable.label.lower()
         name = self.of if self.variable == "currency" else f"{self.of} {noun}".strip()

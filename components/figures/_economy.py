@@ -16,7 +16,7 @@ from brinkwatch.components.text import _provisions as provisions_text
 from brinkwatch.components.text.book import caption, in_one_unit
 from brinkwatch.components.theme import axis, chart, line
 
-_COLOURS = (theme.VERMILION, theme.BLUE, theme.ORANGE, theme.GREEN, theme.PURPLE, theme.SKY, theme.GREY)
+_COLOURS = (theme.BLUE, theme.VERMILION, theme.ORANGE, theme.GREEN, theme.PURPLE, theme.SKY, theme.GREY)
 _DASHES = ("solid", "dash", "dot")
 _AS_IT_IS = provisions_text.AS_IT_IS
 
@@ -24,7 +24,7 @@ _AS_IT_IS = provisions_text.AS_IT_IS
 def _columns(book: Book, amounts: pd.DataFrame, title: str, unit: str, *details: str) -> go.Figure:
     """Bars for each row. The first column is the book as it is."""
     scale, money = in_one_unit(amounts.max(), book.currency)
-    colours = [theme.INK, *_COLOURS * len(amounts.columns)]
+    colours = [theme.INK, *(_COLOURS * len(amounts.columns) if len(amounts.columns) > 2 else [theme.VERMILION])]
     traces = [
         {"type": "bar", "name": formats.chart_text(str(name)), "y": values.to_numpy() / scale}
         | {"x": [formats.chart_text(label) for label in amounts.index], "marker": {"color": colour}}
@@ -120,5 +120,5 @@ def provision_movement(provisions: Provisions, moved: Movement | None) -> go.Fig
         return theme.message_chart("Close a quarter, and each later date's change is explained here.", title)
     if moved.causes.empty:
         return theme.message_chart(provisions_text.change(provisions, moved), title)
-    ends = {formats.day(moved.since.date): moved.since.total, formats.day(provisions.book.as_of): provisions.total}
+    ends = {formats.day(moved.since.date): moved.opening, formats.day(provisions.book.as_of): provisions.total}
     return _bridge(provisions.book, moved.causes, ends, title, "Provision", BASES[provisions.basis])

@@ -20,7 +20,7 @@ def _money(provisions: Provisions, amount: float) -> str:
 
 
 def scenario_names(provisions: Provisions) -> list[str]:
-    labels = scenario_labels(provisions.book.snapshot)
+    labels = scenario_labels(provisions.snapshot)
     return [labels.get(name, name) or AS_IT_IS for name in provisions.policy.weights]
 
 
@@ -113,7 +113,7 @@ def change(provisions: Provisions, moved: Movement) -> str:
     closed = moved.since
     was = f"the {formats.money(closed.total, closed.currency)} closed on {formats.day(closed.date)}"
     if moved.causes.empty:
-        return f"It cannot be set against {was}, since the book's currency has changed or it held nothing."
+        return f"It cannot be set against {was}, since one held nothing, or no rate joins their currencies."
     total, causes = moved.causes.sum(), moved.causes[moved.causes.abs() > 1e-9 * provisions.total]
     if causes.empty:
         return f"It is unchanged from {was}."

@@ -62,7 +62,11 @@ def panels(view: View) -> dict[str, Any]:
     overlays = [cards.group_heading("Overlays"), html.Div(id="overlay-list"), _OVERLAY.show(view)]
     return {
         "provisions": [
-            cards.toolbar(view.show(BASIS, clearable=True), download, html.Div(id="provisions-closing")),
+            cards.toolbar(
+                view.show(BASIS, clearable=True),
+                download,
+                html.Div(id="provisions-closing", className="beside-control"),
+            ),
             dcc.Download(id="provisions-file"),
             job_panel("provisions"),
             html.Div(id="provisions-text"),
@@ -94,7 +98,7 @@ def _closing_button(view: View, result: Provisions) -> Any:
     cached=False,
 )
 def _draw(progress: Progress, view: View, _changed: Any) -> tuple[Any, ...]:
-    result = provisions_of(book_of(view), view[BASIS], progress)
+    result = provisions_of(view.snapshot, book_of(view), view[BASIS], progress)
     moved = provisions.movement(result)
     head = [
         cards.answer(" ".join([text.finding(result), *([text.change(result, moved)] if moved else [])])),
@@ -112,14 +116,16 @@ def _draw(progress: Progress, view: View, _changed: Any) -> tuple[Any, ...]:
 
 @page.action(Input("provisions-download", "n_clicks"), Output("provisions-file", "data"), reads=[BOOK, DATE, BASIS])
 def _download(view: View, _clicks: int) -> tuple[str, Any]:
-    result = provisions_of(book_of(view), view[BASIS])
+    result = provisions_of(view.snapshot, book_of(view), view[BASIS])
     name = f"provisions-{result.basis}-{result.book.as_of:%Y-%m-%d}.csv"
     return "", dcc.send_string("\ufeff" + as_csv(result.rows[PROVISION_COLUMNS]), name)
 
 
 @write(page, "provisions-close", "tab=provisions")
 def _close(view: Submitted, about: dict[str, Any]) -> str:
-    result = provisions_of(book_on(view.snapshot, about["book"], DATE.read(about["date"])), about["basis"])
+    result = provisions_of(
+        view.snapshot, book_on(view.snapshot, about["book"], DATE.read(about["date"])), about["basis"]
+    )
     if not np.isclose(result.total, about["total"], rtol=1e-9):
         raise Outdated("Not closed: the provision has changed since it was shown. Check it, and close again.")
     with session.editing(f"Close {result.book.as_of:%Y-%m-%d}") as transaction:
@@ -192,7 +198,7 @@ def _add_overlay(view: Submitted, transaction: Transaction) -> str:
 def _list_overlays(view: View, book: Book) -> Any:
     lines = [
         html.P([text.overlay_line(book, overlay), " ", _remove_overlay.button("Remove", key)])
-        for key, overlay in overlays_on(book).items()
+        for key, overlay in overlays_on(view.snapshot, book).items()
     ]
     return lines or html.P(
         "None. An overlay adds an amount by judgement, and is printed with its reason.", className="muted"

@@ -27,10 +27,10 @@ _NAME = Text("economy-name", "Save as")
 _PATHS = Grid(
     "economy-paths",
     columns=[
-        {"field": "variable", "headerName": "Moves", "width": 195}
+        {"field": "variable", "headerName": "Moves", "width": 215}
         | {"cellEditor": "agSelectCellEditor", "cellEditorParams": {"values": list(ROW_LABELS.values())}},
-        {"field": "of", "headerName": "Sector or currency", "width": 150},
-        *({"field": field, "headerName": field.upper(), "width": 72, "type": "rightAligned"} for field in QUARTERS),
+        {"field": "of", "headerName": "Sector or currency", "width": 175},
+        *({"field": field, "headerName": field.upper(), "width": 84, "type": "rightAligned"} for field in QUARTERS),
     ],
     placeholder="No paths yet.",
 )
@@ -40,7 +40,9 @@ _FORM = Form(page, "economy", [_NAME, _PATHS], on=[EDITED], tab=_TAB)
 def panel(view: View) -> list[Any]:
     upload = dcc.Upload(html.Button("Import the Federal Reserve's file", className=_QUIET), id="economy-file")
     return [
-        cards.toolbar(view.show(EDITED, options=scenario_labels(view.snapshot)), html.Div(upload)),
+        cards.toolbar(
+            view.show(EDITED, options=scenario_labels(view.snapshot)), html.Div(upload, className="beside-control")
+        ),
         cards.chart_card("economy-chart", 320),
         html.Div(_FORM.show(view), className="panel"),
     ]

@@ -32,7 +32,7 @@ def panels(view: View) -> dict[str, Any]:
     chosen = view.show(STRESS, options=_options(view)), view.show(SECTOR, options=sectors, clearable=True)
     return {
         "stress": [
-            cards.toolbar(*chosen, view.show(LOST), html.Div(id="book-stress-edit")),
+            cards.toolbar(*chosen, view.show(LOST), html.Div(id="book-stress-edit", className="beside-control")),
             html.Div(id="book-stress-text"),
             html.Div(id="book-breaking-point"),
             side_by_side(chart_card("book-stress-years", 320), chart_card("book-stress-channels", 320)),
@@ -82,7 +82,7 @@ def _draw(view: View, book: Book) -> tuple[Any, ...]:
     editing = {EDITED.id: {"value": stored_as}, TABS.id: {TABS.prop: "edit"}}
     head = [
         cards.answer(text.finding(result, words)),
-        html.P(f"At its furthest: {scenario}." if scenario.paths else f"It applies {scenario}.", className="muted"),
+        html.P(f"At its worst: {scenario}." if scenario.paths else f"It applies {scenario}.", className="muted"),
         cards.warnings(text.cautions(result)),
         cards.key_figures(*(cards.key_figure(*figure) for figure in text.key_numbers(result))),
     ]

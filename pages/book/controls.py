@@ -30,7 +30,6 @@ TABS = Tabs(
         "compare": "Side by side",
         "edit": "Edit or import",
         "loss": "Loss distribution",
-        "loan": "New loan",
     },
     groups={
         "Overview": ("map", "concentration"),
@@ -56,7 +55,7 @@ SECTOR = Choice("book-sector", "On", key="sector", placeholder="All firms")
 POSITION = Hidden("book-position", key="position")
 LOST = Number(
     "book-lost",
-    "What would lose (millions)",
+    "To lose (millions)",
     key="lost",
     scale=1e6,
     help="Finds the mildest multiple of the scenario that loses this much in three years.",

@@ -11,8 +11,10 @@ from dash import html
 from brinkwatch.analysis.book._decisions import decision_on, usual_borrower
 from brinkwatch.analysis.decision import BASE, Decision
 from brinkwatch.analysis.decision._record import stored_hash
+from brinkwatch.analysis.decision._scenario_case import with_scenario
 from brinkwatch.analysis.decision._trial import with_trial
 from brinkwatch.analysis.inputs.firms import find_firm
+from brinkwatch.analysis.scenarios import Scenario, find_scenario
 from brinkwatch.components import cards
 from brinkwatch.components.controls import Choice, Hidden, Slider, Tabs
 from brinkwatch.data.snapshot import Snapshot
@@ -51,6 +53,7 @@ SLIDERS = {
     }.items()
 }
 CASE = Choice("decision-case", "Case", key="case", default=BASE)
+SCENARIO = Choice("decision-scenario", "Downside", key="scenario", placeholder="This borrower's own")
 EDITED = Hidden("decision-edited", key="facility")
 TRIAL = Hidden("decision-trial", key="trial")
 TABS = Tabs(
@@ -66,9 +69,11 @@ TABS = Tabs(
     },
 )
 # What a callback that shows results listens to.
-SHOWN = [FIRM, DATE, TRIAL, *SLIDERS.values(), STORED]
+SHOWN = [FIRM, DATE, TRIAL, SCENARIO, *SLIDERS.values(), STORED]
 
-page = Page("/decision", "Decision", order=1.7, controls=[FIRM, DATE, TRIAL, *SLIDERS.values(), CASE, EDITED, TABS])
+page = Page(
+    "/decision", "Decision", order=1.7, controls=[FIRM, DATE, TRIAL, SCENARIO, *SLIDERS.values(), CASE, EDITED, TABS]
+)
 
 
 def firm_of(view: View) -> str:
@@ -84,17 +89,28 @@ def stored_decision(view: View) -> Decision:
 
 @lru_cache(maxsize=16)
 def _tried(
-    snapshot: Snapshot, firm: str, date: pd.Timestamp | None, trial: str, sizes: tuple[float, ...], _stored: str
+    snapshot: Snapshot,
+    firm: str,
+    date: pd.Timestamp | None,
+    trial: str,
+    scenario: Scenario | None,
+    sizes: tuple[float, ...],
+    _stored: str,
 ) -> Decision:
     """Kept, because the finding and the open tab ask for the same one at each step of a slider."""
     decision = with_trial(decision_on(snapshot, firm, date), json.loads(trial))
+    if scenario and not decision.refusal:
+        decision = with_scenario(decision, scenario)
     return replace(decision, shift={name: size for name, size in zip(SLIDERS, sizes, strict=True) if size})
 
 
 def decision_of(view: View) -> Decision:
-    """With the link's date, trial and sliders."""
+    """With the link's date, trial, scenario and sliders."""
     firm, sizes = firm_of(view), tuple(view[slider] for slider in SLIDERS.values())
-    return _tried(view.snapshot, firm, view[DATE], json.dumps(view[TRIAL]), sizes, stored_hash(view.snapshot, firm))
+    scenario = find_scenario(view.snapshot, name) if (name := view[SCENARIO]) else None
+    return _tried(
+        view.snapshot, firm, view[DATE], json.dumps(view[TRIAL]), scenario, sizes, stored_hash(view.snapshot, firm)
+    )
 
 
 def unmoved(decision: Decision) -> Decision | None:

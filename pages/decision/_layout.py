@@ -6,11 +6,22 @@ from urllib.parse import urlencode
 from dash import Output, html
 
 from brinkwatch.analysis.decision._trial import trial_words
+from brinkwatch.analysis.scenarios import scenario_labels
 from brinkwatch.components import cards
 from brinkwatch.components.decision import words
 from brinkwatch.errors import InputError
 from brinkwatch.pages.decision import _approval, _covenants, _price, _repayment, _request, _security
-from brinkwatch.pages.decision._controls import EDITED, SHOWN, SLIDERS, TABS, TRIAL, decision_of, firm_of, page
+from brinkwatch.pages.decision._controls import (
+    EDITED,
+    SCENARIO,
+    SHOWN,
+    SLIDERS,
+    TABS,
+    TRIAL,
+    decision_of,
+    firm_of,
+    page,
+)
 from brinkwatch.pages.shared.choices import DATE, FIRM, firm_bar, firm_options
 from brinkwatch.pages.shared.page import View
 
@@ -54,9 +65,12 @@ def layout(view: View) -> list[Any]:
 @page.updates(Output("decision-summary", "children"), Output("decision-paper", "children"), on=SHOWN)
 def summary(view: View, _changed: Any) -> tuple[Any, Any]:
     decision = decision_of(view)
-    tried = "; ".join(filter(None, [trial_words(decision.firm, view[TRIAL]), words.shift_words(decision.shift)]))
+    scenario = view[SCENARIO] and f"“{scenario_labels(view.snapshot).get(view[SCENARIO] or '')}” as the downside"
+    tried = "; ".join(
+        filter(None, [trial_words(decision.firm, view[TRIAL]), scenario, words.shift_words(decision.shift)])
+    )
     reset = cards.setter(
-        "Reset", {c.id: {c.prop: c.default} for c in (TRIAL, *SLIDERS.values())}, "btn btn-sm btn-link"
+        "Reset", {c.id: {c.prop: c.default} for c in (TRIAL, SCENARIO, *SLIDERS.values())}, "btn btn-sm btn-link"
     )
     query = {"pack": "decision", "firm": decision.firm} | ({"date": view.values[DATE.id]} if view[DATE] else {})
     content = [

@@ -6,10 +6,14 @@ import dash
 import numpy as np
 from dash import Output, html
 
+from brinkwatch.analysis.book._decisions import decision_on
 from brinkwatch.analysis.decision import BASE, DOWNSIDE, Assumptions, Decision, record_of
 from brinkwatch.analysis.decision._cases import LEVERS, as_stored, checked_case, shifted, with_forecast
 from brinkwatch.analysis.decision._decision import FEWEST_YEARS
 from brinkwatch.analysis.decision._record import change_record, checked_name
+from brinkwatch.analysis.decision._scenario_case import LIMITS, downside_choices, with_scenario
+from brinkwatch.analysis.scenarios import find_scenario
+from brinkwatch.analysis.scenarios._built_in import SEVERE
 from brinkwatch.components import cards
 from brinkwatch.components.cards import chart_card
 from brinkwatch.components.controls import Choice, Control, Grid, Text, as_options, reset_button
@@ -20,6 +24,7 @@ from brinkwatch.errors import InputError
 from brinkwatch.models._projection import YEARS
 from brinkwatch.pages.decision._controls import (
     CASE,
+    SCENARIO,
     SHOWN,
     SLIDERS,
     TABS,
@@ -73,7 +78,8 @@ def _options(view: View) -> dict[str, str]:
 
 
 def panel_for(view: View) -> list[Any]:
-    sliders = [cards.group_heading("What if, in every case", reset_button([*SLIDERS.values()]))]
+    scenario = view.show(SCENARIO, options=downside_choices(view.snapshot), clearable=True)
+    sliders = [scenario, cards.group_heading("What if, in every case", reset_button([*SLIDERS.values()]))]
     results = [
         html.Div(id="decision-repayment"),
         cards.side_by_side(chart_card("decision-cash", 260), chart_card("decision-cover", 260)),
@@ -85,6 +91,23 @@ def panel_for(view: View) -> list[Any]:
         html.Div(id="decision-statements"),
         html.Div([cards.group_heading("This case's assumptions"), FORM.show(view)], className="panel"),
     ]
+
+
+def _scenario_note(view: View, decision: Decision) -> Any:
+    about = {"firm": decision.firm, "scenario": view[SCENARIO]}
+    keep = _keep_scenario.button("Keep as its downside", about)
+    return html.P([f"{LIMITS} ", keep], className="muted") if view[SCENARIO] else None
+
+
+@write(page, "case-scenario", f"tab=repayment&scenario={SEVERE}")
+def _keep_scenario(view: Submitted, about: dict[str, str]) -> str:
+    with session.editing(f"Case of {about['firm']}") as transaction:
+        snapshot = session.snapshot()
+        decision = with_scenario(decision_on(snapshot, about["firm"]), find_scenario(snapshot, about["scenario"]))
+        case = as_stored(decision.cases[DOWNSIDE], decision.accounts["date"])
+        change_record(transaction, snapshot, decision.firm, cases=decision.record.cases | {DOWNSIDE: case})
+    dash.set_props(SCENARIO.id, {"value": None})
+    return "Saved the scenario's figures as the downside, which the paper and the limits use."
 
 
 def _chosen(view: View, decision: Decision) -> str:
@@ -105,7 +128,7 @@ def _draw(view: View, _changed: Any) -> tuple[Any, ...]:
     before = unmoved(decision)
     outcomes = [panel(tables.outcome(decision, name), style="by-year") for name in decision.cases]
     return (
-        cards.answer(words.capacity(decision)),
+        [cards.answer(words.capacity(decision)), _scenario_note(view, decision)],
         figures.cash(decision, before),
         figures.ratio(decision, "debt_service_cover", unmoved=before),
         [*outcomes, html.P(" ".join(words.assumptions(decision)), className="muted")],

@@ -112,7 +112,6 @@ def compare(view: View, _changed: Any = None) -> tuple[Any, ...]:
     case, known = chosen_case(view), scenarios.scenarios(view.snapshot)
     table = scenarios.compare(case, [name for name in view[COMPARED] if name in known])
     labels, estimate = scenario_labels(view.snapshot), estimated_correlation(case)
-    saved = view.snapshot.document_names(scenarios.KIND)
     details = zip(table["description"], table["author"], table["assumed"], strict=True)
     named = table.assign(name=table["name"].replace(labels))
     shown = pd.DataFrame(
@@ -121,7 +120,7 @@ def compare(view: View, _changed: Any = None) -> tuple[Any, ...]:
             "What changes": [_described(*each) for each in details],
             "Hurt most by": table["channel"],
             "Probability": table[case.model.column].map(formats.probability),
-            "Actions": [_actions(known, name, estimate, saved) for name in table["name"]],
+            "Actions": [_actions(view, known, name, estimate) for name in table["name"]],
         }
     )
     # The paths are too long for a caption, and the table has them.
@@ -135,7 +134,7 @@ def _described(description: str, author: str, assumed: str) -> Any:
     return [description, html.Div(" ".join(remarks), className="muted")]
 
 
-def _actions(known: dict[str, scenarios.Scenario], name: str, estimate: float | None, saved: list[str]) -> Any:
+def _actions(view: View, known: dict[str, scenarios.Scenario], name: str, estimate: float | None) -> Any:
     if name not in known:
         return ""
     shock, style = known[name].shock, "btn btn-sm btn-link py-0"
@@ -147,8 +146,9 @@ def _actions(known: dict[str, scenarios.Scenario], name: str, estimate: float | 
     values |= {UNCERTAINTY.id: {"value": known[name].uncertainty}, TABS.id: {TABS.prop: "history"}}
     buttons = [cards.setter("Load", values, style)]
     if known[name].paths:
-        buttons = [dcc.Link("Edit", href=f"/book?{urlencode({'tab': 'edit', 'edit': name})}", className=style)]
-    if name in saved:
+        edit = dcc.Link("Edit", href=f"/book?{urlencode({'tab': 'edit', 'edit': name})}", className=style)
+        buttons = [edit] if view.snapshot.row_count("positions") else []
+    if name in view.snapshot.document_names(scenarios.KIND):
         buttons.append(delete.button("Delete", name, style))
     return html.Div(buttons, className="text-nowrap")
 

@@ -42,11 +42,15 @@ LINKS = {
     "case-delete": "/decision?case=Mine&firm=T",
     "covenant-remove": "/decision?tab=covenants&firm=T",
     "grade-approve": "/decision?tab=approval&firm=T",
+    "economy-delete": "/book?tab=edit&edit=Path",
+    "provisions-reopen": "/book?tab=provisions&basis=cecl",
     "pack-pin": "/geske?firm=CORV",
 }
 # What is typed first, and what is changed later.
 TYPING = {
     "case": ({"case-name": "Slow"}, {"case-name": "Slower"}),
+    "economy": ({"economy-name": "Slump"}, {"economy-name": "Deeper slump"}),
+    "rules": ({"rules-stage-2": "45", "rules-stage-3": "120"}, {"rules-multiple": "3"}),
     "borrower": ({"borrower-name": "Pell & Sons", "borrower-revenue-2": "20,000"}, {"borrower-cash-2": "55"}),
     "pack-words": ({"pack-comment-cover": LONG_TEXT}, {"pack-title-cover": "For June"}),
     "own-scale": ({"own-grades": "0.5"}, {"own-grades": "0.7"}),
@@ -100,6 +104,9 @@ def prepare(workspace):
     )
     Desk(workspace, link_of("own-level")).save("own-level", {"own-rate": 4})
     Desk(workspace, link_of("scenario")).save("scenario", {"scenario-name": "Mine"})
+    Desk(workspace, link_of("economy")).save("economy", {"economy-name": "Path"})
+    Desk(workspace, link_of("overlay")).save("overlay", {"overlay-reason": "Oil", "overlay-amount": 1})
+    Desk(workspace, link_of("provisions-reopen")).press("provisions-close")
     for form, firm, typed in [
         ("facility", "T", {"facility-amount": 5}),
         ("case", "T", {"case-name": "Mine"}),

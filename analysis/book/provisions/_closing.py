@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from brinkwatch.analysis.book.provisions._overlays import rate_between
 from brinkwatch.analysis.book.provisions._provisions import STAGE_RATES, Provisions, at_stage, coverage
 from brinkwatch.analysis.corrections._renaming import present_id
 from brinkwatch.analysis.inputs.rates import MINOR_UNITS
@@ -34,8 +35,10 @@ class Closed:
 @dataclass(frozen=True)
 class Movement:
     since: Closed
+    opening: float
+    """Its total in the book's present currency, at the rate of that day."""
     causes: pd.Series
-    """By `CAUSES`. They add up to the change in the total."""
+    """By `CAUSES`. They add up to the change in the total. Empty if the two cannot be compared."""
     stage_moves: pd.Series
     """How many positions went from one stage to another, by the two."""
 
@@ -47,7 +50,7 @@ def _series_of(provisions: Provisions) -> str:
 
 
 def _closes(provisions: Provisions) -> dict[pd.Timestamp, str]:
-    names = (name.partition(" ") for name in provisions.book.snapshot.document_names(_KIND))
+    names = (name.partition(" ") for name in provisions.snapshot.document_names(_KIND))
     return {pd.Timestamp(day): f"{day} {series}" for day, _, series in names if series == _series_of(provisions)}
 
 
@@ -56,7 +59,7 @@ def closed_on(provisions: Provisions, date: pd.Timestamp | None = None) -> Close
     date = date or provisions.book.as_of
     if (name := _closes(provisions).get(date)) is None:
         return None
-    content = provisions.book.snapshot.document(_KIND, name)
+    content = provisions.snapshot.document(_KIND, name)
     return Closed(name, date, content["total"], content["currency"], content["author"], content)
 
 
@@ -81,7 +84,9 @@ def close(transaction: Transaction, provisions: Provisions) -> None:
         "author": transaction.author,
         "saved": now(),
         "policy": asdict(provisions.policy),
-        "scenarios": [[asdict(each), weight] for each, weight in provisions.policy.weighted_scenarios(book.snapshot)],
+        "scenarios": [
+            [asdict(each), weight] for each, weight in provisions.policy.weighted_scenarios(provisions.snapshot)
+        ],
         "overlays": [asdict(overlay) for overlay in provisions.overlays],
         "positions": _ledger(provisions).to_dict("list"),
     }
@@ -110,8 +115,10 @@ def movement(provisions: Provisions) -> Movement | None:
     if not earlier or (closed := closed_on(provisions, max(earlier))) is None:
         return None
     ledger, before = _ledger(provisions), pd.DataFrame(closed.content["positions"])
-    if closed.currency != book.currency or before.empty or ledger.empty:
-        return Movement(closed, pd.Series(dtype=float), pd.Series(dtype=int))
+    restated = rate_between(book.snapshot, closed.currency, book.currency, closed.date)
+    if np.isnan(restated) or before.empty or ledger.empty:
+        return Movement(closed, np.nan, pd.Series(dtype=float), pd.Series(dtype=int))
+    before[["ead", "overlay", "fx"]] *= restated
     before["firm"] = before["firm"].map({firm: present_id(book.snapshot, firm) for firm in before["firm"].unique()})
     scenarios, weights = zip(*closed.content["scenarios"], strict=True)
     on_old_scenarios = np.average(coverage(book, [from_stored(each) for each in scenarios]), axis=0, weights=weights)
@@ -138,4 +145,6 @@ def movement(provisions: Provisions) -> Movement | None:
     )
     stages = pd.DataFrame({"from": before["stage"], "to": after["stage"]}).astype(int)[is_kept]
     moves = stages[(stages["from"] != stages["to"]) & (stages > 0).all(axis=1)].value_counts().sort_index()
-    return Movement(closed, pd.Series([amount.sum() for amount in amounts], list(CAUSES)), moves)
+    return Movement(
+        closed, closed.total * restated, pd.Series([amount.sum() for amount in amounts], list(CAUSES)), moves
+    )

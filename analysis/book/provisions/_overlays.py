@@ -10,10 +10,17 @@ from brinkwatch.analysis.book.expected_loss import Book, book_on
 from brinkwatch.analysis.corrections._renaming import present_id
 from brinkwatch.analysis.inputs.statement_currency import conversion
 from brinkwatch.data.documents import known_fields
+from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.data.workspace import Transaction, now
 from brinkwatch.errors import InputError
 
 _KIND = "overlays"
+
+
+def rate_between(snapshot: Snapshot, source: str, target: str, date: pd.Timestamp) -> float:
+    """`conversion` for one amount."""
+    sources, targets = pd.Series([source], dtype="str"), pd.Series([target], dtype="str")
+    return float(conversion(snapshot, sources, targets, np.array([date.to_numpy()]))[0])
 
 
 @dataclass(frozen=True)
@@ -44,8 +51,7 @@ class Overlay:
         whole = (
             book if self.book or not book.name else book_on(book.snapshot, None, None if book.is_latest else book.as_of)
         )
-        currencies = (pd.Series([name], dtype="str") for name in (self.currency, whole.currency))
-        rate = conversion(book.snapshot, next(currencies), next(currencies), np.array([book.as_of.to_numpy()]))[0]
+        rate = rate_between(book.snapshot, self.currency, whole.currency, book.as_of)
         if np.isnan(rate):
             raise InputError(f"An overlay is in {self.currency}, and no exchange rate to {whole.currency} is stored.")
         covered = whole.counted.loc[self.covers(whole), "ead"].sum()
@@ -53,9 +59,8 @@ class Overlay:
         return parts.reindex(book.rows.index, fill_value=0.0)
 
 
-def overlays_on(book: Book) -> dict[str, Overlay]:
+def overlays_on(snapshot: Snapshot, book: Book) -> dict[str, Overlay]:
     """By their ids, those in force on the book's date, but for other books'."""
-    snapshot = book.snapshot
     stored = {
         key: Overlay(**known_fields(Overlay, snapshot.document(_KIND, key))) for key in snapshot.document_names(_KIND)
     }

@@ -12,6 +12,7 @@ from brinkwatch.analysis.book.positions import exposure_after, joined
 from brinkwatch.analysis.book.provisions._overlays import Overlay, overlays_on
 from brinkwatch.analysis.book.provisions._policy import CECL, Policy, checked_basis, policy_of
 from brinkwatch.analysis.scenarios import Scenario
+from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.parallel.workers import Progress, no_progress
 
 # What `brinkwatch provisions` writes.
@@ -90,6 +91,8 @@ def staged(rows: pd.DataFrame, policy: Policy) -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False)
 class Provisions:
+    snapshot: Snapshot
+    """Holds the rules, overlays and closed quarters. A book is cached, so its own may hold older ones."""
     book: Book
     policy: Policy
     basis: str
@@ -114,15 +117,17 @@ class Provisions:
         return groups[["ead", "provision", "overlay"]].sum(min_count=1).assign(positions=groups.size())
 
 
-def provisions_of(book: Book, basis: str | None = None, progress: Progress = no_progress) -> Provisions:
-    """By the rules, scenarios and overlays that are stored now. With no `basis`, on the lender's own."""
-    policy = policy_of(book.snapshot)
+def provisions_of(
+    snapshot: Snapshot, book: Book, basis: str | None = None, progress: Progress = no_progress
+) -> Provisions:
+    """By the rules, scenarios and overlays of `snapshot`. With no `basis`, on the lender's own."""
+    policy = policy_of(snapshot)
     basis = policy.basis if basis is None else checked_basis(basis)
-    scenarios, weights = zip(*policy.weighted_scenarios(book.snapshot), strict=True)
+    scenarios, weights = zip(*policy.weighted_scenarios(snapshot), strict=True)
     rows = staged(with_origination(book, progress), policy)
     each = coverage(book, scenarios)
     rates, ead = np.average(each, axis=0, weights=weights), rows["ead"].where(rows["exposure"] >= 0)
-    overlays = list(overlays_on(book).values())
+    overlays = list(overlays_on(snapshot, book).values())
     overlay = sum((each.spread_over(book) for each in overlays), pd.Series(0.0, rows.index))
     modelled = ead * at_stage(rates, rows["stage"], basis)
     is_impaired = (rows["stage"].fillna(1) == 3).to_numpy()
@@ -135,4 +140,4 @@ def provisions_of(book: Book, basis: str | None = None, progress: Progress = no_
     )
     counted_ead = ead.where(rows.index.isin(book.counted.index)).to_numpy()
     totals = pd.Series(np.nansum(counted_ead * at_stage(each, rows["stage"], basis), axis=1), list(policy.weights))
-    return Provisions(book, policy, basis, rows, totals, overlays)
+    return Provisions(snapshot, book, policy, basis, rows, totals, overlays)
