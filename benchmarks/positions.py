@@ -1,4 +1,4 @@
-"""A book of 10,000 positions: opening it once its firms are scored, and its 99.9% expected shortfall."""
+"""A book of 10,000 positions: opening it once its firms are scored, scenarios, provisions and the 99.9% shortfall."""
 
 import os
 import tempfile
@@ -9,16 +9,41 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from book import write_book
+from timing import best_seconds
 
 from brinkwatch.analysis.book import expected_loss, tail_loss
+from brinkwatch.analysis.book._under_scenario import UnderScenario
+from brinkwatch.analysis.book.provisions import provisions_of
+from brinkwatch.analysis.book.scores import assessed_on
 from brinkwatch.analysis.book.watchlist import prepare
+from brinkwatch.analysis.scenarios import built_in
 from brinkwatch.components.figures import book as figures
+from brinkwatch.components.text import _scenarios as scenario_text
 from brinkwatch.components.text import book as text
+from brinkwatch.data.snapshot import Snapshot
 from brinkwatch.data.workspace import Workspace
 from brinkwatch.models.book import basel, simulation
 from brinkwatch.parallel.workers import no_progress
 
 POSITIONS, FIRMS = 10_000, 2_000
+
+
+def under_scenarios(snapshot: Snapshot, book: expected_loss.Book, opened: float) -> None:
+    """All that the page shows of three scenarios, with nothing cached: the firms' betas are measured too."""
+
+    def work() -> None:
+        for name in ("fed-2026-baseline", "fed-2026-severe", "2008"):
+            result = UnderScenario(book, built_in()[name])
+            scenario_text.key_numbers(result), scenario_text.names_table(result), result.by_channel, result.by_grade
+
+    seconds = best_seconds(work, repeats=1)
+    print(f"  three scenarios in {seconds:.2f} s, {seconds / opened:.1f} times the opening")
+    seconds = best_seconds(lambda: provisions_of(snapshot, book), repeats=1)
+    print(f"  provisions on three weighted scenarios in {seconds:.2f} s, {seconds / opened:.1f} times the opening")
+    tracemalloc.start()
+    work()
+    print(f"  the scenarios take {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
+    tracemalloc.stop()
 
 
 def opening() -> None:
@@ -36,6 +61,7 @@ def opening() -> None:
             change.replace("positions", pd.DataFrame(loans))
         snapshot, start = workspace.snapshot(), time.perf_counter()
         prepare(snapshot, None, no_progress)
+        assessed_on(snapshot)
         scoring, start = time.perf_counter() - start, time.perf_counter()
         book = expected_loss.book_on(snapshot)
         since = expected_loss.month_before(book.as_of)
@@ -45,6 +71,7 @@ def opening() -> None:
         print(
             f"{POSITIONS:,} positions, {FIRMS:,} firms: open in {opened:.2f} s, {opened / scoring:.2f} of scoring them"
         )
+        under_scenarios(snapshot, book, opened)
         tracemalloc.start()
         risk = tail_loss.loss_distribution(book).risk
         errors = (risk["expected_shortfall_error"] / risk["expected_shortfall"]).dropna()

@@ -42,6 +42,7 @@ def book(
         result = under(found, chosen)
         rows = rows.join(result.rows[SCENARIO_COLUMNS])
         findings += [scenario_text.finding(result, f"“{scenario}”"), *scenario_text.cautions(result)]
+        findings += scenario_text.assumptions(result)
     write_csv([rows], out)
     for sentence in [*findings, *text.gaps(found), *text.assumptions(found), text.DISCLAIMER]:
         tell(sentence)

@@ -107,7 +107,7 @@ def _draw(progress: Progress, view: View, _changed: Any) -> tuple[Any, ...]:
     ]
     tables = [
         table_panel(text.largest_table(result), slice(4, None), "The largest provisions"),
-        *(html.P(line, className="remarks") for line in text.overlay_lines(result)),
+        *(html.P(line, className="remarks note") for line in text.overlay_lines(result)),
         html.P(" ".join([*text.rules(result), DISCLAIMER]), className="remarks"),
     ]
     charts = figures.provision_by_scenario(result), figures.provision_movement(result, moved)
@@ -197,7 +197,7 @@ def _add_overlay(view: Submitted, transaction: Transaction) -> str:
 @tab("rules", Output("overlay-list", "children"), on=[STORED])
 def _list_overlays(view: View, book: Book) -> Any:
     lines = [
-        html.P([text.overlay_line(book, overlay), " ", _remove_overlay.button("Remove", key)])
+        html.P([text.overlay_line(book, overlay), " ", _remove_overlay.button("Remove", key)], className="note")
         for key, overlay in overlays_on(view.snapshot, book).items()
     ]
     return lines or html.P(
