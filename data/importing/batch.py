@@ -138,14 +138,14 @@ def read_batch(uploads: Sequence[Upload], snapshot: Snapshot | None = None, prog
     _check_between_files(batch, uploads)
     if snapshot is None:
         return batch
+    for reading in (reading for reading in batch.readings if reading.kind == "positions"):
+        note_unmatched(reading, snapshot, _coming_firms(batch))
     for reading in batch.readings:
         try:
             describe_changes(reading, snapshot)
         except Question as question:
             batch.problems.append(Problem(reading.file, reading.sheet, question))
     add_failed_checks(batch.readings, snapshot)
-    for reading in (reading for reading in batch.readings if reading.kind == "positions"):
-        note_unmatched(reading, snapshot, _coming_firms(batch))
     return batch
 
 

@@ -74,6 +74,7 @@ def test_a_saved_scenario_reaches_the_watchlist(visit, server):
         analyst.page.fill("#scenario-name", "<i>Buy-out</i>")
         analyst.page.click("#scenario-save")
     assert "debt +80%" in analyst.text("#scenario-table")
-    analyst.open("/").choose("scenario", "Buy-out")
+    analyst.open("/").page.get_by_text("Columns, scenario and period").click()
+    analyst.choose("scenario", "Buy-out")
     analyst.page.wait_for_selector(".finding:has-text('<i>Buy-out</i>: debt +80%')")
     assert "%" in analyst.text(".ag-row [col-id=scenario_pd]")
