@@ -42,7 +42,7 @@ def under_scenarios(snapshot: Snapshot, book: expected_loss.Book, opened: float)
     print(f"  provisions on three weighted scenarios in {seconds:.2f} s, {seconds / opened:.1f} times the opening")
     tracemalloc.start()
     work()
-    print(f"  the scenarios take {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
+    print(f"  with the betas kept, the scenarios take {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
     tracemalloc.stop()
 
 
@@ -67,12 +67,13 @@ def opening() -> None:
         since = expected_loss.month_before(book.as_of)
         text.totals(book), text.key_numbers(book), text.gaps(book), text.assumptions(book)
         figures.exposure_map(book), figures.contributors(book), figures.movers(book, book.change_since(since), since)
-        opened, start = time.perf_counter() - start, time.perf_counter()
+        opened = time.perf_counter() - start
         print(
             f"{POSITIONS:,} positions, {FIRMS:,} firms: open in {opened:.2f} s, {opened / scoring:.2f} of scoring them"
         )
         under_scenarios(snapshot, book, opened)
         tracemalloc.start()
+        start = time.perf_counter()
         risk = tail_loss.loss_distribution(book).risk
         errors = (risk["expected_shortfall_error"] / risk["expected_shortfall"]).dropna()
         print(f"  losses in {time.perf_counter() - start:.1f} s and {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")

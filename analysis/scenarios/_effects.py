@@ -77,10 +77,11 @@ class Effects:
         return {channel: shifted(self.before, total) for channel, total in zip(self.shifts, totals, strict=True)}
 
     def main_channels(self, years: float = 3.0) -> np.ndarray:
-        """For each row, the label of the channel that adds most to its probability; empty if none adds any."""
+        """For each row, the label of the channel that adds most to its probability; empty if it has not risen."""
         reached = [real_world.cumulative(each, years) for each in (self.before, *self.steps().values())]
         added = np.nan_to_num(np.diff(reached, axis=0, prepend=[reached[0]]))
-        return np.array(["", *(CHANNELS[channel] for channel in self.shifts)], object)[added.argmax(axis=0)]
+        labels = np.array(["", *(CHANNELS[channel] for channel in self.shifts)], object)
+        return labels[added.argmax(axis=0) * (reached[-1] > reached[0])]
 
     def notes(self) -> np.ndarray:
         """For each row, what was assumed."""

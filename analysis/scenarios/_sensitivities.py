@@ -22,22 +22,23 @@ _LARGEST_MOVE = 0.25
 _MEASURED, _BETAS = 2 / 3, (0.25, 2.5)
 
 
-def _weekly_returns(snapshot: Snapshot, firms: list[str], until: pd.Timestamp) -> pd.DataFrame:
-    prices, weeks = snapshot.table("prices", firms), pd.date_range(end=until, periods=_WEEKS + 1, freq="7D", unit="us")
-    prices = prices[prices["date"].between(weeks[0] - pd.Timedelta(days=7), until) & (prices["close"] > 0)]
+def _weekly_returns(snapshot: Snapshot, firms: list[str], weeks: np.ndarray) -> pd.DataFrame:
+    prices, week = snapshot.table("prices", firms), weeks[1] - weeks[0]
     dates, closes, adjusted = (prices[name].to_numpy() for name in ("date", "close", "adjusted_close"))
-    returns = {}
-    for firm, own in firm_slices(prices["firm"]).items():
-        levels = adjusted[own] if (adjusted[own] > 0).all() else closes[own]
-        last = dates[own].searchsorted(weeks.to_numpy(), "right") - 1
-        is_fresh = (last >= 0) & (weeks.to_numpy() - dates[own][last] < np.timedelta64(7, "D"))
-        returns[firm] = np.diff(np.where(is_fresh, np.log(levels[last]), np.nan))
-    return pd.DataFrame(returns, range(_WEEKS), dtype=float).clip(-_LARGEST_MOVE, _LARGEST_MOVE)
+    slices = firm_slices(prices["firm"])
+    levels = np.full((len(weeks), len(slices)), np.nan)
+    for column, own in enumerate(slices.values()):
+        last = own.start + np.maximum(dates[own].searchsorted(weeks, "right") - 1, 0)
+        is_fresh = (dates[last] <= weeks) & (dates[last] > weeks - week)
+        level = adjusted[last] if (adjusted[last] > 0).all() else closes[last]
+        levels[:, column] = np.where(is_fresh & (level > 0), level, np.nan)
+    return pd.DataFrame(np.diff(np.log(levels), axis=0).clip(-_LARGEST_MOVE, _LARGEST_MOVE), columns=list(slices))
 
 
 def _measured_betas(snapshot: Snapshot, until: pd.Timestamp) -> pd.Series:
     groups = neighbours(snapshot, snapshot.firms_in("prices"))
-    returns = pd.concat([_weekly_returns(snapshot, group, until) for group in groups], axis=1)
+    weeks = pd.date_range(end=until, periods=_WEEKS + 1, freq="7D", unit="us").to_numpy()
+    returns = pd.concat([_weekly_returns(snapshot, group, weeks) for group in groups], axis=1)
     market = returns.mean(axis=1).where(returns.count(axis=1) >= _FEWEST_FIRMS).to_numpy()
     returns = returns.loc[:, returns[~np.isnan(market)].count() >= _FEWEST_WEEKS]
     paired = (returns * 0).add(market, axis=0)

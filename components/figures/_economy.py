@@ -58,11 +58,12 @@ def names(result: UnderScenario, name: str) -> go.Figure:
 def _bridge(book: Book, steps: pd.Series, ends: Mapping[str, float], title: str, unit: str, detail: str) -> go.Figure:
     """From the first of `ends`, by `steps`, to the second."""
     (first, start), (last, end) = ends.items()
+    steps = steps[steps.abs() > 1e-9 * max(start, end)]
     amounts = pd.Series([start, *steps, end], [first, *steps.index, last])
     scale, money = in_one_unit(amounts, book.currency)
     bases = np.array([0, *(start + steps.cumsum() - steps), 0])
     colours = [theme.INK, *(theme.VERMILION if step > 0 else theme.BLUE for step in steps), theme.INK]
-    signs = [False, *[True] * len(steps), False]
+    signs = [False, *(steps.abs() >= 0.005 * scale), False]
     trace = {
         "type": "bar",
         "orientation": "h",

@@ -113,18 +113,19 @@ def change(provisions: Provisions, moved: Movement) -> str:
     closed = moved.since
     was = f"the {formats.money(closed.total, closed.currency)} closed on {formats.day(closed.date)}"
     if moved.causes.empty:
-        return f"It cannot be set against {was}, since one held nothing, or no rate joins their currencies."
+        return f"The total cannot be set against {was}, since one held nothing, or no rate joins their currencies."
     total, causes = moved.causes.sum(), moved.causes[moved.causes.abs() > 1e-9 * provisions.total]
     if causes.empty:
-        return f"It is unchanged from {was}."
+        return f"The total is unchanged from {was}."
     parts = [
         f"{str(cause).lower()} {'+' if amount > 0 else '−'}{_money(provisions, abs(amount))}"
         for cause, amount in causes.sort_values(key=abs, ascending=False).items()
     ]
     stages = moved.stage_moves.rename("count").reset_index().to_numpy()
     moves = [f"{count:,} from stage {old} to {new}" for old, new, count in stages]
-    return f"It is {'up' if total > 0 else 'down'} {_money(provisions, abs(total))} from {was}: {listed(parts)}." + (
-        f" Positions moved: {listed(moves)}." if moves else ""
+    return (
+        f"The total is {'up' if total > 0 else 'down'} {_money(provisions, abs(total))} from {was}: {listed(parts)}."
+        + (f" Positions moved: {listed(moves)}." if moves else "")
     )
 
 
