@@ -14,7 +14,7 @@ ROW_LABELS = {name: f"{each.label} ({'%' if each.is_relative else 'points'})" fo
 _SHORTEST = 4
 
 
-def in_percent(cell: object, where: str) -> float:
+def _in_percent(cell: object, where: str) -> float:
     """A typed percentage as a fraction; NaN if the cell is empty."""
     if not (text := str("" if cell is None else cell).replace("%", "").strip()):
         return np.nan
@@ -39,7 +39,7 @@ def from_rows(rows: Sequence[Mapping[str, Any]]) -> tuple[Path, ...]:
     """
     variables, typed = {label: name for name, label in ROW_LABELS.items()}, []
     for number, row in enumerate(rows, 1):
-        cells = [in_percent(row.get(field), f"Row {number}, {field.upper()}") for field in QUARTERS]
+        cells = [_in_percent(row.get(field), f"Row {number}, {field.upper()}") for field in QUARTERS]
         if (given := np.flatnonzero(~np.isnan(cells))).size:
             if row.get("variable") not in variables:
                 raise InputError(f"Row {number}: choose what it moves.")

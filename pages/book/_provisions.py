@@ -7,15 +7,14 @@ from dash import Input, Output, dcc, html
 
 from brinkwatch.analysis.book import provisions
 from brinkwatch.analysis.book.expected_loss import Book, book_on
-from brinkwatch.analysis.book.positions import firms_in_book
 from brinkwatch.analysis.book.provisions import AS_IT_IS, BASES, PROVISION_COLUMNS, Policy, Provisions, provisions_of
 from brinkwatch.analysis.book.provisions._overlays import overlays_on
 from brinkwatch.analysis.inputs.firms import directory
 from brinkwatch.analysis.scenarios import scenario_labels
-from brinkwatch.analysis.scenarios._typed import in_percent
 from brinkwatch.components import cards, formats
-from brinkwatch.components.controls import Buttons, Choice, Control, Grid, Number, Switch, Text
+from brinkwatch.components.controls import Buttons, Choice, Control, Number, Switch, Text, as_options
 from brinkwatch.components.figures import _economy as figures
+from brinkwatch.components.picker import Picker
 from brinkwatch.components.text import _provisions as text
 from brinkwatch.components.text.book import DISCLAIMER
 from brinkwatch.data.csv_output import as_csv
@@ -23,7 +22,7 @@ from brinkwatch.data.workspace import Transaction
 from brinkwatch.pages.book._scenarios import table_panel
 from brinkwatch.pages.book.controls import BASIS, TABS, book_of, page, tab
 from brinkwatch.pages.shared import session
-from brinkwatch.pages.shared.choices import BOOK, DATE
+from brinkwatch.pages.shared.choices import BOOK, DATE, firm_options
 from brinkwatch.pages.shared.forms import STORED, Form, Submitted, write
 from brinkwatch.pages.shared.forms._write import Outdated
 from brinkwatch.pages.shared.jobs import background, job_panel
@@ -41,20 +40,23 @@ _THRESHOLDS = {
     "points": Number("rules-points", "Or risen (points)", scale=0.01),
 }
 _BY_BORROWER = Switch("rules-by-borrower", "One facility's arrears move all the borrower's", default=False)
-_WEIGHTS = Grid(
-    "rules-weights",
-    columns=[
-        {"field": "label", "headerName": "Scenario", "editable": False, "flex": 1},
-        {"field": "weight", "headerName": "Weight (%)", "width": 120, "type": "rightAligned"},
-    ],
-    height=280,
+# Each scenario's picker, and its weight.
+_WEIGHTS = {
+    Choice(f"rules-scenario-{number}", f"Scenario {number}", placeholder="None"): Number(
+        f"rules-weight-{number}", "Weight (%)", scale=0.01
+    )
+    for number in range(1, 6)
+}
+_RULES = Form(
+    page, "rules", [*_THRESHOLDS.values(), _OWN_BASIS, _BY_BORROWER, *_WEIGHTS, *_WEIGHTS.values()], tab=_RULES_TAB
 )
-_RULES = Form(page, "rules", [*_THRESHOLDS.values(), _OWN_BASIS, _BY_BORROWER, _WEIGHTS], tab=_RULES_TAB)
 
 _REASON = Text("overlay-reason", "Why", lines=2, placeholder="What the models do not see")
 _AMOUNT = Number("overlay-amount", "Amount (millions)", scale=1e6, help="In the book's currency.")
-_SCOPE = Choice("overlay-scope", "On", placeholder="All positions")
-_OVERLAY = Form(page, "overlay", [_REASON, _AMOUNT, _SCOPE], on=[BOOK, DATE], tab=_RULES_TAB)
+_SECTOR = Choice("overlay-sector", "On a sector", placeholder="All sectors")
+_FIRM = Picker("overlay-firm", "On a firm", placeholder="All firms")
+_FIRM.connect()
+_OVERLAY = Form(page, "overlay", [_REASON, _AMOUNT, _SECTOR, _FIRM], on=[BOOK, DATE], tab=_RULES_TAB)
 
 
 def panels(view: View) -> dict[str, Any]:
@@ -140,35 +142,45 @@ def _reopen(view: Submitted, name: str) -> str:
     return f"Reopened {name[:10]}."
 
 
+def _scenario_options(view: View) -> dict[str, str]:
+    labels = {AS_IT_IS: text.AS_IT_IS} | scenario_labels(view.snapshot)
+    return {f"scenario:{name}": label for name, label in labels.items()}
+
+
+@page.updates(*(Output(picker.id, "options") for picker in _WEIGHTS), on=[STORED], tab=_RULES_TAB)
+def _offer_scenarios(view: View, _changed: Any) -> list[Any]:
+    return [as_options(_scenario_options(view))] * len(_WEIGHTS)
+
+
 @_RULES.opens
 def _stored_rules(view: View) -> dict[Control, Any]:
     policy = provisions.policy_of(view.snapshot)
-    labels = {name: name for name in policy.weights} | {AS_IT_IS: text.AS_IT_IS} | scenario_labels(view.snapshot)
-    weights = [
-        {"name": name, "label": label, "weight": f"{100 * policy.weights[name]:g}" if name in policy.weights else ""}
-        for name, label in labels.items()
-    ]
-    thresholds: dict[Control, Any] = {
-        box: round(getattr(policy, name) / box.scale, 8) for name, box in _THRESHOLDS.items()
-    }
-    return thresholds | {_OWN_BASIS: policy.basis, _BY_BORROWER: policy.by_borrower, _WEIGHTS: weights}
+    fields: dict[Control, Any] = {_OWN_BASIS: policy.basis, _BY_BORROWER: policy.by_borrower}
+    fields |= {box: round(getattr(policy, name) / box.scale, 8) for name, box in _THRESHOLDS.items()}
+    for (picker, box), (name, weight) in zip(_WEIGHTS.items(), policy.weights.items(), strict=False):
+        fields |= {picker: f"scenario:{name}", box: round(weight / box.scale, 4)}
+    return fields
 
 
 @_RULES.layout
 def _rules_layout(view: View) -> list[Any]:
-    boxes = [view.show(box) for box in _THRESHOLDS.values()]
+    boxes, options = [view.show(box) for box in _THRESHOLDS.values()], _scenario_options(view)
     settings = [view.show(_OWN_BASIS), cards.toolbar(*boxes[:2]), view.show(_BY_BORROWER), cards.toolbar(*boxes[2:])]
-    return [
-        cards.side_by_side(html.Div(settings), html.Div(view.show(_WEIGHTS), className="mb-2")),
-        _RULES.button("Save the rules"),
-        cards.form_status(),
+    weights = [
+        cards.toolbar(view.show(picker, options=options, clearable=True), view.show(box))
+        for picker, box in _WEIGHTS.items()
     ]
+    columns = cards.side_by_side(html.Div(settings), html.Div(weights, className="weights"))
+    return [columns, _RULES.button("Save the rules"), cards.form_status()]
 
 
 @_RULES.saves(lambda view: "Rules for provisions")
 def _save_rules(view: Submitted, transaction: Transaction) -> str:
-    typed = {row["name"]: in_percent(row.get("weight"), f"The weight of {row['label']}") for row in view[_WEIGHTS]}
-    weights = {name: weight for name, weight in typed.items() if not np.isnan(weight)}
+    weights: dict[str, float] = {}
+    for picker, box in _WEIGHTS.items():
+        if view[picker] or view[box]:
+            name = view.required(picker).removeprefix("scenario:")
+            weights[name] = weights.get(name, 0.0) + view.required(box)
     thresholds: dict[str, Any] = {name: view.required(box) for name, box in _THRESHOLDS.items()}
     provisions.save_policy(transaction, Policy(view[_OWN_BASIS], weights, by_borrower=view[_BY_BORROWER], **thresholds))
     return "Saved the rules. Closed quarters keep their own."
@@ -176,21 +188,19 @@ def _save_rules(view: Submitted, transaction: Transaction) -> str:
 
 @_OVERLAY.layout
 def _overlay_layout(view: View) -> list[Any]:
-    firms = directory(view.snapshot)
-    firms = firms[firms.index.isin(list(firms_in_book(view.snapshot, None, None)))]
-    scopes = {f"sector:{sector}": f"{sector} (sector)" for sector in sorted(set(firms["sector"]) - {""})}
-    scopes |= {f"firm:{firm}": name for firm, name in firms["name"].sort_values().items()}
-    boxes = view.show(_AMOUNT), view.show(_SCOPE, options=scopes, clearable=True)
+    sectors = {sector: sector for sector in sorted(set(directory(view.snapshot)["sector"]) - {""})}
+    boxes = (
+        view.show(_AMOUNT),
+        view.show(_SECTOR, options=sectors, clearable=True),
+        view.show(_FIRM, options=firm_options(view.snapshot), clearable=True),
+    )
     return [view.show(_REASON), cards.toolbar(*boxes, _OVERLAY.button("Add overlay")), cards.form_status()]
 
 
 @_OVERLAY.saves(lambda view: "Overlay on provisions")
 def _add_overlay(view: Submitted, transaction: Transaction) -> str:
-    kind, _, name = (view[_SCOPE] or "").partition(":")
     book, amount = book_of(view), view.required(_AMOUNT)
-    provisions.add_overlay(
-        transaction, book, amount, view[_REASON], **({kind: name} if kind in ("sector", "firm") else {})
-    )
+    provisions.add_overlay(transaction, book, amount, view[_REASON], view[_SECTOR] or "", view[_FIRM] or "")
     return f"Added an overlay of {formats.money(amount, book.currency)}, from {formats.day(book.as_of)} on."
 
 

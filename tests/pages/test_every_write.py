@@ -50,6 +50,7 @@ LINKS = {
 TYPING = {
     "case": ({"case-name": "Slow"}, {"case-name": "Slower"}),
     "economy": ({"economy-name": "Slump"}, {"economy-name": "Deeper slump"}),
+    "overlay": tuple({"overlay-reason": why, "overlay-amount": "2"} for why in (LONG_TEXT, "Drought")),
     "rules": ({"rules-stage-2": "45", "rules-stage-3": "120"}, {"rules-multiple": "3"}),
     "borrower": ({"borrower-name": "Pell & Sons", "borrower-revenue-2": "20,000"}, {"borrower-cash-2": "55"}),
     "pack-words": ({"pack-comment-cover": LONG_TEXT}, {"pack-title-cover": "For June"}),

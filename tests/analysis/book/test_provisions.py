@@ -1,5 +1,6 @@
 """Stages, provisions, overlays and closed quarters."""
 
+import re
 from dataclasses import replace
 from math import exp, log
 
@@ -13,8 +14,10 @@ from brinkwatch.analysis.book.expected_loss import book_on, lifetime_share
 from brinkwatch.analysis.book.provisions import AS_IT_IS, Policy, provisions_of
 from brinkwatch.analysis.book.provisions._provisions import at_stage
 from brinkwatch.data.rating_scale import NOTCHES
+from brinkwatch.data.snapshot import MemorySnapshot
 from brinkwatch.data.workspace import Workspace
 from brinkwatch.errors import InputError
+from brinkwatch.reports.book import book_pack
 from support.writing import Desk
 
 SEPTEMBER, DECEMBER = pd.Timestamp("2025-09-30"), pd.Timestamp("2025-12-31")
@@ -171,3 +174,21 @@ def test_closing_from_the_page(lender):
     assert provisions.movement(lender.provided(DECEMBER, "cecl")) is None
     Desk(lender.workspace, link).press("provisions-reopen")
     assert provisions.movement(lender.provided(DECEMBER)) is None
+
+
+@pytest.mark.parametrize(
+    ("loans", "total"),
+    [
+        ({"firm": ["Nobody"], "exposure": 5.0}, 0),
+        ({"firm": ["Failed"], "exposure": 100.0}, 45),
+        ({"firm": ["A", "Failed"], "exposure": [0.0, -5.0]}, 0),
+    ],
+    ids=["unscored", "in default", "nothing owed"],
+)
+def test_a_book_with_nothing_to_move(show, loans, total):
+    ratings = pd.DataFrame({"firm": ["A", "Failed"], "date": SEPTEMBER, "rating": ["BB", "D"]})
+    snapshot = MemorySnapshot({"positions": pd.DataFrame(loans), "ratings": ratings})
+    assert provisions_of(snapshot, book_on(snapshot)).total == pytest.approx(total)
+    for tab in ("provisions", "stress&lost=1", "compare"):
+        assert not re.search(r"\bnan\b", show(f"/book?tab={tab}", snapshot).text(), re.IGNORECASE)
+    assert any("provision" in finding for finding in book_pack(snapshot, None, None).findings)
