@@ -6,12 +6,10 @@ from functools import lru_cache
 
 from brinkwatch.analysis.migration.history import History, build_history, workspace_records
 from brinkwatch.data.matrices import SP, WORKSPACE_RATINGS, TransitionMatrix, named_matrix
-from brinkwatch.data.matrix_period import period_named
 from brinkwatch.data.readers.cells.dates import parse_date
 from brinkwatch.data.readers.corrections import Corrections, Question
 from brinkwatch.data.readers.formats.files import read_grids
 from brinkwatch.data.readers.formats.grid import Grid
-from brinkwatch.data.readers.layouts.matrix_layout import find_layout
 from brinkwatch.data.readers.tables.matrix import read_matrix
 from brinkwatch.data.readers.tables.rating_history import RatingRecords, is_rating_history, read_rating_history
 from brinkwatch.data.snapshot import Snapshot
@@ -66,11 +64,8 @@ class Migration:
 
 
 def _matrix(grid: Grid, corrections: Corrections, period: str) -> TransitionMatrix:
-    matrix = read_matrix(grid, corrections, period or "year")
-    if period:
-        return replace(matrix, notes=(*matrix.notes, f"The period is set to one {period}."))
-    period, note = period_named(f"{grid.label} | {find_layout(grid, corrections.decimal).caption}")
-    return replace(matrix, period=period, notes=(*matrix.notes, note))
+    matrix = read_matrix(grid, corrections, period or None)
+    return replace(matrix, notes=(*matrix.notes, f"The period is set to one {period}.")) if period else matrix
 
 
 def read_contents(content: bytes, name: str, corrections: Corrections | None = None, period: str = "") -> Contents:

@@ -8,6 +8,7 @@ import numpy as np
 
 from brinkwatch.data.grade_scale import is_default, is_withdrawn
 from brinkwatch.data.matrices import BUILTIN_TITLES, PERIODS, WORKSPACE_RATINGS, TransitionMatrix
+from brinkwatch.data.matrix_period import period_named
 from brinkwatch.data.rating_scale import NOTCHES, notch_of
 from brinkwatch.data.readers.corrections import Corrections
 from brinkwatch.data.readers.formats.grid import Grid
@@ -17,13 +18,6 @@ from brinkwatch.errors import InputError
 ROUNDING = 0.02
 """How far from 1 a row of printed probabilities may sum."""
 _DEFAULT, _WITHDRAWN = "<default>", "<withdrawn>"
-_PERIOD_WORDS = {
-    "year": r"(?<![\d.])(1|one)[ _-]year|(12|twelve)[ _-]month",
-    "quarter": r"quarter|(?<!\d)(3|three)[ _-]month",
-    "half-year": r"half[ _-]year|semi[ _-]?annual|(?<!\d)(6|six)[ _-]month",
-    "month": r"monthly|(?<!\d)(1|one)[ _-]month",
-}
-_SEVERAL_YEARS = r"(?<![\d.])([2-9]|10|two|three|four|five|seven|ten)[ _-]year[ _-](rating[ _-])?(transition|migration)"
 
 
 def read_matrix(grid: Grid, corrections: Corrections | None = None, period: str | None = None) -> TransitionMatrix:
@@ -79,7 +73,7 @@ def read_matrix(grid: Grid, corrections: Corrections | None = None, period: str 
     name = corrections.name or PurePath(grid.file).stem
     if name in (*BUILTIN_TITLES, WORKSPACE_RATINGS):
         name += " matrix"  # Once stored, it must not take the place of a built-in source.
-    period = _period(period, f"{grid.label} {layout.caption}", notes)
+    period = _period(period, f"{grid.label} | {layout.caption}", notes)
     labels = tuple(names[key] for key in grades)
     return TransitionMatrix.from_rows(name, labels, rows, counted, period, tuple(notes))
 
@@ -244,14 +238,6 @@ def _period(given: str | None, caption: str, notes: list[str]) -> str:
         if given not in PERIODS:
             raise InputError(f"The period cannot be {given!r}. Use one of: {', '.join(PERIODS)}.")
         return given
-    for period, words in _PERIOD_WORDS.items():
-        if re.search(words, caption, re.IGNORECASE):
-            notes.append(f"The period is taken as one {period}, from the file's name or title.")
-            return period
-    if several := re.search(_SEVERAL_YEARS, caption, re.IGNORECASE):
-        raise InputError(
-            f"The file's name or title says {several[0]!r}, and a matrix may cover a year at most. "
-            "Use the one-year matrix or, if this is it, set the period (--period year)."
-        )
-    notes.append("The period is taken as one year. If it is not, set the period (--period).")
-    return "year"
+    period, note = period_named(caption)
+    notes.append(note)
+    return period
