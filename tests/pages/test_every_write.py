@@ -12,8 +12,9 @@ from playwright.sync_api import expect
 
 from brinkwatch.analysis.book import notes
 from brinkwatch.components.controls import Number, Text
-from brinkwatch.data import storage
+from brinkwatch.data import checks, storage
 from brinkwatch.data.demo.snapshot import DemoSnapshot
+from brinkwatch.data.importing._layouts import remember
 from brinkwatch.data.schema import TABLES
 from brinkwatch.data.workspace import Workspace
 from brinkwatch.pages.shared.forms import FORMS, WRITES
@@ -31,6 +32,7 @@ POSITION = '/book?tab=positions&position=["{}","","",""]'
 LINKS = {
     "borrower": "/accounts?tab=new&firm=P",
     "data-firm": "/data?tab=edit&firm=S",
+    "data-forget": "/data?tab=import",
     "data-delete": "/data?tab=edit&firm=Q",
     "currency-save": "/currency?firm=CORV&foreign-debt=37",
     "position": POSITION.format("Edited"),
@@ -47,7 +49,9 @@ LINKS = {
     "pack-pin": "/geske?firm=CORV",
 }
 # What is typed first, and what is changed later.
+FIRST_OPTION = object()
 TYPING = {
+    "data-accept": tuple({"data-reason": why, "data-failure": FIRST_OPTION} for why in ("As audited", "Restated")),
     "case": ({"case-name": "Slow"}, {"case-name": "Slower"}),
     "economy": ({"economy-name": "Slump"}, {"economy-name": "Deeper slump"}),
     "overlay": tuple({"overlay-reason": why, "overlay-amount": "2"} for why in (LONG_TEXT, "Drought")),
@@ -95,6 +99,10 @@ def prepare(workspace):
         for firm in "PQRST":
             for name, rows in borrower(firm, (2023, 2024) if firm == "T" else (2022, 2023)).items():
                 change.upsert(name, rows)
+        for firm in "UVWX":
+            for name, rows in borrower(firm, (2023, 2024), cash=5000).items():
+                change.upsert(name, rows)
+        remember(change, "a layout", {"file": "a.csv", "columns": {"Sales": "revenue"}})
         change.upsert("positions", pd.DataFrame({"firm": ["Edited", "Removed", "Corvesa Energy"], "exposure": 5.0}))
         for text in ("First", "Second"):
             notes.add_note(change, "CORV", text)
@@ -116,6 +124,8 @@ def prepare(workspace):
     ]:
         Desk(workspace, f"{WRITES[form].link}&firm={firm}").save(form, typed)
     with workspace.transaction("a rating") as change:
+        failure = checks.failed_checks(change.snapshot, ["X"]).iloc[0]
+        checks.accept(change, "X", failure["date"], failure["check"], "As filed")
         change.upsert("ratings", pd.DataFrame([{"firm": "CORV", "date": "2025-12-30", "rating": "CCC"}]))
     Desk(workspace, link_of("grade")).save("grade", {})
 
@@ -148,6 +158,10 @@ class Office:
     def type(self, typed):
         for field, text in typed.items():
             box = self.page.locator(f'[id="{field}"]')
+            if text is FIRST_OPTION:
+                box.click()
+                self.page.get_by_role("option").first.click()
+                continue
             if box.evaluate("box => !!box.querySelector('.ag-root')"):
                 box.locator('.ag-cell[col-id="short_term_debt"], .ag-cell[col-id="pd"]').first.click()
                 box = box.locator(".ag-cell input")
@@ -226,6 +240,8 @@ def test_every_form_stores_what_it_showed(office):
 @pytest.mark.parametrize("name", BUTTONS)
 def test_a_button_applies_once(office, name):
     office.go(link_of(name))
+    if name == "data-forget":
+        office.page.get_by_text("Remembered layouts").click()
     button = office.page.locator(f'[data-write="{name}"]:enabled:visible').first
     if name == "pack-pin":
         office.page.locator(".chart-menu summary").first.click()

@@ -90,8 +90,8 @@ def test_bonds_are_drawn_against_their_own_fitted_yields_and_beside_other_issuer
     apart = np.subtract(drawn["Bonds"]["y"], drawn["The same bonds on the fitted curve"]["y"])
     assert apart * 1e4 == pytest.approx(gaps)
     compared = show("/bonds?firm=CORV&tab=compared&with=ASHB&with=HALD")
-    assert [name[-5:-1] for name in traces(compared, "bond-compared-defaults")] == ["CORV", "ASHB"]
-    assert "HALD has no curve" in compared.text("bond-compared-text")
+    first, second, older = traces(compared, "bond-compared-defaults")
+    assert [first[-5:-1], second[-5:-1]] == ["CORV", "ASHB"] and re.search(r"HALD.*, \d+ \w+ \d{4}$", older)
 
 
 def test_a_click_on_the_chart_chooses_that_firm(visit, demo_server):

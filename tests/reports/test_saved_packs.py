@@ -7,6 +7,7 @@ import openpyxl
 import pandas as pd
 import pptx
 import pytest
+from PIL import Image
 
 from brinkwatch.data.snapshot import MemorySnapshot
 from brinkwatch.data.workspace import Workspace
@@ -24,8 +25,14 @@ PICTURE = b'<svg xmlns="http://www.w3.org/2000/svg" width="110" height="58"/>'
 PAGES_OF_TEXT = "\n".join(f"Point {number} \x07is long{' and long' * 20}." for number in range(180)) + "\nDECLINE"
 
 
+def blank_png():
+    Image.new("RGB", (110, 58), "white").save(file := io.BytesIO(), "PNG")
+    return file.getvalue()
+
+
 def words_of(pack, file_format):
-    content = export(pack, file_format, paint=lambda charts, _: {chart.fingerprint: PICTURE for chart in charts})
+    picture = blank_png() if file_format == "docx" else PICTURE
+    content = export(pack, file_format, paint=lambda charts, _: {chart.fingerprint: picture for chart in charts})
     return content, text_of(content, file_format)
 
 

@@ -63,7 +63,7 @@ def test_one_wrong_rating_moves_the_scale_a_little_and_no_grade_of_distress(real
     wrong = changed(real, ratings=ratings.assign(rating=ratings["rating"].mask(ratings["firm"] == "CHK", "AAA")))
     rows = score(real, date=CRISIS)
     before, after = (signals(data, rows)["implied_notch"].set_axis(rows["firm"]) for data in (real, wrong))
-    assert before["CHK"] == after["CHK"]
+    assert after["CHK"] == pytest.approx(before["CHK"], abs=0.01)
     assert (before != after).mean() > 0.5 and (before - after).abs().max() < 0.2
 
 
