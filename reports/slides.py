@@ -72,7 +72,8 @@ def _tiles(page: Slide, numbers: list[list[str]]) -> None:
         tile = page.slide.shapes.add_textbox(page.left + index * step + Inches(0.1), page.top, width, height)
         tile.fill.solid()
         tile.fill.fore_color.rgb = PALE
-        size = next((size for size in (20, 17, 14) if lines_of(value, size * 1.1, width) == 1), 12)
+        # Bold capitals and digits are wider than the running text that `lines_of` measures.
+        size = next((size for size in (20, 17, 14) if lines_of(value, size * 1.35, width) == 1), 12)
         fill(tile.text_frame, [(label, 10, False, GREY), (value, size, True, None), (note, 9, False, GREY)])
     page.top += height + Inches(0.1)
 
