@@ -174,7 +174,7 @@ def test_page_one_of_a_firms_pack_stands_alone(demo):
     first = list(deck.slides[0].shapes)
     words = [shape.text_frame.text for shape in first if shape.has_text_frame]
     words += [cell.text for shape in first if shape.has_table for cell in shape.table.iter_cells()]
-    for part in ("Grade", "Our exposure", "Main drivers", "Net debt ÷ EBITDA", "Peers: Energy", pack.comment):
+    for part in ("Grade", "20.1 m lent", "Main drivers", "Net debt ÷ EBITDA", "Peers: Energy", pack.comment):
         assert part in " ".join(words)
     assert sum(shape.has_chart for shape in first) == 1 and len(pack.panels[0].rows) == 3
     assert all(shape.top + shape.height <= deck.slide_height for shape in first)

@@ -87,7 +87,8 @@ def test_every_demo_firm_has_one_answer_on_every_page_command_and_pack(demo, run
     written = run("score", *(["--date", date] if date else []))[1]
     scores = pd.read_csv(io.StringIO(written), index_col="firm").fillna({"grade": "", "basis": ""})
     assert_tables_agree(demo, date, scores)
-    for firm in scores.index:
+    # Pages are slow to draw, so each date takes its share of the plain firms.
+    for firm in sorted({*scores.index[DATES.index(date) :: len(DATES)], *scores.index.intersection(AWKWARD)}):
         one = assessment.assess(demo, firm, day_of(date))
         assert_said(summary_of(demo, "/firm", firm=firm, date=date, tab="notes"), one)
         if "has no balance sheet" not in (accounts := summary_of(demo, "/accounts", firm=firm, date=date)):

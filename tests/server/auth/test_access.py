@@ -74,8 +74,8 @@ def test_only_the_named_proxy_can_name_a_user(client, users):
         )
         return reply.json or reply.status_code
 
-    assert ask("Editor", Origin=PUBLIC) == {"name": "editor", "can_write": True}
-    assert ask("reader", f"::ffff:{PROXY}") == {"name": "reader", "can_write": False}
+    assert ask("Editor", Origin=PUBLIC) == {"name": "editor", "can_write": True, "is_on_team": True}
+    assert ask("reader", f"::ffff:{PROXY}") == {"name": "reader", "can_write": False, "is_on_team": True}
     assert ask("zoë".encode().decode("latin-1"))["name"] == "zoë"
     assert [ask(""), ask("reader, editor"), ask("stranger")] == [401, 401, 403]
     assert ask("editor", "127.0.0.1") == ask("editor", "192.0.2.2", **{"X-Forwarded-For": PROXY}) == 403
