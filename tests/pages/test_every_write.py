@@ -240,7 +240,7 @@ def test_every_form_stores_what_it_showed(office):
 @pytest.mark.parametrize("name", BUTTONS)
 def test_a_button_applies_once(office, name):
     if name == "grade-approve":  # Other forms change the scale, and a proposal on the old one is refused.
-        Desk(office.workspace, link_of(name)).save("grade", {})
+        Desk(office.workspace, link_of(name)).save("grade", {"grade-reason": "Thin order book"})
     office.go(link_of(name))
     if name == "data-forget":
         office.page.get_by_text("Remembered layouts").click()
